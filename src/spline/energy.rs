@@ -1,0 +1,49 @@
+//! What "smoothest" means.
+
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+/// The quantity that a motion keeps least.
+///
+/// It governs [`Shape::MinimumEnergy`](crate::Shape::MinimumEnergy), the rotation between keys, and
+/// how a path bends round obstacles and onto surfaces.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Energy {
+    /// Squared acceleration, `∫|x″|² dt`: the gentlest ride.
+    #[default]
+    Bending,
+    /// `∫|x″|² + weight·|x′|² dt`: a tauter curve that overshoots less.
+    Tension {
+        /// In 1/s². Zero is [`Bending`](Self::Bending); large values approach [`Length`](Self::Length).
+        weight: f32,
+    },
+    /// Squared speed, `∫|x′|² dt`: the shortest way, with corners at the knots.
+    Length,
+    /// Squared jerk, `∫|x‴|² dt`: a quintic spline, whose acceleration changes most gently.
+    Jerk,
+}
+
+impl Energy {
+    /// The weights of the squared first, second and third derivatives.
+    pub(crate) fn weights(self) -> [f64; 3] {
+        match self {
+            Self::Bending => [0.0, 1.0, 0.0],
+            Self::Tension { weight } => [weight.into(), 1.0, 0.0],
+            Self::Length => [1.0, 0.0, 0.0],
+            Self::Jerk => [0.0, 0.0, 1.0],
+        }
+    }
+
+    /// About the energy of pushing the middle of a span aside by one unit.
+    pub(crate) fn stiffness(self, duration: f64) -> f64 {
+        let [stretch, bending, jerk] = self.weights();
+        4.0 * stretch / duration + 48.0 * bending / duration.powi(3) + 1440.0 * jerk / duration.powi(5)
+    }
+
+    /// Bending to add to [`Jerk`](Self::Jerk) on a span, times its squared duration.
+    ///
+    /// Every parabola through two knots has no jerk. This picks the straight one.
+    pub(crate) const JERK_TIE_BREAK: f64 = 1e-5;
+}

@@ -1,0 +1,127 @@
+//! The choice of curve family.
+
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::span::even_out_speed;
+use super::{Energy, Polygon, Span, classic, elastica, fairest, minimum_energy, quadratic, trigonometric, tspline};
+
+/// The family of curve drawn through the knots.
+///
+/// Continuity is stated on the path's clock, for knots without handles: C¹ is continuous velocity,
+/// C² continuous acceleration. Open curves start and end on their end knots, except
+/// [`Smoothing`](Self::Smoothing).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Shape {
+    /// The trigonometric Hermite curve of least bending. C¹, and rounder than a cubic.
+    #[default]
+    Trigonometric,
+    /// The curve of least [`Energy`]. C², but C⁰ for [`Energy::Length`].
+    MinimumEnergy,
+    /// Passes near the knots: least [`Energy`] plus `weight` times each knot's squared miss.
+    ///
+    /// It meets [`pinned`](crate::Knot::pinned) knots exactly, so it also fairs a given curve. C².
+    Smoothing {
+        /// How hard the knots pull. Larger is nearer.
+        weight: f32,
+    },
+    /// Kauffmann's interpolating TSpline. C¹. A closed rhombus gives an exact ellipse.
+    TSpline,
+    /// Kauffmann's approximating TSpline, which stays inside the knots' hull. C¹.
+    ApproximatingTSpline,
+    /// The TSpline for knots evenly spread on an ellipse, which it follows exactly. C¹.
+    Elliptic {
+        /// The angle between neighbouring knots, in radians, under π.
+        sweep: f32,
+    },
+    /// A cubic on the tangents of Benoit's minimum-energy quadratics. C¹.
+    QuadraticTangents,
+    /// The Catmull-Rom spline on the path's clock, so centripetal by default. C¹.
+    CatmullRom,
+    /// Catmull-Rom with shorter tangents. C¹.
+    Cardinal {
+        /// 0 is Catmull-Rom, and 1 stops at every knot.
+        #[serde(default)]
+        tension: f32,
+    },
+    /// The animator's TCB spline. C¹ while `continuity` is 0.
+    KochanekBartels {
+        /// 0 is Catmull-Rom, and 1 stops at every knot.
+        #[serde(default)]
+        tension: f32,
+        /// Towards 1 it carries on past a knot, towards −1 it turns early.
+        #[serde(default)]
+        bias: f32,
+        /// Away from 0 it makes corners.
+        #[serde(default)]
+        continuity: f32,
+    },
+    /// The uniform cubic B-spline, which passes near the knots. C² on even times, else C¹.
+    BSpline,
+    /// Cubic Bézier spans on the knots' handles. Knots without any get Catmull-Rom's.
+    Bezier,
+    /// [`Bezier`](Self::Bezier) with handle lengths that bring each span near a bent rod's shape. C¹.
+    Elastica {
+        /// The λ-residual that is good enough. See [`elastica::Grade`].
+        tolerance: f32,
+    },
+    /// A cubic in which no coordinate overshoots its knots. C¹. It depends on the axes.
+    Monotone,
+    /// Straight lines. C⁰.
+    Linear,
+    /// Whichever smooth interpolating shape has the least elastic energy on these knots. C¹.
+    Fairest,
+}
+
+impl Shape {
+    /// Whether the curve passes through every knot.
+    pub fn interpolates(self) -> bool {
+        !matches!(self, Self::ApproximatingTSpline | Self::BSpline | Self::Smoothing { .. })
+    }
+
+    /// The stiffness that ties an unpinned knot to its place, if it is not rigid.
+    pub(crate) fn spring(self) -> Option<f64> {
+        match self {
+            Self::Smoothing { weight } => Some(weight.into()),
+            _ => None,
+        }
+    }
+
+    /// The spans, and the shape that they have, which differs only for `Fairest`.
+    ///
+    /// `derived_clock` says that the durations are uneven by no choice of the user's, so that
+    /// handles give a shape and no speeds.
+    pub(crate) fn draw(self, polygon: &Polygon, energy: Energy, derived_clock: bool) -> (Vec<Span>, Self) {
+        let mut spans = match self {
+            Self::Trigonometric => trigonometric::minimal_bending(polygon),
+            Self::MinimumEnergy | Self::Smoothing { .. } => minimum_energy::spans(polygon, energy, self.spring()),
+            Self::TSpline => tspline::interpolating(polygon),
+            Self::ApproximatingTSpline => tspline::approximate(polygon),
+            Self::Elliptic { sweep } => tspline::elliptic(polygon, sweep.into()),
+            Self::QuadraticTangents => quadratic::spans(polygon),
+            Self::CatmullRom | Self::Bezier => classic::kochanek_bartels(polygon, 0.0, 0.0, 0.0),
+            Self::Cardinal { tension } => classic::kochanek_bartels(polygon, tension.into(), 0.0, 0.0),
+            Self::KochanekBartels { tension, bias, continuity } => {
+                classic::kochanek_bartels(polygon, tension.into(), bias.into(), continuity.into())
+            }
+            Self::BSpline => classic::b_spline(polygon),
+            Self::Elastica { tolerance } => {
+                elastica::project_spans(classic::kochanek_bartels(polygon, 0.0, 0.0, 0.0), tolerance.into())
+            }
+            Self::Monotone => classic::monotone(polygon),
+            Self::Linear => return (classic::linear(polygon), self),
+            Self::Fairest => return fairest::choose(polygon, energy, derived_clock),
+        };
+        let ignores_clock = matches!(
+            self,
+            Self::TSpline | Self::ApproximatingTSpline | Self::Elliptic { .. } | Self::BSpline | Self::Elastica { .. }
+        );
+        let straight = energy == Energy::Length && matches!(self, Self::MinimumEnergy | Self::Smoothing { .. });
+        if ignores_clock || (derived_clock && !straight) {
+            even_out_speed(&mut spans, polygon.closed);
+        }
+        (spans, self)
+    }
+}
