@@ -1,0 +1,41 @@
+//! The surfaces that paths can lie on.
+
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{ParametricSurface, ScalarField, TriangleMesh};
+
+/// A surface in the path's space. Knots are projected onto it, and its normal is up.
+#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Surface {
+    /// The outside of a ball.
+    Sphere {
+        /// Its centre.
+        #[serde(default)]
+        center: Vec3,
+        /// Its radius.
+        radius: f32,
+    },
+    /// Every triangle of an OBJ or glTF file.
+    Mesh {
+        /// Its name, relative to the path's file.
+        file: String,
+    },
+    /// A mesh given in full. It may have edges and holes.
+    Triangles(TriangleMesh),
+    /// The smooth sheet that moving least squares fits to scattered points.
+    ///
+    /// Up is the outside of a closed cloud, and the side nearer the path's `up` on an open one.
+    PointCloud {
+        /// At least six, about evenly spread.
+        points: Vec<Vec3>,
+    },
+    /// Where the game's own function is zero. Up is where it grows.
+    #[serde(skip)]
+    Implicit(ScalarField),
+    /// The game's own map from the unit square.
+    #[serde(skip)]
+    Parametric(ParametricSurface),
+}
