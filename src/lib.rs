@@ -1,0 +1,46 @@
+#![doc = include_str!("../docs/tutorial.md")]
+
+#[cfg(feature = "editor")]
+pub mod editor;
+pub mod formats;
+mod geometry;
+mod math;
+mod optimize;
+mod path;
+mod runtime;
+mod spline;
+
+pub use geometry::{Body, ObstacleShape, ParametricSurface, ScalarField, Surface, TriangleMesh};
+pub use optimize::SolverReport;
+pub use path::{
+    Accuracy, Comfort, Ends, Energies, Frames, HandleMode, Knot, KnotFault, Marker, MotionPath, ObstacleId, PathCurve,
+    PathError, PathSample, Place, SolvedPath, Spacing, Timing, Tolerance,
+};
+#[cfg(feature = "asset")]
+pub use runtime::MotionPathHandle;
+#[cfg(feature = "gizmos")]
+pub use runtime::PathGizmo;
+pub use runtime::{
+    AvoidObstacles, Dolly, Facing, Follow2d, FollowPath, Followers, ForwardAxis, JoinPath, KeepInView, KnotPassed,
+    LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NextPath, Obstacle, Pace,
+    PathChannels, PathFailed, PathFinished, PathJoined, PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved,
+    PathSwitched, PathVelocity, Playback, Recorder, Repeat, SolveMode, SolveState, not_following,
+};
+pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
+
+/// What most games use. No name in it is also in Bevy's prelude.
+pub mod prelude {
+    #[cfg(feature = "asset")]
+    pub use crate::MotionPathHandle;
+    #[cfg(feature = "gizmos")]
+    pub use crate::PathGizmo;
+    #[cfg(feature = "editor")]
+    pub use crate::editor::PathEditorPlugin;
+    pub use crate::{
+        AvoidObstacles, Body, Comfort, Dolly, Energy, Facing, Follow2d, FollowPath, ForwardAxis, Frames, JoinPath,
+        KeepInView, Knot, KnotPassed, LapCompleted, LeavePath, MarkerPassed, MotionPath, MotionPathSystems,
+        MotionPathsPlugin, NextPath, Obstacle, ObstacleShape, PathChannels, PathError, PathFailed, PathFinished,
+        PathOffset, PathPlacement, PathProgress, PathVelocity, Place, Playback, Recorder, Shape, SolvedPath, Spacing,
+        Surface, Tolerance, not_following,
+    };
+}

@@ -1,0 +1,92 @@
+//! The small settings of a path.
+
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+/// How long a span lasts, where knots have no times.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Spacing {
+    /// The square root of its chord, in seconds. Uneven knots cause the least overshoot with this.
+    #[default]
+    Centripetal,
+    /// Its chord, in seconds.
+    Chordal,
+    /// One second.
+    Uniform,
+}
+
+/// How an open path starts and stops, on its own clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Ends {
+    /// Already under way, at whatever speed costs least.
+    #[default]
+    Natural,
+    /// From and to a standstill, in rotation too.
+    AtRest,
+}
+
+/// The rotation of a path that has no rotation keys. It always faces along the path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Frames {
+    /// With a level horizon. It passes through verticals without a flip, upside down over a loop.
+    #[default]
+    Level,
+    /// With the least twist, starting level. A loop spreads what it needs to close.
+    MinimumTwist,
+}
+
+/// Bounds on how far the tables that followers read may be from the true motion.
+///
+/// Each may be from 1e-7 to 0.1. Tighter bounds cost memory and solving time, and nothing per frame.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// As a share of the span's length, or `f32` rounding if that is more. 1e-5 by default.
+    pub position: f32,
+    /// As a share of the speed. 0.1% by default.
+    pub speed: f32,
+    /// In radians. 1e-3 by default.
+    pub angle: f32,
+}
+
+impl Default for Accuracy {
+    fn default() -> Self {
+        Self { position: 1e-5, speed: 1e-3, angle: 1e-3 }
+    }
+}
+
+/// A place along a path. Times and distances beyond its ends mean those ends.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Place {
+    /// Seconds on the path's clock.
+    Time(f64),
+    /// Distance from the start, in the path's own units.
+    Distance(f64),
+    /// A share of the length, from 0 to 1.
+    Fraction(f64),
+    /// At the knot with this index.
+    Knot(usize),
+}
+
+/// A named place, which followers announce with [`MarkerPassed`](crate::MarkerPassed).
+#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Marker {
+    /// Its name, which need not be unique.
+    pub name: String,
+    /// Where it is.
+    pub at: Place,
+}
+
+impl Marker {
+    /// A marker at a place.
+    pub fn new(name: impl Into<String>, at: Place) -> Self {
+        Self { name: name.into(), at }
+    }
+}

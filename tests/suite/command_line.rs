@@ -1,0 +1,97 @@
+//! The `motion-paths` command.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+use crate::common::*;
+
+fn command(folder: &TempDir, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_motion-paths"));
+    command.current_dir(folder).args(arguments.split(' '));
+    command
+}
+
+/// Standard output on success, and standard error on failure.
+fn run(folder: &TempDir, arguments: &str) -> Result<String, String> {
+    let output = command(folder, arguments).output().unwrap();
+    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+    if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
+}
+
+fn with_file(name: &str, content: &str) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join(name), content).unwrap();
+    folder
+}
+
+#[test]
+fn sample_prints_even_rows_with_both_ends() {
+    let folder = with_file("line.csv", "0,0\n1,0\n10,0\n");
+    for (by, column, middle) in [("time", 0, 2.0), ("distance", 2, 5.0)] {
+        let table = run(&folder, &format!("sample line.csv --count 3 --by {by}")).unwrap();
+        let (header, rows) = table.split_once('\n').unwrap();
+        let rows: Vec<Vec<f64>> =
+            rows.lines().map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect()).collect();
+        assert_eq!((header, rows.len()), ("time,distance,x,y,z,qx,qy,qz,qw", 3));
+        near(rows[1][column], middle, 1e-4);
+        rows[2].iter().zip([4.0, 10.0, 10.0]).for_each(|(&cell, expected)| near(cell, expected, 1e-4));
+    }
+}
+
+#[test]
+fn convert_smooth_plot_and_info_work_together() {
+    let rows: String = (0..200)
+        .map(|i| {
+            format!(
+                "{} {} 0 {} 0 0 0 1\n",
+                1.3e9 + f64::from(i) / 50.0,
+                f64::from(i) / 100.0,
+                f64::from(i % 2) / 1000.0
+            )
+        })
+        .collect();
+    let folder = with_file("walk.txt", &rows);
+    for arguments in [
+        "smooth walk.txt walk.path.ron --tolerance 0.01 --angle-tolerance 3",
+        "convert walk.path.ron walk.glb",
+        "convert walk.glb up.path.json --up z",
+        "plot up.path.json walk.svg",
+    ] {
+        assert_eq!(run(&folder, arguments), Ok(String::new()));
+    }
+    let info: serde_json::Value = serde_json::from_str(&run(&folder, "info up.path.json --json").unwrap()).unwrap();
+    assert_eq!(info["knots"], 2);
+    near(field::<f64>(&info, "length"), 1.99, 0.02);
+    near(field::<f64>(&info, "duration"), 3.98, 1e-5);
+    assert!(run(&folder, "info walk.txt").unwrap().contains("elastic energy"));
+    assert!(fs::read_to_string(folder.path().join("walk.svg")).unwrap().starts_with("<svg"));
+}
+
+#[test]
+fn a_bad_input_names_the_file_the_place_and_the_cause() {
+    let folder = with_file(
+        "bad.path.json",
+        r#"{"knots": [{"position": [0,0,0], "time": 1}, {"position": [1,0,0], "time": 0}]}"#,
+    );
+    for arguments in ["info bad.path.json", "convert bad.path.json out.path.ron"] {
+        assert!(run(&folder, arguments).unwrap_err().starts_with("error: bad.path.json: knot 1 has a time"));
+    }
+    assert!(run(&folder, "info none.csv").unwrap_err().contains("none.csv"));
+    assert!(run(&folder, "sample bad.path.json --count 99999999999").unwrap_err().contains("--count"));
+    assert!(run(&with_file("four.csv", "1,2,3,4"), "info four.csv").unwrap_err().contains("--columns"));
+}
+
+#[test]
+fn a_closed_pipe_is_no_panic() {
+    let folder = with_file("line.csv", "0,0\n1,0\n");
+    let mut child = command(&folder, "sample line.csv --count 1000000")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}

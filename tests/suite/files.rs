@@ -1,0 +1,127 @@
+//! The path's own files.
+
+use std::fs;
+
+use bevy_motion_paths::formats::{self, Format, FormatError};
+
+use crate::common::*;
+
+pub fn fixture(name: &str) -> String {
+    format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+fn read(text: &str, format: Format) -> Result<MotionPath, FormatError> {
+    formats::read(text.as_bytes(), format, &default()).map(|imported| imported.path)
+}
+
+#[test]
+fn version_1_files_with_every_field_open_whole() {
+    let [json, ron] = ["every-field.path.json", "every-field.path.ron"]
+        .map(|name| formats::load(fixture(name), &default()).unwrap().path);
+    assert_eq!(json, ron);
+    let original: serde_json::Value =
+        serde_json::from_slice(&fs::read(fixture("every-field.path.json")).unwrap()).unwrap();
+    let saved: serde_json::Value =
+        serde_json::from_slice(&formats::write(&json, Format::Json, &default()).unwrap()).unwrap();
+    assert_eq!(saved, original);
+    let solved = json.solve().unwrap();
+    assert_eq!((solved.start_time(), solved.end_time()), (1.0, 7.5));
+    near_point(position(&solved, 3.0), vec3(10.0, 1.0, 0.0), 1e-4);
+}
+
+#[test]
+fn version_1_spellings_of_every_variant_open_and_save() {
+    let text = fs::read_to_string(fixture("every-variant.ron")).unwrap();
+    let paths: Vec<MotionPath> = text
+        .lines()
+        .filter(|line| line.contains("knots:"))
+        .map(|line| read(line.trim_end_matches(','), Format::Ron).unwrap())
+        .collect();
+    assert_eq!(paths.len(), 15);
+    for (path, format) in paths.iter().flat_map(|path| [(path, Format::Ron), (path, Format::Json)]) {
+        assert_eq!(
+            formats::read(&formats::write(path, format, &default()).unwrap(), format, &default()).unwrap().path,
+            *path
+        );
+    }
+}
+
+#[test]
+fn a_saved_path_loads_back_equal_and_leaves_out_defaults() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut path = random_path(&mut Rng::with_seed(1), 20).with_marker("\"null\", [{é\\\n", Place::Time(0.1 + 0.2));
+    path.knots[3].rotation = Some(Quat::from_rotation_x(1.0));
+    for name in ["a.path.ron", "a.PATH.JSON"] {
+        formats::save(&path, folder.path().join(name), &default()).unwrap();
+        assert_eq!(formats::load(folder.path().join(name), &default()).unwrap().path, path);
+    }
+    let plain = formats::write(&along_x([1.0]), Format::Json, &default()).unwrap();
+    assert_eq!(
+        serde_json::from_slice::<serde_json::Value>(&plain).unwrap(),
+        serde_json::json!({"version": 1, "knots": [{"position": [1.0, 0.0, 0.0]}]})
+    );
+}
+
+#[test]
+fn a_failed_save_leaves_the_old_file_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("a.path.json");
+    fs::write(&file, "old").unwrap();
+    for path in [along_x([f32::NAN]), along_x([1.0]).with_obstacle(ScalarField::new(Vec3::length))] {
+        assert!(formats::save(&path, &file, &default()).is_err());
+    }
+    assert_eq!((fs::read_to_string(&file).unwrap(), fs::read_dir(&folder).unwrap().count()), ("old".into(), 1));
+}
+
+#[test]
+fn hand_edits_are_forgiven_and_misspellings_have_a_line() {
+    let json = "\u{feff}{ // a comment\r\n \"knots\": [{\"position\": [1, 0, 0],}, /* more */ ],\r\n}";
+    assert_eq!(read(json, Format::Json).unwrap(), along_x([1.0]));
+    let ron = "MotionPath(knots: [(position: (1, 0, 0), time: 2), (position: (2, 0, 0), time: Some(3))])";
+    assert_eq!(read(ron, Format::Ron).unwrap(), timed([(2.0, Vec3::X), (3.0, Vec3::X * 2.0)]));
+    for (text, format) in [
+        ("{\"knots\": [\n\n{\"postion\": [0, 0, 0]}]}", Format::Json),
+        ("(knots: [\n\n(postion: (0, 0, 0))])", Format::Ron),
+    ] {
+        let message = read(text, format).unwrap_err().to_string();
+        assert!(message.starts_with("line 3: ") && message.contains("postion"), "{message}");
+    }
+}
+
+#[test]
+fn a_newer_version_is_refused_by_name() {
+    for (text, format) in
+        [(r#"{"new": 1, "version": 7, "knots": []}"#, Format::Json), ("(new: 1, version: 7, knots: [])", Format::Ron)]
+    {
+        assert!(matches!(read(text, format), Err(FormatError::NewerVersion { version: 7 })));
+    }
+}
+
+#[test]
+fn limits_are_kept() {
+    assert!(matches!(read(&"1,2\n".repeat(1_000_001), Format::Csv), Err(FormatError::TooLarge { what: "knots", .. })));
+    let message = read(&format!("{{\"knots\":[{}]}}", "{\"position\":[0,0,0]},".repeat(1_000_001)), Format::Json)
+        .unwrap_err()
+        .to_string();
+    assert!(message.contains("1000000 knots"), "{message}");
+    for format in [Format::Json, Format::Ron, Format::Gltf] {
+        assert!(read(&format!("{{\"extras\":{}", "[(".repeat(100_000)), format).is_err());
+    }
+    let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
+    file.as_file().set_len(formats::MAX_INPUT_BYTES as u64 + 1).unwrap();
+    assert!(matches!(
+        formats::load(file.path(), &default()).unwrap_err().cause,
+        FormatError::TooLarge { what: "bytes", .. }
+    ));
+}
+
+#[test]
+fn mesh_files_are_found_from_wherever_the_path_is_saved() {
+    let (folder, source) = (tempfile::tempdir().unwrap(), fixture("every-field.path.json"));
+    let (mut path, copy) = (formats::load(&source, &default()).unwrap().path, folder.path().join("copy.path.ron"));
+    formats::save(&path, &copy, &default()).unwrap();
+    assert!(formats::load(&copy, &default()).unwrap_err().to_string().contains("floor.obj"));
+    formats::relocate(&mut path, &source, &copy);
+    formats::save(&path, &copy, &default()).unwrap();
+    assert_eq!(formats::load(&copy, &default()).unwrap().path, path);
+}

@@ -1,0 +1,29 @@
+//! Every integration test, in one binary so that Bevy is linked once.
+
+mod allocation;
+#[cfg(feature = "asset")]
+mod assets;
+mod avoiding;
+mod cameras;
+#[cfg(feature = "cli")]
+mod command_line;
+mod common;
+mod curves;
+mod damaged_input;
+#[cfg(feature = "demo")]
+mod editor_window;
+mod elastica;
+mod exchange;
+mod files;
+mod following;
+mod frames;
+mod gliding;
+mod obstacles;
+mod playback;
+mod robustness;
+mod rotations;
+mod shapes;
+mod smoothing;
+mod solved;
+mod surfaces;
+mod tables;

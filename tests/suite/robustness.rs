@@ -1,0 +1,176 @@
+//! The whole pipeline, on everything at once.
+
+use crate::common::*;
+
+fn bodies(size: f32) -> [Option<Body>; 6] {
+    [
+        None,
+        Some(Sphere::new(0.3 * size).into()),
+        Some(Cuboid::from_size(vec3(1.2, 0.2, 0.4) * size).into()),
+        Some(Body::Capsule { radius: 0.2 * size, length: 0.6 * size, center: Vec3::X * 0.1 * size }),
+        Some(Body::Points { points: vec![Vec3::ZERO, Vec3::X * size, Vec3::Y * 0.5 * size] }),
+        Some(Body::Inertia {
+            tensor: Mat3::from_diagonal(vec3(1.0, 2.0, 2.5)) * size * size,
+            center: Vec3::Z * 0.2 * size,
+        }),
+    ]
+}
+
+/// Every shape with every energy, body, constraint and closure. The scale and the keys vary by seed.
+fn combinations(shape: Shape) -> impl Iterator<Item = (MotionPath, f32)> {
+    (0..4 * 6 * 4 * 2).map(move |case: usize| {
+        let mut random =
+            Rng::with_seed((case + 1000 * SHAPES.iter().position(|other| *other == shape).unwrap()) as u64);
+        let size = 10.0_f32.powi(random.i32(-3..=6));
+        let corner =
+            |i: usize| (Quat::from_rotation_y(1.4 * i as f32) * Vec3::X * 10.0 + random_point(&mut random, 2.0)) * size;
+        let mut path =
+            MotionPath::through((0..3 + case % 2).map(corner)).with_shape(shape).with_energy(ENERGIES[case % 4]);
+        (path.body, path.closed) = (bodies(size)[case / 4 % 6].clone(), case / 96 == 1);
+        let is_keyed = random.bool();
+        path.knots
+            .iter_mut()
+            .for_each(|knot| knot.rotation = (is_keyed && random.u8(..4) > 0).then(|| random_rotation(&mut random)));
+        if case / 24 % 2 == 1 {
+            path.surface = Some(Surface::Sphere { center: Vec3::ZERO, radius: 10.0 * size });
+        }
+        if case / 48 % 2 == 1 {
+            let free = path.solve().unwrap();
+            let center = position(&free, 0.5 * free.time_at(Place::Knot(1))) + random_point(&mut random, 0.3 * size);
+            path = path.with_obstacle(ObstacleShape::Sphere { center, radius: size }).with_clearance(0.2 * size);
+        }
+        (path, size)
+    })
+}
+
+fn check(shapes: &[Shape]) {
+    let mut failures = 0;
+    for (path, size) in shapes.iter().flat_map(|&shape| combinations(shape)) {
+        let solved = match path.solve() {
+            Ok(solved) => solved,
+            Err(error) => {
+                assert!(!path.obstacles.is_empty(), "{error}: {path:?}");
+                println!("{error}: {:?} {:?} {:?} {:?} {size}", path.shape, path.energy, path.body, path.surface);
+                failures += 1;
+                continue;
+            }
+        };
+        for pose in times(&solved, 200).map(|time| solved.pose_at_time(time)).chain(solved.evenly_spaced(200)) {
+            assert!(pose.translation.is_finite() && pose.rotation.is_normalized(), "{path:?}");
+            assert!(path.surface.is_none() || (pose.translation.length() / size - 10.0).abs() < 0.01, "{path:?}");
+            if let [ObstacleShape::Sphere { center, .. }] = path.obstacles[..] {
+                let inside = if let Some(Body::Inertia { center, .. }) = path.body { center } else { Vec3::ZERO };
+                let gap = |point: Vec3| (pose * point).distance(center) / size;
+                assert!(gap(inside).max(gap(Vec3::ZERO)) >= 1.2 - 1e-4, "{path:?}");
+            }
+        }
+        for (index, knot) in path.knots.iter().enumerate().filter(|_| path.shape.interpolates()) {
+            let pose = solved.pose_at_time(solved.time_at(Place::Knot(index)));
+            let expected = if path.surface.is_some() { knot.position.normalize() * 10.0 * size } else { knot.position };
+            assert!(pose.translation.distance(expected.into()) < 1e-4 * size, "{path:?}");
+            assert!(knot.rotation.is_none_or(|rotation| angle(rotation, pose.rotation) < 1e-3), "{path:?}");
+        }
+    }
+    assert!(failures <= 2 * shapes.len(), "{failures} found no way round one ball");
+}
+
+#[test]
+fn every_combination_of_the_first_shapes_gives_a_correct_path_or_an_error() {
+    check(&SHAPES[..8]);
+}
+
+#[test]
+fn every_combination_of_the_other_shapes_gives_a_correct_path_or_an_error() {
+    check(&SHAPES[8..]);
+}
+
+#[test]
+fn extreme_numbers_give_a_finite_path_or_an_error() {
+    let mut random = Rng::with_seed(11);
+    for case in 0..1500 {
+        let mut extreme = || [0.0, 1.0, -1.0, 1e-30, 1e-7, 1e7, 9e14, 3.0, 0.5][random.usize(..9)];
+        let knot = |index: usize| {
+            let mut knot = Knot::new(vec3(extreme(), extreme(), extreme()));
+            knot.time = (case % 3 == 0).then(|| f64::from(extreme()).abs() * index as f64 + index as f64 * 1e-9);
+            knot.rotation = (case % 5 == 0).then(|| Quat::from_xyzw(extreme(), extreme(), extreme(), 1.0));
+            knot.handle_out = (case % 7 == 0).then(|| vec3(extreme(), extreme(), 0.0));
+            knot.with_hold(if case % 11 == 0 { extreme().abs() } else { 0.0 })
+        };
+        let mut path = MotionPath::through((0..1 + case % 4).map(knot))
+            .with_shape(SHAPES[case % 16])
+            .with_energy(ENERGIES[case / 16 % 4]);
+        path.closed = case % 13 < 5;
+        path.obstacles.extend(
+            (case % 17 == 0).then(|| cuboid(vec3(extreme(), extreme(), 0.2), vec3(extreme(), extreme(), 1.0).abs())),
+        );
+        path.surface = (case % 19 == 0).then(|| Surface::Sphere { center: Vec3::splat(0.1), radius: extreme() });
+        let Ok(solved) = path.solve() else { continue };
+        for pose in times(&solved, 40).map(|time| solved.pose_at_time(time)).chain(solved.evenly_spaced(40)) {
+            assert!(pose.translation.is_finite() && pose.rotation.is_normalized(), "{path:?}");
+        }
+    }
+}
+
+#[test]
+fn solves_are_bit_identical() {
+    for (path, _) in combinations(Shape::Trigonometric).step_by(7) {
+        let bits = || path.solve().map(|solved| format!("{:?}", solved.evenly_spaced(50).collect::<Vec<_>>()));
+        assert_eq!(bits(), std::thread::scope(|scope| scope.spawn(bits).join().unwrap()));
+    }
+}
+
+#[cfg(feature = "asset")]
+#[test]
+fn churn_leaves_no_stale_result_and_no_leak() {
+    let mut random = Rng::with_seed(5);
+    let mut game = Game::with((AssetPlugin::default(), MotionPathsPlugin::default()));
+    let (witness, entities_before) = (std::sync::Arc::new(()), game.world().entities().count_spawned());
+    let (mut paths, mut rocks, mut followers) = (Vec::new(), Vec::new(), Vec::new());
+    let asset = game.world_mut().resource_mut::<Assets<MotionPath>>().add(random_path(&mut random, 3));
+    for _ in 0..1500 {
+        let (path, rock) = (random.choice(&paths).copied(), random.choice(&rocks).copied());
+        let mut despawn = |list: &mut Vec<Entity>, game: &mut Game| {
+            if list.len() > 4 {
+                game.world_mut().despawn(list.swap_remove(random.usize(..list.len())));
+            }
+        };
+        [&mut paths, &mut rocks, &mut followers].into_iter().for_each(|list| despawn(list, &mut game));
+        match (random.u8(..8), path.filter(|path| paths.contains(path)), rock.filter(|rock| rocks.contains(rock))) {
+            (0, ..) => paths.push(game.spawn((random_path(&mut random, 4), AvoidObstacles::by(0.1)))),
+            (1, ..) => paths.push(game.spawn((MotionPathHandle(asset.clone()), AvoidObstacles::by(0.1)))),
+            (2, ..) => {
+                let held = witness.clone();
+                let field = ScalarField::new(move |point| {
+                    point.length() - 2.0 - 0.0 * std::sync::Arc::strong_count(&held) as f32
+                });
+                rocks.push(
+                    game.spawn((Obstacle::from(field), Transform::from_translation(random_point(&mut random, 6.0)))),
+                );
+            }
+            (3, Some(path), _) => followers.push(game.spawn((FollowPath(path), Playback::at_speed(9.0).ping_pong()))),
+            (4, Some(path), _) => game.insert(path, random_path(&mut random, 2 + paths.len())),
+            (5, _, Some(rock)) => game.insert(rock, Transform::from_translation(random_point(&mut random, 6.0))),
+            (6, ..) => game
+                .world_mut()
+                .resource_mut::<Assets<MotionPath>>()
+                .insert(&asset, random_path(&mut random, 3))
+                .unwrap(),
+            _ => game.step(0.05),
+        }
+        assert!(followers.iter().all(|&follower| game.get::<Transform>(follower).is_finite()));
+    }
+    game.play(0.1, 3);
+    game.wait_until(|game| paths.iter().all(|&path| !game.get::<SolveState>(path).is_pending()));
+    for &path in paths.iter().filter(|&&path| !game.has::<PathError>(path)) {
+        let solved = game.get::<SolvedPath>(path);
+        for (index, knot) in game.get::<MotionPath>(path).knots.iter().enumerate() {
+            near_point(position(solved, solved.time_at(Place::Knot(index))), knot.position, 1e-4);
+        }
+        assert!(
+            trace(solved).iter().all(|point| rocks.iter().all(|&rock| point.distance(game.at(rock)) >= 2.1 - 1e-4))
+        );
+    }
+    [paths, rocks, followers].concat().into_iter().for_each(|entity| _ = game.world_mut().despawn(entity));
+    game.wait_until(|_| std::sync::Arc::strong_count(&witness) == 1);
+    assert_eq!(game.world().entities().count_spawned(), entities_before);
+}

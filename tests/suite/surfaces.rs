@@ -1,0 +1,114 @@
+//! Paths on surfaces.
+
+use std::f32::consts::{PI, TAU};
+
+use crate::common::*;
+
+fn geodesic(surface: Surface, from: Vec3, to: Vec3) -> MotionPath {
+    MotionPath::through([from, to]).with_shape(Shape::MinimumEnergy).with_energy(Energy::Length).with_surface(surface)
+}
+
+fn globe(at: Vec2) -> Vec3 {
+    let ((sin, cos), (ring, height)) = ((at.x * TAU).sin_cos(), (at.y * PI).sin_cos());
+    vec3(ring * cos, height, ring * sin)
+}
+
+/// The unit sphere in every form, with how far from it each may be.
+fn spheres() -> [(Surface, f32); 5] {
+    let spiral = |i: u16| globe(vec2(f32::from(i) * 0.618_034, (1.0 - (f32::from(i) + 0.5) / 1000.0).acos() / PI));
+    [
+        (Surface::Sphere { center: Vec3::ZERO, radius: 1.0 }, 1e-4),
+        (Surface::Implicit(ScalarField::new(|point| point.length_squared() - 1.0)), 1e-4),
+        (Surface::Parametric(ParametricSurface::new(globe).periodic(true, false)), 1e-4),
+        (Surface::Triangles(sheet(64, |at| globe(at.yx()), |_| true)), 4e-3),
+        (Surface::PointCloud { points: (0..2000).map(spiral).collect() }, 2e-3),
+    ]
+}
+
+#[test]
+fn splines_on_a_sphere_match_the_reference() {
+    for case in reference("sphere") {
+        for (surface, _) in &spheres()[..3] {
+            let solved = field::<MotionPath>(&case, "path").with_surface(surface.clone()).solve().unwrap();
+            println!("{surface:?} {}", solved.energies().position / field::<f64>(&case, "energy"));
+            near(solved.energies().position / field::<f64>(&case, "energy"), 1.0, 0.01);
+            for (time, expected) in
+                field::<Vec<f64>>(&case, "times").into_iter().zip(field::<Vec<Vec3>>(&case, "positions"))
+            {
+                near_point(position(&solved, time), expected, 5e-3);
+            }
+        }
+    }
+}
+
+#[test]
+fn geodesics_on_every_kind_of_sphere_are_great_circles() {
+    for (surface, tolerance) in spheres() {
+        // Across the seam, over a pole, and to the antipode.
+        for (from, to) in [
+            (vec3(1.0, 0.3, 0.5), vec3(0.6, -0.4, -1.0)),
+            (vec3(0.6, 1.0, 0.1), vec3(-0.7, 0.8, 0.0)),
+            (Vec3::Z, Vec3::NEG_Z),
+        ] {
+            println!("{from} to {to}, within {tolerance}");
+            let solved = geodesic(surface.clone(), from.normalize() * 1.02, to.normalize()).solve().unwrap();
+            near(solved.length() / f64::from(from.angle_between(to)), 1.0, 0.01);
+            trace(&solved).into_iter().for_each(|point| near(point.length(), 1.0, tolerance.into()));
+        }
+    }
+}
+
+#[test]
+fn a_loop_hovers_with_the_normal_as_up() {
+    for (surface, tolerance) in spheres() {
+        let knots = [vec3(1.0, 0.2, 0.0), vec3(0.0, 0.7, 1.0), vec3(-1.0, -0.3, 0.1), vec3(0.1, 0.4, -1.0)]
+            .map(Vec3::normalize);
+        let solved = MotionPath::through(knots).closed().with_surface(surface).with_hover(0.25).solve().unwrap();
+        let poses: Vec<Isometry3d> = solved.evenly_spaced(1000).collect();
+        for (pose, next) in poses.iter().zip(poses.iter().cycle().skip(1)) {
+            near(pose.translation.length(), 1.25, tolerance.into());
+            near_point(pose.rotation * Vec3::Y, pose.translation.normalize(), 0.02);
+            assert!(angle(pose.rotation, next.rotation) < 0.05);
+        }
+    }
+}
+
+#[test]
+fn a_geodesic_on_a_tube_crosses_its_seam_as_a_helix() {
+    let tube = |at: Vec2| vec3((at.x * TAU).cos(), 4.0 * at.y, -(at.x * TAU).sin());
+    let surface = Surface::Parametric(ParametricSurface::new(tube).periodic(true, false));
+    let solved = geodesic(surface, tube(vec2(0.85, 0.1)), tube(vec2(0.25, 0.9))).solve().unwrap();
+    near(solved.length(), (0.4 * TAU).hypot(3.2), 2e-3);
+}
+
+#[test]
+fn a_geodesic_crosses_the_edge_of_a_cube_unfolded() {
+    let corners = (0..8).map(|i| ivec3(i & 1, i >> 1 & 1, i >> 2).as_vec3()).collect();
+    let faces = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+    let cube = TriangleMesh::new(corners, faces.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect());
+    let solved = geodesic(Surface::Triangles(cube), vec3(0.3, 1.0, 0.2), vec3(1.0, 0.4, 0.7)).solve().unwrap();
+    near(solved.length() / 1.3_f64.hypot(0.5), 1.0, 0.01);
+}
+
+#[test]
+fn it_goes_round_a_hole_and_cannot_cross_to_an_island() {
+    let floor = |keep: fn(Vec2) -> bool| Surface::Triangles(sheet(10, |at| vec3(at.x, 0.0, at.y) * 10.0, keep));
+    let (from, to) = (vec3(1.0, 0.0, 4.5), vec3(9.0, 0.0, 4.5));
+    let solved = geodesic(floor(|at| (at - 0.5).abs().max_element() > 0.2), from, to).solve().unwrap();
+    near(solved.length() / 9.0, 1.0, 0.01);
+    assert!(trace(&solved).iter().all(|point| (point.xz() - 5.0).abs().max_element() > 1.98));
+    let error = geodesic(floor(|at| (at.x - 0.5).abs() > 0.1), from, to).solve().unwrap_err();
+    assert_eq!(error, PathError::NoWayOverSurface { from: 0, to: 1 });
+}
+
+#[test]
+fn obstacles_and_a_surface_work_together() {
+    for (surface, tolerance) in spheres() {
+        let center = vec3(1.0, 0.02, 1.0).normalize();
+        let path = MotionPath::through([Vec3::X, Vec3::Z, Vec3::NEG_X]).with_surface(surface).with_clearance(0.05);
+        for point in trace(&path.with_obstacle(ObstacleShape::Sphere { center, radius: 0.25 }).solve().unwrap()) {
+            near(point.length(), 1.0, tolerance.into());
+            assert!(point.distance(center) >= 0.3);
+        }
+    }
+}
