@@ -33,4 +33,5 @@ pub use smooth::Tolerance;
 pub(crate) use solve::{Memory, PlacedObstacle, Surroundings};
 pub use solved::{PathCurve, PathSample, SolvedPath};
 pub(crate) use solved::{Stop, StopKind};
+pub(crate) use table::Table;
 pub use timing::{Comfort, Timing};

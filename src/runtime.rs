@@ -20,14 +20,15 @@ mod pose;
 mod progress;
 mod recorder;
 mod solving;
+mod steady;
 mod timeline;
 mod values;
 mod velocity;
 
+#[cfg(feature = "editor")]
+pub(crate) use asset::KeepEdits;
 #[cfg(feature = "asset")]
 pub use asset::MotionPathHandle;
-#[cfg(feature = "editor")]
-pub(crate) use asset::{DeferredReload, KeepEdits};
 pub use dolly::Dolly;
 pub use events::{
     KnotPassed, LapCompleted, MarkerPassed, PathFailed, PathFinished, PathJoined, PathLeft, PathSolved, PathSwitched,
@@ -104,10 +105,9 @@ impl Plugin for MotionPathsPlugin {
             .add_systems(
                 self.schedule,
                 (
-                    (obstacles::gather.run_if(any_with_component::<AvoidObstacles>), solving::solve, placement::update)
-                        .chain()
-                        .in_set(Solve),
+                    (obstacles::gather, solving::solve, placement::update).chain().in_set(Solve),
                     (
+                        events::listen,
                         glide::begin,
                         advance::advance,
                         (dolly::aim, dolly::ride).chain().run_if(any_with_component::<Dolly>),

@@ -1,13 +1,17 @@
 //! Finds where a short stretch of motion comes nearest to an obstacle.
 
+use bevy::math::DVec3;
+
 /// The gap at one place along the stretch.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading<T> {
+pub(crate) struct Reading {
     pub at: f64,
     pub gap: f64,
     /// The derivative of `gap` by `at`.
     pub slope: f64,
-    pub detail: T,
+    /// The derivatives of `gap` by a shift of the mover, and by a turn.
+    pub normal: DVec3,
+    pub torque: DVec3,
 }
 
 /// A search for the least gap. It is accurate, but not rigorous: the finished path is checked apart.
@@ -26,13 +30,13 @@ pub(crate) struct Sweep<F> {
     pub convex: bool,
 }
 
-impl<T: Copy, F: Fn(f64) -> Reading<T>> Sweep<F> {
+impl<F: Fn(f64) -> Reading> Sweep<F> {
     /// The least reading from `start` to `end`. `None` if the mover passes through the obstacle.
-    pub fn least(&self, start: Reading<T>, end: Reading<T>) -> Option<Reading<T>> {
+    pub fn least(&self, start: Reading, end: Reading) -> Option<Reading> {
         self.within(start, end, if self.convex { 0 } else { 6 })
     }
 
-    fn within(&self, start: Reading<T>, end: Reading<T>, halvings: u32) -> Option<Reading<T>> {
+    fn within(&self, start: Reading, end: Reading, halvings: u32) -> Option<Reading> {
         let (best, length) = (lower(start, end), self.speed * (end.at - start.at));
         if best.gap.is_nan() || best.gap <= self.floor + self.tolerance {
             return None;
@@ -48,7 +52,7 @@ impl<T: Copy, F: Fn(f64) -> Reading<T>> Sweep<F> {
     }
 
     /// Secant steps suit a smooth valley, and the crossing of the two tangents suits a sharp one.
-    fn descend(&self, mut left: Reading<T>, mut right: Reading<T>) -> Option<Reading<T>> {
+    fn descend(&self, mut left: Reading, mut right: Reading) -> Option<Reading> {
         let mut best = lower(left, right);
         for round in 0..24 {
             if !(left.slope < 0.0 && right.slope > 0.0) {
@@ -68,10 +72,15 @@ impl<T: Copy, F: Fn(f64) -> Reading<T>> Sweep<F> {
             best = lower(best, next);
             *(if next.slope < 0.0 { &mut left } else { &mut right }) = next;
         }
+        if left.slope < 0.0 && right.slope > 0.0 {
+            // A sharp valley has a normal on each side. It rises along the blend of the two that has no slope.
+            let share = left.slope / (left.slope - right.slope);
+            (best.normal, best.torque) = (left.normal.lerp(right.normal, share), left.torque.lerp(right.torque, share));
+        }
         Some(best)
     }
 }
 
-fn lower<T>(a: Reading<T>, b: Reading<T>) -> Reading<T> {
+fn lower(a: Reading, b: Reading) -> Reading {
     if b.gap < a.gap || b.gap.is_nan() { b } else { a }
 }

@@ -2,7 +2,7 @@
 
 use bevy::math::DVec3;
 
-use super::course::{Course, Stencil};
+use super::course::{Course, Stencil, Tie};
 use super::solver::Contact;
 use crate::geometry::{Bounds, Collider, Reading, Scene, Site, Sweep, Terrain};
 
@@ -12,8 +12,9 @@ pub(super) struct Avoidance<'a> {
     pub terrain: &'a Terrain,
     /// The ball's radius plus the clearance.
     pub keep: f64,
-    /// The room round each node that cannot move, which limits the margin beside it.
+    /// The room round each node. Beside one that cannot move, it limits the margin.
     pub rooms: Vec<f64>,
+    pub ties: &'a [Tie],
 }
 
 /// The spring that holds one span off obstacles. It starts `margin` early, so that it can give a little.
@@ -65,6 +66,13 @@ pub(super) struct Pierced<'a> {
 }
 
 impl<'a> Avoidance<'a> {
+    /// How far the ball can move from a site, up to `reach`. Negative if it is too near already.
+    pub fn room(&self, site: &Site, reach: f64) -> f64 {
+        let point = self.terrain.position(site);
+        let is_buried = self.scene.near(Bounds::of([point])).any(|collider| collider.encloses(point));
+        if is_buried { f64::NEG_INFINITY } else { self.scene.room(point, self.keep, reach).0 }
+    }
+
     /// Reports the solver's contacts, with `first` counted from the span's start. `false` if the span pierces.
     pub fn contacts(
         &self,
@@ -128,7 +136,8 @@ impl<'a> Avoidance<'a> {
                     at,
                     gap,
                     slope: normal.dot(stencil(at).slope(point)),
-                    detail: normal,
+                    normal,
+                    torque: DVec3::ZERO,
                 };
                 let probe = |at: f64| {
                     let gap = collider.gap(stencil(at).value(point), reach);
@@ -138,7 +147,7 @@ impl<'a> Avoidance<'a> {
                 // A node beside an obstacle cannot have the full margin, so there it grows from what room there is.
                 let tight = [(0, span), (steps - 1, (span + 1) % self.rooms.len())]
                     .into_iter()
-                    .find(|&(own, node)| own == step && self.rooms[node] < margin)
+                    .find(|&(own, node)| own == step && self.rooms[node] < margin && self.ties[node].spring.is_none())
                     .map(|(own, node)| (own, self.rooms[node].max(0.0)));
                 let tolerance = 0.02 * tight.map_or(margin, |(_, room)| margin.min(room + keep + collider.give));
                 let sweep = Sweep { probe, speed: stride(step), wanted, floor, thickness: 0.0, tolerance, convex };
@@ -154,11 +163,7 @@ impl<'a> Avoidance<'a> {
                         room + (margin - room) * away * away
                     });
                     if least.gap < wanted {
-                        let mut normal = least.detail;
-                        if least.at > left.at && least.at < right.at {
-                            // Only the part across the curve is real at a least gap. The rest is search error.
-                            normal = normal.reject_from(stencil(least.at).slope(point)).normalize_or(normal);
-                        }
+                        let normal = least.normal;
                         report(Approach {
                             room: least.gap - keep,
                             margin,

@@ -142,6 +142,8 @@ pub(crate) struct Course<'a> {
     pub(super) free: &'a FreeCurve,
     pub(super) terrain: &'a Terrain,
     pub(super) strands: Vec<Strand>,
+    /// Nodes on springs that are kept where they are for the moment.
+    pub(super) anchors: Vec<usize>,
     pub report: SolverReport,
 }
 
@@ -154,7 +156,13 @@ impl<'a> Course<'a> {
             let sites = free.iter().map(|&foot| Site { foot, normal, ..Site::default() }).collect();
             Strand { sites, free, widening: 1.0, searched_reach: 0.0 }
         };
-        Self { free, terrain, strands: free.spans.iter().map(strand).collect(), report: SolverReport::default() }
+        Self {
+            free,
+            terrain,
+            strands: free.spans.iter().map(strand).collect(),
+            anchors: Vec::new(),
+            report: SolverReport::default(),
+        }
     }
 
     pub(super) fn whole(&self) -> Run {
@@ -246,8 +254,11 @@ impl<'a> Course<'a> {
 
     fn holds(&self, run: Run, grid: &Grid, ends: Ends) -> Vec<Hold<3>> {
         let (nodes, spans) = (self.free.ties.len(), self.strands.len());
-        let mut holds: Vec<Hold<3>> =
-            (0..grid.nodes()).map(|i| self.free.ties[(run.first + i) % nodes].hold()).collect();
+        let hold = |node: usize| {
+            let own = self.free.ties[node].hold();
+            Hold { spring: own.spring.filter(|_| !self.anchors.contains(&node)), ..own }
+        };
+        let mut holds: Vec<Hold<3>> = (0..grid.nodes()).map(|i| hold((run.first + i) % nodes)).collect();
         if run.count == spans {
             return holds;
         }

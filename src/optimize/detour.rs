@@ -9,7 +9,7 @@ use bevy::math::DVec3;
 use super::contacts::{Avoidance, Guard};
 use super::course::{Course, Ends, Run, Strand};
 use super::solver::Effort;
-use super::starts::{Patience, bumps, searched};
+use super::starts::{Patience, bumps, evict, searched};
 use crate::geometry::{Bounds, Collider, Scene};
 use crate::spline::Energy;
 
@@ -60,14 +60,8 @@ impl<'a> Detour<'a> {
     /// Prepares to keep a course `keep` away from the scene. Nothing is moved yet.
     pub fn new(mut course: Course<'a>, scene: &'a Scene, keep: f64) -> Self {
         let (terrain, spans) = (course.terrain, course.strands.len());
-        let rooms = (0..course.free.ties.len()).map(|node| {
-            let strand = &course.strands[node.min(spans - 1)];
-            let site = &strand.sites[if node < spans { 0 } else { strand.steps() }];
-            let point = terrain.position(site);
-            let is_buried = scene.near(Bounds::of([point])).any(|collider| collider.encloses(point));
-            if is_buried { f64::NEG_INFINITY } else { scene.room(point, keep, strand.length() + keep).0 }
-        });
-        let avoidance = Avoidance { scene, terrain, keep, rooms: rooms.collect() };
+        let mut avoidance = Avoidance { scene, terrain, keep, rooms: Vec::new(), ties: &course.free.ties };
+        avoidance.rooms = rooms(&course, &avoidance);
         // A shortest way has corners, which need more samples.
         let fine = if course.free.energy == Energy::Length { 32 } else { 16 };
         for span in 0..spans {
@@ -92,7 +86,7 @@ impl<'a> Detour<'a> {
     /// Finds the way, from the samples of the last solve if there are any.
     pub fn find(&mut self, last: Option<&[Strand]>) -> Result<(), Blocked> {
         let resumed = last.is_some_and(|last| self.resume(last));
-        let legs = self.legs()?;
+        let legs = self.legs();
         for span in 0..self.routed.len() {
             self.routed[span] =
                 self.worst(span, FINE).is_none_or(|worst| worst.room > if resumed { f64::MIN } else { 0.0 });
@@ -140,7 +134,7 @@ impl<'a> Detour<'a> {
             self.course.strands[span].widening *= 1.8;
         }
         // Finer samples can show that a span cut a corner.
-        for leg in self.legs().unwrap_or_default() {
+        for leg in self.legs() {
             if self.is_waiting(leg, true) && self.reroute(leg, 1.0, true).is_err() {
                 return;
             }
@@ -179,16 +173,27 @@ impl<'a> Detour<'a> {
     }
 
     /// The runs between nodes that are clear. Only a node on a spring may be anything else.
-    fn legs(&self) -> Result<Vec<Run>, Blocked> {
-        let (ties, spans) = (&self.course.free.ties, self.routed.len());
-        let is_end = |&node: &usize| {
-            ties[node].spring.is_none()
-                || self.avoidance.rooms[node] > 0.05 * self.course.strands[node % spans].length()
+    fn legs(&mut self) -> Vec<Run> {
+        let (ties, spans, closed) = (&self.course.free.ties, self.routed.len(), self.course.free.closed);
+        self.avoidance.rooms = rooms(&self.course, &self.avoidance);
+        let wanted = |course: &Course, node: usize| 0.03 * course.strands[node.min(spans - 1)].length();
+        let is_clear = |detour: &Self, node: usize| {
+            ties[node].spring.is_none() || detour.avoidance.rooms[node] > wanted(&detour.course, node)
         };
-        let mut ends: Vec<usize> = (0..ties.len()).filter(is_end).collect();
-        let first = *ends.first().ok_or_else(|| self.blocked(self.course.whole()))?;
-        ends.extend(self.course.free.closed.then_some(first + spans));
-        Ok(ends.windows(2).map(|pair| Run { first: pair[0], count: pair[1] - pair[0] }).collect())
+        // A route needs two ends, so nodes are moved out of the way until it has them.
+        let is_short = closed && (0..spans).filter(|&node| is_clear(self, node)).count() < 2;
+        let needed = if is_short { [0, spans / 2] } else { [0, spans] };
+        let mut ends = Vec::new();
+        for node in 0..ties.len() {
+            let is_needed = (is_short || !closed) && needed.contains(&node);
+            if is_needed && !is_clear(self, node) {
+                let wanted = wanted(&self.course, node);
+                self.avoidance.rooms[node] = evict(&mut self.course, &self.avoidance, node, wanted).unwrap_or(0.0);
+            }
+            ends.extend((is_needed || is_clear(self, node)).then_some(node));
+        }
+        ends.extend(closed.then(|| ends[0] + spans));
+        ends.windows(2).map(|pair| Run { first: pair[0], count: pair[1] - pair[0] }).collect()
     }
 
     fn worst(&self, span: usize, finish: Finish) -> Option<Worst<'a>> {
@@ -261,7 +266,9 @@ impl<'a> Detour<'a> {
         // Starts are made from the shape that the leg would take, given its neighbours, with nothing in its way.
         if self.course.spans(window).any(|span| self.course.strands[span].reach() > 0.0) {
             spans.clone().for_each(|span| self.routed[span] = false);
+            self.course.anchors = vec![leg.first, (leg.first + leg.count) % self.course.free.ties.len()];
             self.settle(window, ROUGH);
+            self.course.anchors.clear();
         }
         spans.clone().for_each(|span| self.routed[span] = true);
         let base = self.course.save(window);
@@ -302,8 +309,8 @@ impl<'a> Detour<'a> {
                 let taken_length: f64 = taken.iter().map(Strand::length).sum();
                 let patience = if best.0.is_infinite() {
                     Patience { narrowest, longest: 200.0 * length, budget: 40_000 }
-                } else if may_search && taken_length > 1.08 * length && !is_alone(self, &taken) {
-                    let budget = (20_000.0 * (taken_length / length - 1.0)).min(20_000.0) as usize;
+                } else if may_search && narrowest > 2e-3 && taken_length > 1.08 * length && !is_alone(self, &taken) {
+                    let budget = (100_000.0 * (taken_length / length - 1.0)).min(20_000.0) as usize;
                     Patience { narrowest, longest: taken_length, budget }
                 } else {
                     break;
@@ -317,4 +324,14 @@ impl<'a> Detour<'a> {
         self.course.restore(window, &best.1);
         if best.0.is_finite() { Ok(()) } else { Err(blocked) }
     }
+}
+
+/// The room round each node.
+fn rooms(course: &Course, avoidance: &Avoidance) -> Vec<f64> {
+    let room = |node: usize| {
+        let span = node.min(course.strands.len() - 1);
+        avoidance
+            .room(course.strands[span].site_near((node - span) as f64), course.strands[span].length() + avoidance.keep)
+    };
+    (0..course.free.ties.len()).map(room).collect()
 }

@@ -17,7 +17,7 @@ pub(crate) fn lay_on_surface(course: &mut Course) -> Result<(), Blocked> {
     };
     let nodes: Vec<Site> = (0..free.ties.len()).map(node).collect::<Result<_, _>>()?;
     let no_obstacles = Scene::new(Vec::new());
-    let rim = Avoidance { scene: &no_obstacles, terrain, keep: 0.0, rooms: Vec::new() };
+    let rim = Avoidance { scene: &no_obstacles, terrain, keep: 0.0, rooms: Vec::new(), ties: &free.ties };
     let relax = |course: &mut Course, run: Run, effort: Effort| {
         let guards: Vec<_> = course.spans(run).map(|span| Some(Guard::new(course, span, 1e-2, 1.0))).collect();
         course.relax(run, Ends::Hinged, terrain.has_rim().then_some((&rim, &guards[..])), effort)
@@ -88,5 +88,6 @@ fn steps_along(course: &Course, sites: &[Site]) -> usize {
     let turn: f64 = sites.windows(2).map(|pair| pair[0].up.distance(pair[1].up)).sum();
     let by_grain = course.terrain.grain().map(|grain| length_of(sites) / grain);
     let finer = if course.free.energy == Energy::Length { 2.0 } else { 1.0 };
-    (by_grain.unwrap_or(12.0 + 16.0 * turn) * finer).clamp(16.0, 192.0) as usize
+    (by_grain.unwrap_or(12.0 + 16.0 * turn) * finer).clamp(if course.terrain.has_rim() { 48.0 } else { 16.0 }, 192.0)
+        as usize
 }

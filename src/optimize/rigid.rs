@@ -200,9 +200,10 @@ impl<'a> Tumble<'a> {
                 // The change in the embedding that has the same effect as this force and torque.
                 let tangents = rotations.tangents(&press.rotation);
                 let inertia = DMat3::from_cols_array_2d(&tangents.map(|a| tangents.map(|b| dot(&a, &b))));
-                let spin = inertia.inverse() * press.torque;
+                let spin = inertia.inverse() * press.reading.torque;
                 let turn = |i: usize| spin.dot(DVec3::from_array(tangents.map(|tangent| tangent[i])));
-                let normal = std::array::from_fn(|i| stiffness * if i < 3 { press.force[i] } else { turn(i - 3) });
+                let normal =
+                    std::array::from_fn(|i| stiffness * if i < 3 { press.reading.normal[i] } else { turn(i - 3) });
                 let (first, weights) = (self.grid.node(span) + press.stencil.first, press.stencil.weights());
                 contacts.push(Contact { slack: slack * stiffness, first, weights, normal });
             })
@@ -271,9 +272,9 @@ impl<'a> Tumble<'a> {
                     let rotation = DQuat::from_vec4(stencil.value(quaternion).normalize());
                     let spin = (DQuat::from_vec4(stencil.slope(quaternion)) * rotation.conjugate()).xyz() * 2.0;
                     let touch = hull.touch(stencil.value(|sample| pose(sample).0), rotation, collider, wanted + speed);
-                    let (force, torque) = (touch.normal, touch.arm.cross(touch.normal));
-                    let slope = force.dot(stencil.slope(|sample| pose(sample).0)) + torque.dot(spin);
-                    Reading { at, gap: touch.gap, slope, detail: Press { stencil, rotation, force, torque } }
+                    let (normal, torque) = (touch.normal, touch.arm.cross(touch.normal));
+                    let slope = normal.dot(stencil.slope(|sample| pose(sample).0)) + torque.dot(spin);
+                    Reading { at, gap: touch.gap, slope, normal, torque }
                 };
                 let floor = -collider.give - collider.keep(0.7 * hull.inner);
                 let sweep = Sweep {
@@ -289,7 +290,9 @@ impl<'a> Tumble<'a> {
                 // A pinned pose has what room it has, and its neighbours cannot be asked for much more.
                 let from_node = least.at.min(steps as f64 - least.at);
                 if least.gap < wanted && from_node > 0.0 {
-                    report(span, least.gap - keep - margin * from_node.min(1.0), least.detail);
+                    let press =
+                        Press { stencil: Stencil::in_step(step, least.at, steps), rotation: from.1, reading: least };
+                    report(span, least.gap - keep - margin * from_node.min(1.0), press);
                 }
             }
         }
@@ -311,13 +314,11 @@ impl<'a> Tumble<'a> {
     }
 }
 
-/// How an obstacle pushes on the body.
-#[derive(Clone, Copy)]
+/// How an obstacle pushes on the body, and where.
 struct Press {
     stencil: Stencil,
     rotation: DQuat,
-    force: DVec3,
-    torque: DVec3,
+    reading: Reading,
 }
 
 /// Poses, seen as the displacements of the body's points from their free motion.

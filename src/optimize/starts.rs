@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use bevy::math::DVec3;
 
-use super::contacts::Avoidance;
+use super::contacts::{Approach, Avoidance};
 use super::course::{Course, Run, Strand};
 use crate::geometry::{Search, Site};
 
@@ -12,7 +12,10 @@ use crate::geometry::{Search, Site};
 fn is_open(course: &Course, avoidance: &Avoidance, run: Run) -> bool {
     course.spans(run).all(|span| {
         let strand = &course.strands[span];
-        avoidance.approaches(span, &strand.sites, 1e-3 * strand.length(), 0.0, |_| ()).is_ok()
+        // Sinking into nothing also rules out the seam between two obstacles that touch.
+        let mut is_outside = true;
+        let note = |near: Approach| is_outside &= near.room + near.collider.keep(avoidance.keep) > 0.0;
+        avoidance.approaches(span, &strand.sites, 1e-3 * strand.length(), 0.0, note).is_ok() && is_outside
     })
 }
 
@@ -109,4 +112,31 @@ pub(super) fn searched(
             course.save(run)
         })
     })
+}
+
+/// Moves a node that may move to the nearest place found with `wanted` room, and returns the room there.
+pub(super) fn evict(course: &mut Course, avoidance: &Avoidance, node: usize, wanted: f64) -> Option<f64> {
+    let spans = course.strands.len();
+    let before = node.checked_sub(1).or(course.free.closed.then(|| spans - 1)).map(|span| (span, true));
+    let sides = before.into_iter().chain((node < spans).then_some((node, false)));
+    let (span, is_end) = sides.clone().next()?;
+    let home = *course.strands[span].site_near(if is_end { 1.0 } else { 0.0 });
+    let flat = |direction: DVec3| direction.reject_from_normalized(home.normal);
+    let directions =
+        (0..27).filter_map(|i| flat(bevy::math::IVec3::new(i % 3, i / 3 % 3, i / 9).as_dvec3() - 1.0).try_normalize());
+    let shifts =
+        (0..30).flat_map(|rung| directions.clone().map(move |direction| direction * wanted * 1.3_f64.powi(rung)));
+    let (shift, room) = shifts.into_iter().find_map(|shift| {
+        let room = avoidance.room(&course.terrain.project(home.foot + shift, Some(&home))?, 2.0 * wanted);
+        (room > wanted).then_some((shift, room))
+    })?;
+    for (span, is_end) in sides {
+        let steps = course.strands[span].steps() as f64;
+        for (sample, site) in course.strands[span].sites.iter_mut().enumerate() {
+            let share = if is_end { sample as f64 / steps } else { 1.0 - sample as f64 / steps };
+            *site =
+                course.terrain.project(site.foot + shift * share, Some(site)).filter(|_| share > 0.0).unwrap_or(*site);
+        }
+    }
+    Some(room)
 }

@@ -91,13 +91,20 @@ impl<'a> Avoider<'a> {
             region = region.union(swept.grown(0.1 * swept.diagonal()));
             if near(region).len() == taken.len() {
                 *memory = Memory { region: Some(region), ..left };
-                return Ok(finished);
+                let hull = avoider.hull;
+                return Ok(Finished { obstacles: Some((scene, hull)), ..finished });
             }
         }
     }
 
     fn inspection(&self) -> Inspection<'_> {
-        Inspection { scene: self.scene, hull: &self.hull, pivot: self.job.drawing.pivot, clearance: self.clearance }
+        Inspection {
+            scene: self.scene,
+            hull: &self.hull,
+            pivot: self.job.drawing.pivot,
+            clearance: self.clearance,
+            ties: &self.job.drawing.free.ties,
+        }
     }
 
     /// The finished motion if it is clear, or else the spans that are not.

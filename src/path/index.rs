@@ -12,17 +12,23 @@ pub(crate) struct Index {
     buckets_per_unit: f64,
 }
 
+/// The nearest whole number to a value from 0 to 2³². It takes one addition, where a cast would also saturate.
+#[inline]
+fn nearest_whole(value: f64) -> usize {
+    (value + (1_u64 << 52) as f64).to_bits() as u32 as usize
+}
+
 impl Index {
     /// Takes at least two bounds, in rising order. Equal ones make empty intervals, which are never found.
     pub fn new(mut bounds: Vec<f64>) -> Self {
         bounds.shrink_to_fit();
-        let (last, count) = (bounds.len() - 2, 2 * bounds.len());
+        let (last, count) = (bounds.len() - 2, 3 * bounds.len());
         let (start, end) = (bounds[0], bounds[last + 1]);
         let buckets_per_unit = Some(count as f64 / (end - start)).filter(|rate| rate.is_finite()).unwrap_or(0.0);
         let mut interval = 0;
         let bucket = |bucket: usize| {
             // The same arithmetic as a look-up, so that rounding cannot make the two disagree.
-            while interval < last && (((bounds[interval + 1] - start) * buckets_per_unit) as usize) < bucket {
+            while interval < last && nearest_whole((bounds[interval + 1] - start) * buckets_per_unit) < bucket {
                 interval += 1;
             }
             interval as u32
@@ -37,28 +43,29 @@ impl Index {
     /// The interval, how far through it the value is, and its width. Values beyond the ends, and NaN, are clamped.
     #[inline]
     pub fn find(&self, value: f64) -> (usize, f64, f64) {
-        let value = if value > self.start { value } else { self.start };
-        let bucket = ((value - self.start) * self.buckets_per_unit) as u32 as usize;
-        // Most buckets hold one boundary at most, and stepping over it takes no branch.
-        if let Some(&first) = self.buckets.get(bucket)
-            && let Some(near) = self.bounds.get(first as usize..first as usize + 3)
-        {
-            let step = usize::from(value >= near[1]);
-            let (from, to) = (near[step], near[step + 1]);
-            if value < to {
-                return (first as usize + step, (value - from) / (to - from), to - from);
-            }
-        }
-        self.search(value)
+        self.find_quickly(value).unwrap_or_else(|| self.search(value))
     }
 
+    /// The same for most values, and for none beyond the ends.
+    #[inline]
+    pub fn find_quickly(&self, value: f64) -> Option<(usize, f64, f64)> {
+        let first = *self.buckets.get(nearest_whole((value - self.start) * self.buckets_per_unit))? as usize;
+        // Most buckets hold one boundary at most, and stepping over it takes no branch.
+        let near = self.bounds.get(first..first + 3)?;
+        let step = usize::from(value >= near[1]);
+        let (past, width) = (value - near[step], near[step + 1] - near[step]);
+        // As bits, negative numbers and NaN are larger than any width.
+        (past.to_bits() < width.to_bits()).then(|| (first + step, past / width, width))
+    }
+
+    /// The same for any value.
     #[cold]
-    fn search(&self, value: f64) -> (usize, f64, f64) {
-        let last = self.bounds.len() - 2;
+    pub fn search(&self, value: f64) -> (usize, f64, f64) {
+        let (last, value) = (self.bounds.len() - 2, if value > self.start { value } else { self.start });
         if value >= self.end {
             return (last, 1.0, self.end - self.bounds[last]);
         }
-        let bucket = (((value - self.start) * self.buckets_per_unit) as usize).min(self.buckets.len() - 2);
+        let bucket = nearest_whole((value - self.start) * self.buckets_per_unit).min(self.buckets.len() - 2);
         let (first, beyond) = (self.buckets[bucket] as usize, self.buckets[bucket + 1] as usize);
         let interval = first + self.bounds[first + 1..=beyond].partition_point(|&bound| bound <= value);
         let width = self.bounds[interval + 1] - self.bounds[interval];

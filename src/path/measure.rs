@@ -7,6 +7,7 @@ use bevy::prelude::*;
 use serde::Serialize;
 
 use super::SolvedPath;
+use crate::geometry::Bounds;
 use crate::optimize::span_energy;
 use crate::spline::Fairness;
 
@@ -57,6 +58,16 @@ impl SolvedPath {
         let of_span =
             |span| Fairness::of_span(|u| motion.jet(span, u), motion.duration(span), motion.pieces(span).max(4));
         spans.filter(|&span| motion.sizes[span] > 0.0).map(of_span).fold(Fairness::default(), Fairness::followed_by)
+    }
+
+    /// The gap between the body and the nearest obstacle at a time. `None` if there is none near.
+    pub fn gap_at(&self, time: f64) -> Option<f64> {
+        let ((scene, hull), pose) = (self.0.obstacles.as_ref()?, self.pose_at_time(time));
+        let rotation = pose.rotation.as_dquat();
+        let pivot = pose.translation.as_dvec3() + rotation * self.0.motion.drawing.pivot;
+        let solids = scene.near(Bounds::of([pivot]).grown(1e30)).filter(|collider| !collider.is_shadow());
+        Some(solids.fold(1e30, |least, collider| hull.touch(pivot, rotation, collider, least).gap.min(least)))
+            .filter(|&gap| gap < 1e30)
     }
 
     /// The position at a time as it was drawn, before any surface or obstacle moved it.

@@ -11,7 +11,7 @@ use super::motion::{Drawing, Motion};
 use super::schedule::Schedule;
 use super::track::Tracks;
 use super::{KnotFault, MotionPath, ObstacleId, PathError, SolvedPath};
-use crate::geometry::{Body, Bounds, ObstacleShape, Terrain};
+use crate::geometry::{Body, Bounds, Hull, ObstacleShape, Scene, Terrain};
 use crate::optimize::{Correction, Course, Poses, SolverReport, Strand, lay_on_surface};
 
 /// An obstacle that is not the path's own.
@@ -49,6 +49,8 @@ pub(super) struct Finished {
     pub baked: Baked,
     pub report: SolverReport,
     pub least_gap: Option<f64>,
+    /// What it avoided, and with what outline.
+    pub obstacles: Option<(Scene, Hull)>,
 }
 
 /// One solve, once its free curve is drawn.
@@ -63,7 +65,7 @@ impl Job<'_> {
     pub fn finish(&self, correction: Option<Correction>, report: SolverReport) -> Result<Finished, PathError> {
         let motion = Motion::new(self.drawing.clone(), correction);
         let baked = Baked::new(&motion, self.path.accuracy).map_err(|span| unstable(self.schedule, span))?;
-        Ok(Finished { motion, baked, report, least_gap: None })
+        Ok(Finished { motion, baked, report, least_gap: None, obstacles: None })
     }
 }
 

@@ -16,6 +16,7 @@ use super::solve::{Finished, Job, Memory};
 use super::table::Table;
 use super::track::{Track, Tracks};
 use super::{Marker, Place};
+use crate::geometry::{Hull, Scene};
 use crate::math::cubic_jet;
 use crate::optimize::SolverReport;
 use crate::spline::{Shape, curvature};
@@ -49,6 +50,7 @@ pub(super) struct Solved {
     pub shape: Shape,
     pub report: SolverReport,
     pub least_gap: Option<f64>,
+    pub obstacles: Option<(Scene, Hull)>,
     pub memory: Memory,
     pub revision: u64,
     pub tree: OnceLock<Tree>,
@@ -94,7 +96,7 @@ pub struct PathSample {
 impl SolvedPath {
     pub(super) fn new(
         job: &Job,
-        Finished { motion, baked, report, least_gap }: Finished,
+        Finished { motion, baked, report, least_gap, obstacles }: Finished,
         tracks: Tracks,
         shape: Shape,
         memory: Memory,
@@ -122,6 +124,7 @@ impl SolvedPath {
             shape,
             report,
             least_gap,
+            obstacles,
             memory,
         };
         let knots =
@@ -189,13 +192,13 @@ impl SolvedPath {
     /// The pose at a time on the path's clock.
     #[inline]
     pub fn pose_at_time(&self, time: f64) -> Isometry3d {
-        self.0.baked.by_time.pose(self.0.on_clock(time))
+        self.0.baked.by_time.pose_or_else(time, || self.0.on_clock(time))
     }
 
     /// The pose at a distance from the start.
     #[inline]
     pub fn pose_at_distance(&self, distance: f64) -> Isometry3d {
-        self.0.baked.by_distance.pose(self.0.on_length(distance))
+        self.0.baked.by_distance.pose_or_else(distance, || self.0.on_length(distance))
     }
 
     /// The pose and its rates of change at a time.

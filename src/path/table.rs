@@ -27,10 +27,17 @@ impl Cell {
     #[inline]
     pub fn pose(&self, x: f32) -> Isometry3d {
         let quaternion = value(&self.rotation, x);
-        let size = quaternion.length_squared();
+        let size = quaternion.dot_into_vec(quaternion);
         // Cells stay so near the unit sphere that one Newton step is exact, except across a sudden about-turn.
-        let unit = if (size - 1.0).abs() < 5e-4 { quaternion * (1.5 - 0.5 * size) } else { normalized(quaternion) };
+        let unit =
+            if size.x > 0.9995 && size.x < 1.0005 { quaternion * (1.5 - 0.5 * size) } else { normalized(quaternion) };
         Isometry3d { rotation: Quat::from_vec4(unit), translation: Vec3A::from_vec4(value(&self.position, x)) }
+    }
+
+    /// Reads from both of its cache lines, which is as near as safe code comes to a prefetch.
+    #[inline]
+    pub fn touch(&self) -> u32 {
+        self.position[0].x.to_bits() ^ self.rotation[0].x.to_bits()
     }
 
     /// The velocity and angular velocity, per unit of `x`.
@@ -88,8 +95,22 @@ pub(crate) struct Table {
 impl Table {
     #[inline]
     pub fn pose(&self, at: f64) -> Isometry3d {
-        let (cell, x, _) = self.index.find(at);
+        let (cell, x) = self.cell(at);
+        cell.pose(x)
+    }
+
+    /// The same, where a place that may be beyond the ends is first replaced by `confined`.
+    #[inline]
+    pub(super) fn pose_or_else(&self, at: f64, confined: impl FnOnce() -> f64) -> Isometry3d {
+        let (cell, x, _) = self.index.find_quickly(at).unwrap_or_else(|| self.index.search(confined()));
         self.cells[cell].pose(x as f32)
+    }
+
+    /// The cell at a place, and how far through it that is.
+    #[inline]
+    pub fn cell(&self, at: f64) -> (&Cell, f32) {
+        let (cell, x, _) = self.index.find(at);
+        (&self.cells[cell], x as f32)
     }
 
     /// The velocity and angular velocity, per second or per unit of distance.

@@ -163,7 +163,9 @@ impl SolvedPath {
                 let allowed = |x: f64| {
                     let (velocity, spin) = cell.rates(x as f32);
                     let bend = crate::spline::curvature(velocity.as_dvec3(), cell.bend(x as f32).as_dvec3()).length();
-                    (sideways / bend).min(speed.min(turn_rate * width / f64::from(spin.length())).powi(2))
+                    // A cell can bend and turn a little less than the true curve.
+                    let cornering = (sideways / bend).min((turn_rate * width / f64::from(spin.length())).powi(2));
+                    (0.99 * cornering).min(speed * speed)
                 };
                 let parts = (128.0 * width / (end - distance)).ceil().max(6.0);
                 steps.extend((0..parts as usize).filter(|_| width > 0.0).map(|part| {

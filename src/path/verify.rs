@@ -9,7 +9,7 @@ use super::bake::Baked;
 use super::table::Cell;
 use crate::geometry::{Bounds, Collider, Hull, Scene};
 use crate::math::cubic_jet;
-use crate::optimize::Blocked;
+use crate::optimize::{Blocked, Tie};
 
 pub(super) struct Inspection<'a> {
     pub scene: &'a Scene,
@@ -17,6 +17,7 @@ pub(super) struct Inspection<'a> {
     /// The point of the body that `hull` is placed about.
     pub pivot: DVec3,
     pub clearance: f64,
+    pub ties: &'a [Tie],
 }
 
 #[derive(Clone, Copy)]
@@ -56,8 +57,10 @@ impl Inspection<'_> {
             let failure = self.scene.near(whole.grown(lever + self.clearance.max(least))).find(|collider| {
                 let keep = collider.keep(self.clearance);
                 let ends = [(&cells[0], 0.0), (&cells[cells.len() - 1], 1.0)];
-                let starts_at_limit =
-                    ends.iter().any(|(cell, x)| self.probe(cell, *x, collider, keep + leeway).gap < keep + leeway);
+                let is_pinned = |x: f64| self.ties[(span + x as usize) % self.ties.len()].spring.is_none();
+                let starts_at_limit = ends
+                    .iter()
+                    .any(|&(cell, x)| is_pinned(x) && self.probe(cell, x, collider, keep + leeway).gap < keep + leeway);
                 let needed = if starts_at_limit { keep - collider.keep(leeway) } else { keep };
                 let mut march = March {
                     inspection: self,

@@ -8,11 +8,9 @@ use bevy::prelude::*;
 use super::events::Outbox;
 use super::journey::{Journey, Traveller};
 use super::pose::{Deferred, Plain, Styled};
+use super::steady::Steady;
 use super::{Dolly, FollowPath, NextPath, PathPlacement, PathProgress, Playback};
 use crate::path::Comfort;
-
-/// Under this many followers, waking other threads costs more than it saves.
-pub(super) const PARALLEL_FROM: usize = 2048;
 
 /// What only the slow path reads.
 #[derive(QueryData)]
@@ -48,7 +46,7 @@ impl Clocks<'_, '_> {
 #[expect(clippy::too_many_arguments, reason = "a system's parameters")]
 pub(super) fn advance(
     mut clocks: Clocks,
-    paths: Query<&PathPlacement>,
+    paths: Query<&'static PathPlacement>,
     mut followers: ParamSet<(
         Query<(Entity, &FollowPath, &mut PathProgress, &mut Transform), Plain>,
         Query<(Entity, &FollowPath, &mut PathProgress), Styled>,
@@ -57,12 +55,16 @@ pub(super) fn advance(
     )>,
     mut lost_comfort: RemovedComponents<Comfort>,
     mut lost_dolly: RemovedComponents<Dolly>,
-    outbox: Res<Outbox>,
+    mut outbox: ResMut<Outbox>,
     deferred: Res<Deferred>,
     mut lists: Local<(bevy::utils::Parallel<Vec<Entity>>, Vec<Entity>)>,
 ) {
     let (seconds, (eventful, entities)) = (clocks.tick(), &mut *lists);
-    entities.extend(followers.p3().iter().chain(lost_comfort.read()).chain(lost_dolly.read()));
+    followers.p3().iter().for_each(|entity| entities.push(entity));
+    entities.extend(lost_comfort.read().chain(lost_dolly.read()));
+    if std::mem::take(&mut outbox.bypass_change_detection().has_new_listener) {
+        followers.p2().iter_mut().for_each(|(_, mut progress)| progress.invalidate());
+    }
     let mut all = followers.p2();
     for entity in entities.drain(..) {
         let Ok((mut itinerary, mut progress)) = all.get_mut(entity) else { continue };
@@ -82,50 +84,21 @@ pub(super) fn advance(
         progress.invalidate();
     }
 
-    // The fast path: steady motion between two stops.
-    let glide = |progress: &mut Mut<PathProgress>, placement: &PathPlacement| {
-        let at = progress.at + progress.rate * seconds[usize::from(progress.real_time)];
-        let is_quiet = progress.epoch == placement.epoch && at > progress.quiet[0] && at < progress.quiet[1];
-        if is_quiet && at != progress.at {
-            progress.at = at;
-        }
-        is_quiet
-    };
-    let put = |entity: Entity, progress: &PathProgress, placement: &PathPlacement, transform: &mut Mut<Transform>| {
-        let Some(pose) = placement.plain_pose(progress) else { return deferred.add(entity) };
-        if progress.rate != 0.0
-            || transform.rotation != pose.rotation
-            || transform.translation != pose.translation.into()
-        {
-            let transform = &mut **transform;
-            (transform.translation, transform.rotation) = (pose.translation.into(), pose.rotation);
-        }
-    };
-    let plain =
-        |(entity, follow, mut progress, mut transform): (Entity, &FollowPath, Mut<PathProgress>, Mut<Transform>)| {
-            let Ok(placement) = paths.get(follow.0) else { return };
-            if glide(&mut progress, placement) {
-                put(entity, &progress, placement, &mut transform);
-            } else {
-                eventful.scope(|list| list.push(entity));
-            }
-        };
+    let steady = Steady { paths: &paths, seconds, eventful, deferred: &deferred };
     let mut query = followers.p0();
-    if query.count() < PARALLEL_FROM {
-        query.iter_mut().for_each(plain)
-    } else {
-        query.par_iter_mut().for_each(plain)
-    }
-    let styled = |(entity, follow, mut progress): (Entity, &FollowPath, Mut<PathProgress>)| {
-        if paths.get(follow.0).is_ok_and(|placement| !glide(&mut progress, placement)) {
-            eventful.scope(|list| list.push(entity));
-        }
-    };
+    let plain = query.contiguous_iter_mut().map(|tables| {
+        tables.for_each(|(entities, follows, progress, transforms)| {
+            steady.table(entities, follows, progress, Some(transforms))
+        })
+    });
     let mut query = followers.p1();
-    if query.count() < PARALLEL_FROM {
-        query.iter_mut().for_each(styled)
-    } else {
-        query.par_iter_mut().for_each(styled)
+    let styled = query
+        .contiguous_iter_mut()
+        .map(|tables| tables.for_each(|(entities, follows, progress)| steady.table(entities, follows, progress, None)));
+    // A game's own default query filters can rule out whole columns. The slow path serves everyone.
+    if plain.is_err() || styled.is_err() {
+        entities.extend(followers.p0().iter().map(|follower| follower.0));
+        entities.extend(followers.p1().iter().map(|follower| follower.0));
     }
 
     eventful.iter_mut().for_each(|list| entities.append(list));
@@ -154,12 +127,6 @@ pub(super) fn advance(
             progress.set_changed();
         }
     }
-    let mut query = followers.p0();
-    for entity in entities.drain(..) {
-        let Ok((_, follow, progress, mut transform)) = query.get_mut(entity) else { continue };
-        match paths.get(follow.0) {
-            Ok(placement) if placement.epoch == progress.epoch => put(entity, &progress, placement, &mut transform),
-            _ => deferred.add(entity),
-        }
-    }
+    let query = followers.p0();
+    entities.drain(..).filter(|&entity| query.contains(entity)).for_each(|entity| deferred.add(entity));
 }

@@ -20,13 +20,9 @@ use crate::path::{MotionPath, PathError};
 #[require(Transform)]
 pub struct MotionPathHandle(pub Handle<MotionPath>);
 
-/// Keeps a reload from replacing the path: it is put in a [`DeferredReload`] instead.
+/// Keeps a reload from replacing a path that has unsaved edits.
 #[derive(Component)]
 pub(crate) struct KeepEdits;
-
-#[derive(Component)]
-#[cfg_attr(not(feature = "editor"), expect(dead_code, reason = "only the editor holds reloads back"))]
-pub(crate) struct DeferredReload(pub MotionPath);
 
 pub(super) fn install(app: &mut App, schedule: InternedScheduleLabel) {
     if app.world().contains_resource::<AssetServer>() && !app.world().contains_resource::<Assets<MotionPath>>() {
@@ -104,11 +100,8 @@ fn copy_assets(
         if let Some(reason) = failure {
             commands.queue(move |world: &mut World| solving::publish(world, entity, Err(PathError::Load { reason })));
         } else if let Some(path) = assets.get(id).filter(|_| handle.is_changed() || changed.contains(&id)) {
-            if own == Some(path) && !matches!(error, Some(PathError::Load { .. })) {
-                continue;
-            } else if keeps_edits {
-                commands.entity(entity).try_insert(DeferredReload(path.clone()));
-            } else {
+            let is_news = own != Some(path) || matches!(error, Some(PathError::Load { .. }));
+            if is_news && !keeps_edits {
                 commands.entity(entity).try_insert(path.clone());
             }
         }

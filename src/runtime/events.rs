@@ -113,17 +113,35 @@ pub(super) struct Letter {
 
 /// Events from followers that are advanced in parallel.
 #[derive(Resource, Default)]
-pub(super) struct Outbox(Parallel<Vec<Letter>>);
+pub(super) struct Outbox {
+    letters: Parallel<Vec<Letter>>,
+    /// Until something observes [`KnotPassed`], followers need not stop to announce knots.
+    pub announces_knots: bool,
+    pub has_new_listener: bool,
+}
 
 impl Outbox {
     pub fn post(&self, entity: Entity, path: Entity, happening: Happening) {
-        self.0.scope(|letters| letters.push(Letter { entity, path, order: letters.len(), happening }));
+        self.letters.scope(|letters| letters.push(Letter { entity, path, order: letters.len(), happening }));
+    }
+}
+
+/// Bevy registers an event when it gains its first observer.
+pub(super) fn listen(world: &mut World) {
+    if world.event_key::<KnotPassed>().is_some() && !world.resource::<Outbox>().announces_knots {
+        let mut outbox = world.resource_mut::<Outbox>();
+        (outbox.announces_knots, outbox.has_new_listener) = (true, true);
     }
 }
 
 /// Triggers the events in an order that does not depend on the threads.
 pub(super) fn dispatch(world: &mut World, mut letters: Local<Vec<Letter>>) {
-    world.resource_mut::<Outbox>().bypass_change_detection().0.iter_mut().for_each(|posted| letters.append(posted));
+    world
+        .resource_mut::<Outbox>()
+        .bypass_change_detection()
+        .letters
+        .iter_mut()
+        .for_each(|posted| letters.append(posted));
     letters.sort_unstable_by_key(|letter| (letter.entity.index_u32(), letter.order));
     // Switches come first, so that a route that an observer then sets is not the one removed.
     for letter in letters.iter().filter(|letter| matches!(letter.happening, Happening::Switched)) {

@@ -8,7 +8,7 @@ use super::events::{Happening, Outbox};
 use super::progress::Request;
 use super::timeline::{Timeline, carry_over};
 use super::{NextPath, PathPlacement, PathProgress, Playback, Repeat};
-use crate::path::{Comfort, Place, StopKind};
+use crate::path::{Comfort, Place, Stop, StopKind};
 
 /// After this many events in a frame, whole laps are skipped without any.
 const MOST_EVENTS: usize = 100_000;
@@ -21,6 +21,8 @@ pub(super) struct Journey {
     /// The number of stops that lie behind the follower, counted from the path's start.
     passed: usize,
     is_backwards: bool,
+    /// The fast path was allowed to run past knots without counting them.
+    skips_knots: bool,
     /// Seconds of a hold still to wait.
     wait: f64,
     /// What was left of the frame in which it finished.
@@ -48,10 +50,7 @@ impl Traveller<'_> {
     pub fn travel(&mut self, placement: &PathPlacement, is_stale: bool, seconds: f64) {
         let Some(solved) = &placement.solved else { return };
         let last = self.journey.timeline.take();
-        if let Some(offset) = last.as_ref().and_then(Timeline::offset).filter(|_| self.progress.is_placed()) {
-            // The fast path has moved `at` alone.
-            self.journey.phase = (self.progress.at - offset).clamp(0.0, last.as_ref().map_or(0.0, |last| last.extent));
-        }
+        last.iter().for_each(|last| self.catch_up(last));
         let (mut moved, mut epoch) = (None, placement.epoch);
         let mut timeline = match last {
             Some(timeline) if !is_stale => timeline,
@@ -76,6 +75,32 @@ impl Traveller<'_> {
         }
         self.publish(&timeline, epoch, moved.map(|phases| phases / seconds).filter(|speed| speed.is_finite()));
         self.journey.timeline = Some(timeline);
+    }
+
+    /// Takes in what the fast path has done, which is to move `at` alone.
+    fn catch_up(&mut self, timeline: &Timeline) {
+        let Some(offset) = timeline.offset().filter(|_| self.progress.is_placed()) else { return };
+        let phase = (self.progress.at - offset).clamp(0.0, timeline.extent);
+        let has_moved = self.progress.at != offset + self.journey.phase;
+        self.journey.phase = if has_moved { phase } else { self.journey.phase };
+        if has_moved && self.journey.skips_knots {
+            self.journey.passed = self.count_stops(timeline, !self.journey.is_backwards);
+        }
+    }
+
+    /// The phase at which something next happens that anything could notice.
+    fn horizon(&mut self, timeline: &Timeline) -> f64 {
+        let (stops, passed) = (timeline.solved.stops(), self.journey.passed);
+        self.journey.skips_knots = !self.outbox.announces_knots;
+        let is_silent =
+            |stop: &&Stop| self.journey.skips_knots && stop.hold == 0.0 && matches!(stop.kind, StopKind::Knot(_));
+        self.journey.passed = match self.journey.is_backwards {
+            true => passed - stops[..passed].iter().rev().take(64).take_while(is_silent).count(),
+            false => passed + stops[passed..].iter().take(64).take_while(is_silent).count(),
+        };
+        let goal = self.goal(timeline);
+        self.journey.passed = passed;
+        goal
     }
 
     fn post(&self, happening: Happening) {
@@ -168,7 +193,9 @@ impl Traveller<'_> {
                 (Happening::Marker(name.clone()), Some(name.as_str()))
             }
         };
-        self.post(happening);
+        if name.is_some() || self.outbox.announces_knots {
+            self.post(happening);
+        }
         name
     }
 
@@ -283,9 +310,9 @@ impl<'a> Traveller<'a> {
             _ if is_eventful => [0.0; 2],
             _ if speed == 0.0 => [f64::NEG_INFINITY, f64::INFINITY],
             Some(offset) if self.journey.is_backwards => {
-                [offset + self.goal(timeline) + 1e-9 * speed.abs(), f64::INFINITY]
+                [offset + self.horizon(timeline) + 1e-9 * speed.abs(), f64::INFINITY]
             }
-            Some(offset) => [f64::NEG_INFINITY, offset + self.goal(timeline) - 1e-9 * speed],
+            Some(offset) => [f64::NEG_INFINITY, offset + self.horizon(timeline) - 1e-9 * speed],
             None => [0.0; 2],
         };
     }

@@ -160,11 +160,8 @@ pub(super) fn gather(
     mut lists: Local<(Vec<Part>, Vec<Entity>, Vec<Entity>)>,
 ) {
     let (world, (parts, entities, made_of_meshes)) = (world.bypass_change_detection(), &mut *lists);
-    // Removals are missed while no path avoids anything, and the count gives those away.
-    if removed.read().count() > 0
-        || world.parts.len() > obstacles.count()
-        || !suspects.is_empty() && world.snapshot.is_none()
-    {
+    // A fixed schedule can miss the message of a removal, and then the count gives it away.
+    if removed.read().count() > 0 || world.parts.len() > obstacles.count() {
         entities.extend(world.parts.keys().filter(|&&entity| !obstacles.contains(entity)));
         entities.drain(..).for_each(|entity| world.replace(entity, None));
     }

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::hierarchy::{Hierarchy, rotation_of};
 use super::{FollowPath, PathProgress};
-use crate::path::SolvedPath;
+use crate::path::{SolvedPath, Table};
 
 /// Takes what a [`SolvedPath`] gives into the world. The plugin keeps it on each solved path's entity.
 ///
@@ -53,6 +53,9 @@ impl PathPlacement {
     /// A pose of the solved path, in the world.
     #[inline]
     pub fn to_world(&self, pose: Isometry3d) -> Isometry3d {
+        if self.is_identity {
+            return pose;
+        }
         Isometry3d {
             translation: self.affine.transform_point3a(pose.translation),
             rotation: self.rotation * pose.rotation,
@@ -76,11 +79,10 @@ impl PathPlacement {
         Frame { affine: self.affine, rotation: self.rotation }
     }
 
-    /// A follower's pose in the world, unless it takes more than a look-up.
+    /// The table that gives a follower's pose, unless that takes more than a look-up.
     #[inline]
-    pub(super) fn plain_pose(&self, progress: &PathProgress) -> Option<Isometry3d> {
-        let pose = self.solved.as_ref().filter(|_| self.is_plain)?.table(progress.by_distance()).pose(progress.at);
-        Some(if self.is_identity { pose } else { self.to_world(pose) })
+    pub(super) fn plain_table(&self, progress: &PathProgress) -> Option<&Table> {
+        self.solved.as_ref().filter(|_| self.is_plain).map(|solved| solved.table(progress.by_distance()))
     }
 }
 

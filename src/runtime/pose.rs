@@ -8,7 +8,6 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::utils::Parallel;
 
-use super::advance::PARALLEL_FROM;
 use super::facing::{Seat, Style};
 use super::hierarchy::{Hierarchy, rotation_of};
 use super::journey::Journey;
@@ -29,6 +28,9 @@ impl Deferred {
         self.0.scope(|list| list.push(entity));
     }
 }
+
+/// Under this many followers, waking other threads costs more than it saves.
+const PARALLEL_FROM: usize = 256;
 
 /// Beyond this many followers that depend on each other, as in a cycle, last frame's transform is used.
 const LONGEST_CHAIN: u8 = 4;
@@ -95,7 +97,9 @@ impl Stage<'_, '_> {
         }
         let transform = Transform {
             translation: if is_2d { translation.with_z(old.translation.z) } else { translation },
-            rotation: rotation.map(Quat::normalize).filter(|rotation| rotation.is_finite()).unwrap_or(old.rotation),
+            rotation: rotation
+                .and_then(|rotation| Vec4::from(rotation).try_normalize())
+                .map_or(old.rotation, Quat::from_vec4),
             scale: solved.scale_at(0.0).and_then(|_| solved.scale_at(seat.time())).unwrap_or(old.scale),
         };
         transform.translation.is_finite().then_some((transform, parent))
@@ -114,7 +118,7 @@ pub(super) fn place(
             placed.scope(|list| list.push((entity, transform)));
         }
     };
-    if styled.count() < PARALLEL_FROM / 8 {
+    if styled.count() < PARALLEL_FROM {
         styled.iter().for_each(work_out)
     } else {
         styled.par_iter().for_each(work_out)

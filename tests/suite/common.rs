@@ -125,11 +125,22 @@ impl Game {
         Self::with(MotionPathsPlugin::default().blocking())
     }
 
-    pub fn with<M>(plugins: impl bevy::app::Plugins<M>) -> Self {
+    pub fn unobserved<M>(plugins: impl bevy::app::Plugins<M>) -> Self {
         let mut app = App::new();
-        app.add_plugins((MinimalPlugins, TransformPlugin)).add_plugins(plugins).init_resource::<Log>();
+        app.add_plugins((MinimalPlugins, TransformPlugin))
+            .add_plugins(plugins)
+            .init_resource::<Log>()
+            .register_type::<Transform>();
         app.world_mut().resource_mut::<Time<Virtual>>().set_max_delta(Duration::MAX);
-        app.add_observer(|on: On<MarkerPassed>, mut log: ResMut<Log>| log.0.push(on.name.clone()))
+        app.finish();
+        let mut game = Self(app);
+        game.step(0.0);
+        game
+    }
+
+    pub fn with<M>(plugins: impl bevy::app::Plugins<M>) -> Self {
+        let mut game = Self::unobserved(plugins);
+        game.add_observer(|on: On<MarkerPassed>, mut log: ResMut<Log>| log.0.push(on.name.clone()))
             .add_observer(|on: On<KnotPassed>, mut log: ResMut<Log>| log.0.push(format!("knot {}", on.knot)))
             .add_observer(|on: On<LapCompleted>, mut log: ResMut<Log>| log.0.push(format!("lap {}", on.laps)))
             .add_observer(|_: On<PathFinished>, mut log: ResMut<Log>| log.0.push("finished".into()))
@@ -137,9 +148,6 @@ impl Game {
             .add_observer(|_: On<PathJoined>, mut log: ResMut<Log>| log.0.push("joined".into()))
             .add_observer(|_: On<PathLeft>, mut log: ResMut<Log>| log.0.push("left".into()))
             .add_observer(|_: On<PathFailed>, mut log: ResMut<Log>| log.0.push("failed".into()));
-        app.finish();
-        let mut game = Self(app);
-        game.step(0.0);
         game
     }
 

@@ -180,13 +180,13 @@ fn paused_followers_and_unchanged_paths_change_nothing() {
 #[test]
 fn many_followers_move_in_parallel_like_one() {
     let mut game = Game::new();
-    let path = game.spawn(along_x([0.0, 10.0, 100.0]));
+    let path = game.spawn(along_x([0.0, 9.995, 100.0]));
     let followers: Vec<Entity> =
-        (0..6000).map(|i| game.spawn((FollowPath(path), Playback::at_speed(i as f32 / 100.0)))).collect();
+        (0..9000).map(|i| game.spawn((FollowPath(path), Playback::at_speed(i as f32 / 100.0)))).collect();
     followers.iter().step_by(2).for_each(|&follower| game.insert(follower, Facing::Upright));
     game.play(1.0, 7);
     followers.iter().enumerate().for_each(|(i, &follower)| near(game.at(follower).x, i as f32 / 100.0, 2e-3));
-    assert_eq!(game.events().iter().filter(|event| *event == "knot 1").count(), 5000);
+    assert_eq!(game.events().iter().filter(|event| *event == "knot 1").count(), 8000);
 }
 
 #[test]

@@ -51,6 +51,7 @@ fn a_sphere_gives_the_closed_forms() {
         let nearest = least(&solved, Vec3::length);
         assert!(nearest >= 2.5 && solved.report().converged);
         near(solved.least_gap().unwrap(), nearest - 2.0, 2e-3);
+        near(solved.gap_at(0.0).unwrap(), 8.0, 1e-5);
     }
 }
 
@@ -136,13 +137,22 @@ fn it_winds_along_a_corridor() {
 
 #[test]
 fn a_short_crooked_tunnel_loses_to_the_gentle_way_round() {
-    let boxes: Vec<_> = [(-1.5, 0.9), (0.0, -0.9), (1.5, 0.9)]
-        .into_iter()
-        .flat_map(|(x, z)| wall(x, 0.2, 5.0, vec2(0.0, z), Vec2::ONE))
-        .collect();
-    let (gentle, short) = (among(dash(10.0), &boxes, 0.1), among(dash(10.0).with_energy(Energy::Length), &boxes, 0.1));
-    assert!(crossing(&short).length() < 1.5 && crossing(&gentle).length() > 5.0);
-    assert!(short.length() < gentle.length());
+    let past_walls = |reach: f32| {
+        let walls = [(-1.5, 0.6), (0.0, -0.6), (1.5, 0.6)].map(|(x, z)| wall(x, 0.2, reach, vec2(0.0, z), Vec2::ONE));
+        among(dash(10.0), walls.as_flattened(), 0.1)
+    };
+    // With walls too wide to go round, the tunnel is the only way.
+    let (chosen, tunnel) = (past_walls(4.0), past_walls(400.0));
+    assert!(
+        crossing(&tunnel).length() < 1.5 && crossing(&chosen).length() > 4.0,
+        "{} {}",
+        crossing(&tunnel),
+        crossing(&chosen)
+    );
+    assert!(
+        tunnel.length() < chosen.length() && tunnel.energies().position > chosen.energies().position,
+        "{tunnel:?} {chosen:?}"
+    );
 }
 
 #[test]

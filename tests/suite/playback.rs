@@ -192,3 +192,19 @@ fn comfort_times_a_follower_in_world_units() {
     game.play(11.1, 3);
     assert_eq!(game.news(), ["m", "finished"]);
 }
+
+#[test]
+fn knots_that_nothing_observed_are_not_announced_late() {
+    #[derive(Resource, Default)]
+    struct Seen(Vec<String>);
+    let mut game = Game::unobserved(MotionPathsPlugin::default());
+    game.init_resource::<Seen>()
+        .add_observer(|on: On<MarkerPassed>, mut seen: ResMut<Seen>| seen.0.push(on.name.clone()));
+    let (_, follower) =
+        game.follow(along_x([0.0, 1.0, 2.0, 3.0, 4.0]).with_marker("m", Place::Distance(1.5)), Playback::at_speed(1.0));
+    game.play(2.5, 10);
+    game.add_observer(|on: On<KnotPassed>, mut seen: ResMut<Seen>| seen.0.push(on.knot.to_string()));
+    game.play(1.0, 4);
+    near(game.at(follower).x, 3.5, 1e-3);
+    assert_eq!(game.world().resource::<Seen>().0, ["m", "3"]);
+}

@@ -135,8 +135,8 @@ fn comfort_on_a_line_and_a_circle_has_its_closed_form() {
     near(line.timing(Comfort::new(10.0).with_acceleration(2.0)).unwrap().duration(), 15.0, 0.01);
     let circle = MotionPath::circle(Vec3::ZERO, Dir3::Y, 8.0).solve().unwrap();
     let lap = |comfort: Comfort| circle.timing(comfort.with_acceleration(1.0)).unwrap().duration();
-    near(lap(Comfort::new(100.0).with_sideways_acceleration(2.0)), 8.0 * TAU / 4.0, 0.05);
-    near(lap(Comfort::new(100.0).with_turn_rate(0.25)), TAU / 0.25, 0.1);
+    near(lap(Comfort::new(100.0).with_sideways_acceleration(2.0)) / (8.0 * TAU / 4.0), 1.0, 0.01);
+    near(lap(Comfort::new(100.0).with_turn_rate(0.25)) / (TAU / 0.25), 1.0, 0.01);
     assert!(line.timing(Comfort::new(0.0)).is_err());
 }
 

@@ -1,0 +1,73 @@
+//! Every speed figure in `docs/performance.md`. Each target is a ratio within one run.
+
+mod dense;
+mod elastica;
+mod followers;
+mod lookup;
+mod obstacles;
+mod random_spans;
+mod solving;
+
+use std::time::{Duration, Instant};
+
+use bevy::prelude::*;
+use bevy_motion_paths::prelude::*;
+use criterion::Criterion;
+
+/// Criterion, with each benchmark's median kept for the ratios.
+struct Bench(Criterion);
+
+impl Bench {
+    /// Seconds for one call, or NaN if the benchmark was filtered out.
+    fn time<T>(&mut self, name: &str, mut work: impl FnMut() -> T) -> f64 {
+        let mut samples = Vec::new();
+        self.0.bench_function(name, |bencher| {
+            bencher.iter_custom(|count| {
+                let start = Instant::now();
+                (0..count).for_each(|_| _ = std::hint::black_box(work()));
+                let elapsed = start.elapsed();
+                samples.push(elapsed.as_secs_f64() / count as f64);
+                elapsed
+            });
+        });
+        samples.sort_by(f64::total_cmp);
+        samples.get(samples.len() / 2).copied().unwrap_or(f64::NAN)
+    }
+}
+
+fn report(name: &str, value: f64, unit: &str) {
+    if value.is_finite() {
+        println!("=> {name}: {value:.4} {unit}");
+    }
+}
+
+fn random_point(random: &mut fastrand::Rng) -> Vec3 {
+    vec3(random.f32(), random.f32(), random.f32()) * 2.0 - 1.0
+}
+
+/// Knots 5 to 15 apart that wander, turning by up to about 70° at each, as a level designer's might.
+fn wandering(seed: u64, knots: usize) -> MotionPath {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let (mut position, mut heading) = (Vec3::ZERO, Vec3::X);
+    MotionPath::through((0..knots).map(|_| {
+        heading = (heading + random_point(&mut random) * vec3(0.7, 0.3, 0.7) - Vec3::Y * heading.y * 0.5).normalize();
+        position += heading * (5.0 + 10.0 * random.f32());
+        position
+    }))
+}
+
+fn main() {
+    if followers::serve_one_thread() {
+        return;
+    }
+    let criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(2));
+    let mut bench = Bench(criterion.configure_from_args());
+    lookup::run(&mut bench);
+    followers::run(&mut bench);
+    solving::run(&mut bench);
+    obstacles::run(&mut bench);
+    elastica::run(&mut bench);
+}
