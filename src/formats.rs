@@ -27,7 +27,7 @@ mod text;
 
 #[cfg(feature = "animation")]
 pub use clip::animation_clip;
-pub use disk::{load, relocate, save, save_bytes};
+pub use disk::{load, load_mesh, relocate, save, save_bytes};
 pub use error::{FileError, FormatError};
 pub use svg::plot;
 

@@ -37,6 +37,8 @@ pub use facing::{Facing, Follow2d, ForwardAxis, PathOffset};
 #[cfg(feature = "gizmos")]
 pub use gizmos::PathGizmo;
 pub use glide::{JoinPath, LeavePath, not_following};
+#[cfg(feature = "editor")]
+pub(crate) use hierarchy::rotation_of;
 pub use obstacles::{AvoidObstacles, KeepInView, Obstacle};
 pub use placement::PathPlacement;
 pub use playback::{FollowPath, Followers, NextPath, Pace, Playback, Repeat};

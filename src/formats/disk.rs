@@ -5,9 +5,10 @@ use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use super::{
-    FileError, Format, FormatError, Imported, MAX_INPUT_BYTES, ReadOptions, WriteOptions, check_size, read_whole, write,
+    Fetch, FileError, Format, FormatError, Imported, MAX_INPUT_BYTES, ReadOptions, WriteOptions, check_size,
+    parse_mesh, read_whole, write,
 };
-use crate::geometry::{ObstacleShape, Surface};
+use crate::geometry::{ObstacleShape, Surface, TriangleMesh};
 use crate::path::MotionPath;
 
 fn about<T>(file: &Path, action: impl FnOnce() -> Result<T, FormatError>) -> Result<T, FileError> {
@@ -36,11 +37,23 @@ fn read_limited(file: &Path) -> Result<Vec<u8>, FormatError> {
 ///
 /// If a file cannot be read, or is malformed, ambiguous or over a limit.
 pub fn load(file: impl AsRef<Path>, options: &ReadOptions) -> Result<Imported, FileError> {
-    let file = file.as_ref();
+    open(file.as_ref(), |bytes, format, fetch| read_whole(bytes, format, options, fetch))
+}
+
+/// Reads every triangle of an OBJ or glTF file.
+///
+/// # Errors
+///
+/// If a file cannot be read, is malformed or over a limit, or holds no triangles.
+pub fn load_mesh(file: impl AsRef<Path>) -> Result<TriangleMesh, FileError> {
+    open(file.as_ref(), parse_mesh)
+}
+
+fn open<T>(file: &Path, read: impl FnOnce(&[u8], Format, Fetch) -> Result<T, FormatError>) -> Result<T, FileError> {
     about(file, || {
         let mut fetch = |name: &str| read_limited(&folder_of(file).join(name)).map_err(io::Error::other);
         let format = Format::of(file)?;
-        read_whole(&read_limited(file)?, format, options, &mut fetch)
+        read(&read_limited(file)?, format, &mut fetch)
     })
 }
 

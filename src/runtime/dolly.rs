@@ -59,30 +59,30 @@ pub(super) fn aim(
     paths: Query<&PathPlacement>,
     stage: Stage,
 ) {
+    let find = |dolly: &Dolly, path: Entity, progress: &PathProgress, playback: &Playback, aim: &Aim| {
+        let placement =
+            paths.get(path).ok().filter(|placement| placement.epoch == progress.epoch && !playback.paused)?;
+        let solved = placement.solved.as_ref()?;
+        let target = placement
+            .moved_to(stage.world(path)?)?
+            .affine
+            .inverse()
+            .transform_point3a(stage.world(dolly.target)?.translation);
+        let (target, here) =
+            (Some(Vec3::from(target)).filter(|target| target.is_finite())?, solved.distance_at(progress.place()));
+        Some(match aim.tracking {
+            Some((on, of, ahead)) if (on, of) == (path, dolly.target) => {
+                (solved.slide_towards(target, here + ahead), false)
+            }
+            tracking => {
+                let (nearest, length) = (solved.nearest_to_point(target), solved.length().max(1e-300));
+                let laps = if solved.is_closed() { ((here - nearest) / length).round() } else { 0.0 };
+                (nearest + laps * length, playback.start.is_none() && tracking.is_none_or(|(on, ..)| on != path))
+            }
+        })
+    };
     for (dolly, &FollowPath(path), progress, playback, mut aim) in &mut dollies {
-        let find = || {
-            let placement =
-                paths.get(path).ok().filter(|placement| placement.epoch == progress.epoch && !playback.paused)?;
-            let solved = placement.solved.as_ref()?;
-            let target = placement
-                .moved_to(stage.world(path)?)?
-                .affine
-                .inverse()
-                .transform_point3a(stage.world(dolly.target)?.translation);
-            let (target, here) =
-                (Some(Vec3::from(target)).filter(|target| target.is_finite())?, solved.distance_at(progress.place()));
-            Some(match aim.tracking {
-                Some((on, of, ahead)) if (on, of) == (path, dolly.target) => {
-                    (solved.slide_towards(target, here + ahead), false)
-                }
-                tracking => {
-                    let (nearest, length) = (solved.nearest_to_point(target), solved.length().max(1e-300));
-                    let laps = if solved.is_closed() { ((here - nearest) / length).round() } else { 0.0 };
-                    (nearest + laps * length, playback.start.is_none() && tracking.is_none_or(|(on, ..)| on != path))
-                }
-            })
-        };
-        aim.goal = find();
+        aim.goal = find(dolly, path, progress, playback, &aim);
     }
 }
 

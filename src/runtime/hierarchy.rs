@@ -43,7 +43,7 @@ impl Hierarchy<'_, '_> {
 }
 
 /// The rotation in a transform that may also stretch, shear or mirror.
-pub(super) fn rotation_of(transform: &Affine3A) -> Quat {
+pub(crate) fn rotation_of(transform: &Affine3A) -> Quat {
     let matrix = transform.matrix3;
     let y = matrix.y_axis.normalize_or(Vec3A::Y);
     let z = matrix.z_axis.reject_from_normalized(y).normalize_or(y.any_orthonormal_vector());

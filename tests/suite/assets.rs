@@ -38,7 +38,7 @@ fn a_file_loads_reloads_and_survives_a_bad_save() {
 
 #[test]
 fn meshes_beside_a_file_and_other_formats_load() {
-    let mut game = game_in("tests/fixtures");
+    let mut game = game_in(&crate::files::fixture(""));
     let (whole, missing) = (load(&mut game, "every-field.path.json"), load(&mut game, "nothing.csv"));
     game.wait_until(|game| game.has::<SolvedPath>(whole) && game.has::<PathError>(missing));
 

@@ -1,1 +1,115 @@
-//! x
+//! The example `editor` in a real window under Xvfb, driven by real mouse and key events.
+//!
+//! It needs Xvfb, xdotool, ImageMagick and a Vulkan driver, which `.ci/run` installs.
+#![cfg(target_os = "linux")]
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use bevy_motion_paths::formats;
+
+use crate::common::*;
+
+const KNOT: [u8; 3] = [90, 200, 255];
+const SELECTED: [u8; 3] = [255, 140, 26];
+
+/// A process that ends with the test.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+struct Screen(String);
+
+impl Screen {
+    fn run(&self, program: &str, arguments: &str) -> Vec<u8> {
+        Command::new(program).env("DISPLAY", &self.0).args(arguments.split(' ')).output().unwrap().stdout
+    }
+
+    /// The middles of the round marks of one colour in the viewport, from left to right.
+    fn marks(&self, color: [u8; 3]) -> Vec<IVec2> {
+        let pixels = self.run("import", "-window root -depth 8 rgb:-");
+        let is_colored = |at: IVec2| {
+            pixels
+                .chunks(3)
+                .nth((at.y * 1280 + at.x) as usize)
+                .is_some_and(|pixel| (0..3).all(|i| pixel[i].abs_diff(color[i]) < 4))
+        };
+        let mut marks = Vec::<IVec2>::new();
+        for at in (250..980).flat_map(|x| (40..520).map(move |y| ivec2(x, y))) {
+            let is_middle =
+                [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y].into_iter().all(|side| is_colored(at + side * 4));
+            marks.extend((is_middle && marks.iter().all(|mark| mark.distance_squared(at) > 100)).then_some(at));
+        }
+        marks
+    }
+
+    /// Sends events, and waits until this many knots show, unselected and selected.
+    fn act(&self, events: &str, counts: (usize, usize)) -> (Vec<IVec2>, Vec<IVec2>) {
+        self.run("xdotool", events);
+        eventually(events, || {
+            Some((self.marks(KNOT), self.marks(SELECTED)))
+                .filter(|(plain, selected)| (plain.len(), selected.len()) == counts)
+        })
+    }
+}
+
+fn eventually<T>(what: &str, find: impl Fn() -> Option<T>) -> T {
+    let pause = || std::thread::sleep(Duration::from_millis(250));
+    (0..400).find_map(|_| find().ok_or_else(pause).ok()).unwrap_or_else(|| panic!("nothing came of: {what}"))
+}
+
+#[test]
+fn a_knot_is_selected_dragged_added_undone_and_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, original) =
+        (folder.path().join("rail.path.ron"), MotionPath::through([-9.0, 0.0, 9.0].map(|x| vec3(x, 2.0, 9.0))));
+    formats::save(&original, &file, &default()).unwrap();
+
+    let server =
+        Command::new("Xvfb").args(["-displayfd", "1", "-screen", "0", "1280x720x24"]).stdout(Stdio::piped()).spawn();
+    let mut server = Running(server.expect("Xvfb is installed"));
+    let screen =
+        Screen(format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap()));
+    // `cargo test` builds the examples beside the folder of the tests.
+    let example = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples").join("editor");
+    let editor = Command::new(example)
+        .arg(&file)
+        .env("DISPLAY", &screen.0)
+        .env("BEVY_ASSET_ROOT", folder.path())
+        .env_remove("WAYLAND_DISPLAY")
+        .spawn();
+    let _editor = Running(editor.expect("the example is built"));
+
+    screen.act("mousemove 600 60", (3, 0));
+    let (knots, _) = screen.act("getmouselocation windowfocus sleep 1", (3, 0));
+    let IVec2 { x, y } = knots[1];
+    screen.act(&format!("mousemove {x} {y} sleep 1 click 1"), (2, 1));
+    screen.run(
+        "xdotool",
+        &format!(
+            "sleep 1 mousedown 1 sleep 1 mousemove {x} {} sleep 1 mousemove {x} {} sleep 1 mouseup 1",
+            y - 40,
+            y - 100
+        ),
+    );
+    eventually("the drag", || {
+        screen.marks(SELECTED).into_iter().find(|mark| mark.distance_squared(ivec2(x, y - 100)) <= 9)
+    });
+    screen.act(
+        &format!("mousemove {} {} sleep 1 keydown ctrl sleep 1 click 1 sleep 1 keyup ctrl", x + 110, y + 130),
+        (3, 1),
+    );
+    screen.run("xdotool", "sleep 1 keydown ctrl sleep 1 key z sleep 1 key s sleep 1 keyup ctrl");
+
+    let saved = eventually("saving", || {
+        Some(formats::load(&file, &default()).unwrap().path).filter(|saved| *saved != original)
+    });
+    assert_eq!((saved.knots.len(), &saved.knots[0], &saved.knots[2]), (3, &original.knots[0], &original.knots[2]));
+    assert!(saved.knots[1].position.y > 3.0, "{saved:?}");
+}
