@@ -28,7 +28,10 @@ fn setup(mut stage: Stage) {
     stage.prop(
         Torus::new(1.7, 2.7),
         STONE,
-        (Obstacle::meshes(), at(6.5, 2.7, -5.2).with_rotation(Quat::from_rotation_z(1.57))),
+        (
+            Obstacle::meshes(),
+            at(6.5, 2.7, -5.0).with_scale(Vec3::splat(0.8)).with_rotation(Quat::from_rotation_z(1.57)),
+        ),
     );
     let swing = stage.spawn(MotionPath::through([vec3(0.0, 2.2, 2.0), vec3(0.0, 2.2, 8.0)]).at_rest()).id();
     stage.prop(ball, hue(2), (Obstacle::from(ball), FollowPath(swing), Playback::default().with_rate(0.4).ping_pong()));

@@ -44,10 +44,12 @@ fn setup(mut stage: Stage) -> Result {
             fairness.length, fairness.elastic_energy, fairness.bending, fairness.greatest_curvature
         );
         stage.tag(name, place - Vec3::Y * 2.1);
-        stage.tag(
-            format!("elastic {:.1}, bending {:.1}", fairness.elastic_energy, fairness.bending),
-            place - Vec3::Y * 2.8,
-        );
+        let elastic = if fairness.elastic_energy < 1e3 {
+            format!("elastic {:.1}", fairness.elastic_energy)
+        } else {
+            "a cusp".into()
+        };
+        stage.tag(format!("{elastic}, bending {:.1}", fairness.bending), place - Vec3::Y * 2.8);
         for knot in knots {
             stage.prop(Sphere::new(0.09), Color::WHITE, Transform::from_translation(place + knot.extend(0.0)));
         }

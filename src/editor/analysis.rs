@@ -1,8 +1,8 @@
 //! Measurements of the current path, kept until it is solved again.
 
 use super::edits::solve_free;
-use super::session::{Coloring, Document};
-use crate::path::{PathSample, Place, SolvedPath};
+use super::session::{Coloring, Document, differ};
+use crate::path::{MotionPath, PathSample, Place, SolvedPath};
 use crate::spline::{Fairness, Shape};
 
 pub(super) const SHAPES: [(&str, Shape); 16] = [
@@ -34,7 +34,8 @@ pub(super) struct Analysis {
     /// What each sample is coloured by, if anything, and the values at the two ends of the scale.
     pub values: Vec<f32>,
     pub scale: (f32, f32),
-    comparison: Option<Vec<(&'static str, Shape, Fairness)>>,
+    /// The path that the shapes were last compared on, and how they did.
+    comparison: (MotionPath, Vec<(&'static str, Shape, Fairness)>),
 }
 
 impl Analysis {
@@ -43,7 +44,7 @@ impl Analysis {
         if self.source == source {
             return;
         }
-        *self = Self { source, ..Self::default() };
+        *self = Self { source, comparison: std::mem::take(&mut self.comparison), ..Self::default() };
         let Some(solved) = solved else { return };
         let count = (40 * solved.knot_count()).clamp(240, 3000);
         let time =
@@ -73,14 +74,17 @@ impl Analysis {
 
     /// How fair the main shapes would be on a document's knots. It waits while those are being dragged.
     pub fn comparison(&mut self, document: &Document, is_busy: bool) -> &[(&'static str, Shape, Fairness)] {
-        if self.comparison.is_none() && !is_busy && document.path.knots.len() <= MOST_KNOTS {
+        if document.path.knots.len() > MOST_KNOTS {
+            return &[];
+        }
+        if !is_busy && differ(&self.comparison.0, &document.path) {
             let measure = |&(name, shape): &(&'static str, Shape)| {
                 Some((name, shape, solve_free(&document.path.clone().with_shape(shape))?.fairness()))
             };
             let mut rows: Vec<_> = SHAPES[..9].iter().filter_map(measure).collect();
             rows.sort_by(|a, b| a.2.elastic_energy.total_cmp(&b.2.elastic_energy));
-            self.comparison = Some(rows);
+            self.comparison = (document.path.clone(), rows);
         }
-        self.comparison.as_deref().unwrap_or_default()
+        &self.comparison.1
     }
 }

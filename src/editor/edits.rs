@@ -77,6 +77,14 @@ pub(super) fn insert_at(path: &mut MotionPath, time: f64) -> Option<usize> {
         }
         trials.push(trial);
     }
+    // On the old clock the other spans hardly change, at the price of every knot having a time.
+    let mut timed = trials[0].clone();
+    let all_times = times[..index].iter().chain([&time]).chain(&times[index..]);
+    timed.knots.iter_mut().zip(all_times).for_each(|(knot, &time)| knot.time = Some(time));
+    let closing =
+        end - if after == 0 { time } else { times[times.len() - 1] + f64::from(path.knots[times.len() - 1].hold) };
+    timed.closing_duration = (path.closed && closing > 0.0).then_some(closing);
+    let price = 0.03 * path.knots[before].position.distance(path.knots[after].position);
     let change = |trial: &MotionPath| {
         let Some(new) = solve_free(trial) else { return f32::INFINITY };
         let probes = (-12..=20).map(|step| old.pose_at_time(from + (to - from) * f64::from(step) / 8.0).translation);
@@ -89,7 +97,7 @@ pub(super) fn insert_at(path: &mut MotionPath, time: f64) -> Option<usize> {
         .into_iter()
         .enumerate()
         .map(|(rank, trial)| ((change(&trial) + 1e-4) * if rank == 0 { 1.0 } else { 2.0 }, trial));
-    *path = weighed.min_by(|a, b| a.0.total_cmp(&b.0))?.1;
+    *path = weighed.chain([(change(&timed) + price, timed)]).min_by(|a, b| a.0.total_cmp(&b.0))?.1;
     Some(index)
 }
 

@@ -51,7 +51,7 @@ pub(super) fn paint(
         );
     }
     if let Some(preview) = scenery.preview {
-        let frame = Rect::from_min_size(rect.right_bottom() - PREVIEW - vec2(8.0, 8.0), PREVIEW);
+        let frame = Rect::from_min_size(rect.left_top() + vec2(8.0, 8.0), PREVIEW);
         painter.image(preview, frame, WHOLE, Color32::WHITE);
         painter.rect_stroke(frame, 0.0, Stroke::new(1.0, Color32::LIGHT_GRAY), StrokeKind::Outside);
     }
@@ -62,7 +62,7 @@ pub(super) fn paint(
         Some(document) if document.path.knots.len() > 1 => return,
         _ => ("Double-click the scene to add a knot, or press K to key this view", Color32::WHITE),
     };
-    label(painter, rect.center_top() + vec2(0.0, 12.0), Align2::CENTER_TOP, hint, color);
+    label(painter, rect.center_bottom() - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, hint, color);
 }
 
 fn label(painter: &Painter, at: Pos2, anchor: Align2, text: &str, color: Color32) {

@@ -34,14 +34,13 @@ pub(super) fn show(ui: &mut egui::Ui, session: &mut Session, scenery: &mut Scene
         let modifiers = ui.input(|input| input.modifiers);
         if response.drag_started() {
             begin_drag(ui, session, &response, pointer);
+            if matches!(session.drag, Some(Drag::Orbit | Drag::Pan)) && !session.view.is_flat {
+                refocus(session, scenery);
+            }
         } else if response.clicked() {
-            // The first click of a pair may have selected something, which the second must not turn into a new knot.
             click(session, scenery, pointer, modifiers.command || response.double_clicked(), modifiers.shift);
         }
         match session.drag {
-            Some(Drag::Orbit) => session.view.orbit(response.drag_delta()),
-            Some(Drag::Pan) => session.view.pan(response.drag_delta()),
-            Some(Drag::Look) => session.view.look(response.drag_delta()),
             Some(Drag::Box { from }) if response.drag_stopped() => {
                 select_within(session, egui::Rect::from_two_pos(from, pointer), modifiers.shift)
             }
@@ -56,10 +55,17 @@ pub(super) fn show(ui: &mut egui::Ui, session: &mut Session, scenery: &mut Scene
     if !response.dragged() {
         session.drag = None;
     }
+    // The picture is of the view as it was, so the view moves only after the marks are painted over it.
+    overlay::paint(&ui.painter_at(rect), session, scenery, hover, response.interact_pointer_pos());
+    match session.drag {
+        Some(Drag::Orbit) => session.view.orbit(response.drag_delta()),
+        Some(Drag::Pan) => session.view.pan(response.drag_delta()),
+        Some(Drag::Look) => session.view.look(response.drag_delta()),
+        _ => (),
+    }
     if (response.hovered() || response.dragged()) && session.dialogs.is_empty() {
         steer(ui, session);
     }
-    overlay::paint(&ui.painter_at(rect), session, scenery, hover, response.interact_pointer_pos());
 }
 
 fn hover_at(session: &Session, pointer: Pos2) -> Hover {
@@ -102,6 +108,18 @@ fn begin_drag(ui: &egui::Ui, session: &mut Session, response: &Response, pointer
     } else {
         Some(Drag::Box { from })
     };
+}
+
+/// Makes the view turn about the depth of the selection, or else of the scene in its middle.
+fn refocus(session: &mut Session, scenery: &mut Scenery) {
+    let view = &session.view;
+    let depth = |point: Vec3| {
+        Some((point - view.position).dot(view.forward())).filter(|depth| (0.05..5.0).contains(&(depth / view.distance)))
+    };
+    let of_selection =
+        session.pivot().filter(|&pivot| view.project(pivot).is_some_and(|at| view.rect.contains(at))).and_then(depth);
+    session.view.distance =
+        of_selection.or_else(|| depth((scenery.cast)(view.ray(view.rect.center()))?.0)).unwrap_or(view.distance);
 }
 
 fn click(session: &mut Session, scenery: &mut Scenery, pointer: Pos2, adds: bool, toggles: bool) {

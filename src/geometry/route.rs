@@ -64,6 +64,8 @@ impl Search<'_> {
                 let ahead = toward.unwrap_or(site.normal.any_orthonormal_vector());
                 directions.extend((0..10).map(|i| ahead.rotate_axis(site.normal, f64::from(i) * TAU / 10.0)));
             }
+            // A full step at a wall ends on it, and only a shorter one gets nearer to a door there.
+            directions.extend(toward.map(|toward| toward * 0.5));
             for direction in &directions {
                 let Some(next) = self.advance(&site, direction * step, [&start, &goal]) else { continue };
                 let (left, travelled) = (next.foot.distance(goal.foot), travelled + next.foot.distance(site.foot));
@@ -71,6 +73,14 @@ impl Search<'_> {
                     continue;
                 }
                 let room = room(&next);
+                // Where it overlaps the bubble before last, the corner between them can be cut.
+                let before = &bubbles[bubbles[index].parent];
+                let direct = before.site.foot.distance(next.foot);
+                let (parent, travelled) = if direct < before.room + room && self.terrain.is_space() {
+                    (bubbles[index].parent, before.travelled + direct)
+                } else {
+                    (index, travelled)
+                };
                 // The ends themselves may be in a tight spot, so the way out of those stays open.
                 let least = ends
                     .iter()
@@ -81,8 +91,10 @@ impl Search<'_> {
                         .insert((level as i32, ((next.foot - start.foot) / (0.55 * level.exp2())).round().as_i64vec3()))
                 {
                     // Overrating what is left makes the search greedy, and far quicker.
-                    pending.push(Reverse(((travelled + 1.3 * left).to_bits(), bubbles.len())));
-                    bubbles.push(Bubble { site: next, room, travelled, parent: index });
+                    // Small bubbles wait their turn, or they would paper every wall before a door was tried.
+                    let cramp = 0.3 * ends[0].0.distance(goal.foot) * least / room;
+                    pending.push(Reverse(((travelled + 1.3 * left + cramp).to_bits(), bubbles.len())));
+                    bubbles.push(Bubble { site: next, room, travelled, parent });
                 }
             }
         }

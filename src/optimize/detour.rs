@@ -243,15 +243,6 @@ impl<'a> Detour<'a> {
                 *boost *= if room < 0.25 { 8.0 } else { 1.0 };
                 least = least.min(room);
             }
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "  settle {run:?} m{} e={energy:.4} least={least:.3} it={} conv={} steps={}",
-                    finish.margin,
-                    self.course.report.iterations,
-                    self.course.report.converged,
-                    self.course.strands[run.first].steps()
-                );
-            } //DBG
             if least >= 0.25 || !energy.is_finite() || (rounds_left == 0 && least > 0.0) {
                 return energy;
             }
@@ -325,9 +316,6 @@ impl<'a> Detour<'a> {
                     break;
                 };
                 self.course.restore(window, &base);
-                if std::env::var("DBG").is_ok() {
-                    eprintln!(" search {narrowest}");
-                } //DBG
                 if let Some(start) = searched(&mut self.course, &self.avoidance, leg, length, patience) {
                     attempt(self, &mut best, &start);
                 }

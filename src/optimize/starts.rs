@@ -100,9 +100,6 @@ pub(super) fn searched(
     let search =
         Search { terrain: course.terrain, room: &room, narrowest: narrowest * length, longest_step, longest, budget };
     let route = search.run(start, goal)?;
-    if std::env::var("DBG").is_ok() {
-        eprintln!(" route {} {}", route.len(), super::course::length_of(&route));
-    } //DBG
     let least = course.strands[run.first].steps();
     (0..6).map(|doublings| least << doublings).take_while(|&steps| steps <= 1024).find_map(|steps| {
         course.follow(run, &route, steps);

@@ -137,7 +137,7 @@ fn limited_knots<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Knot>
 
 /// Always written as the present version. Reading a later one fails.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(into = "u64", try_from = "u64")]
+#[serde(into = "u64", try_from = "f64")]
 struct Version;
 
 impl From<Version> for u64 {
@@ -146,15 +146,12 @@ impl From<Version> for u64 {
     }
 }
 
-impl TryFrom<u64> for Version {
+impl TryFrom<f64> for Version {
     type Error = String;
 
-    fn try_from(version: u64) -> Result<Self, String> {
-        let known = 1..=MotionPath::FORMAT_VERSION.into();
-        known
-            .contains(&version)
-            .then_some(Self)
-            .ok_or_else(|| format!("format version {version} is not known to this release"))
+    fn try_from(version: f64) -> Result<Self, String> {
+        let is_known = (1..=MotionPath::FORMAT_VERSION).any(|known| f64::from(known) == version);
+        is_known.then_some(Self).ok_or_else(|| format!("format version {version} is not known to this release"))
     }
 }
 

@@ -33,7 +33,8 @@ pub(crate) fn curvature(first: DVec3, second: DVec3) -> DVec3 {
     let (turn, speed) = (first.cross(second), first.length());
     // Rounding alone bends a straight line a little, and that must not count near a stop.
     let is_straight = turn.length_squared() <= 1e-24 * speed * speed * (speed * speed + second.length_squared());
-    if is_straight { DVec3::ZERO } else { turn / speed.powi(3) }
+    let is_stop = speed * speed <= 1e-20 * second.length_squared();
+    if is_straight || is_stop { DVec3::ZERO } else { turn / speed.powi(3) }
 }
 
 impl Fairness {

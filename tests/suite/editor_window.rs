@@ -87,7 +87,7 @@ fn a_knot_is_selected_dragged_added_undone_and_saved() {
     let _editor = Running(editor.expect("the example is built"));
 
     screen.act("mousemove 600 60", (3, 0));
-    let (knots, _) = screen.act("getmouselocation windowfocus sleep 1", (3, 0));
+    let (knots, _) = screen.act("search --onlyvisible --name editor windowfocus sleep 1", (3, 0));
     let IVec2 { x, y } = knots[1];
     screen.act(&format!("mousemove {x} {y} sleep 1 click 1"), (2, 1));
     screen.run(
@@ -112,4 +112,5 @@ fn a_knot_is_selected_dragged_added_undone_and_saved() {
     });
     assert_eq!((saved.knots.len(), &saved.knots[0], &saved.knots[2]), (3, &original.knots[0], &original.knots[2]));
     assert!(saved.knots[1].position.y > 3.0, "{saved:?}");
+    screen.act("key F2", (0, 0));
 }

@@ -81,6 +81,7 @@ fn faults_name_their_line() {
     let texts = [
         "x,y\n1,2\n3,oops\n",
         "x,y\n1,2\nNaN,4\n",
+        "x,y\n1,2\n#N/A,4\n",
         "x,y,z\n1,2,3\n4,5\n",
         "x,y\n1,2\n1,5,2,5\n",
         "x,y\n1,2\nlost,signal\n3,4\n",

@@ -19,8 +19,12 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     ui.columns(3, |columns| {
         for (ui, (name, color, value)) in columns.iter_mut().zip(plots) {
             ui.label(RichText::new(format!("{name}  {:.2}", now.as_ref().map_or(0.0, value))).color(color).small());
+            // Curvature is unbounded beside a stop, which must not flatten the rest.
+            let mut sorted: Vec<f32> = session.analysis.samples.iter().map(value).collect();
+            sorted.sort_by(f32::total_cmp);
+            let top = 4.0 * sorted.get(sorted.len() * 9 / 10).map_or(0.0, |high| high.max(0.1));
             let points: PlotPoints =
-                session.analysis.samples.iter().map(|sample| [sample.time, value(sample).into()]).collect();
+                session.analysis.samples.iter().map(|sample| [sample.time, value(sample).min(top).into()]).collect();
             let plot = Plot::new(name)
                 .include_y(0.0)
                 .show_axes([false, true])

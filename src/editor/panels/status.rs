@@ -22,7 +22,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
                 _ if document.is_solving => "solving…".into(),
                 0 => "closed form".into(),
                 _ => format!(
-                    "{} in {} iterations",
+                    "{} at iteration {}",
                     if report.converged { "converged" } else { "stopped short" },
                     report.iterations
                 ),

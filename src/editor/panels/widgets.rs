@@ -55,7 +55,14 @@ pub(super) fn vector(ui: &mut Ui, value: &mut Vec3) {
 pub(super) fn degrees(ui: &mut Ui, radians: &mut f32, range: RangeInclusive<f64>) -> bool {
     let mut degrees = radians.to_degrees() + 0.0;
     let has_changed = ui
-        .add(DragValue::new(&mut degrees).speed(0.5).range(range).clamp_existing_to_range(false).suffix("°"))
+        .add(
+            DragValue::new(&mut degrees)
+                .speed(0.5)
+                .range(range)
+                .clamp_existing_to_range(false)
+                .max_decimals(2)
+                .suffix("°"),
+        )
         .changed();
     if has_changed {
         *radians = degrees.to_radians();

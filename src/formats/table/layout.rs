@@ -18,7 +18,10 @@ pub(super) struct Layout<'a> {
 }
 
 fn is_comment(line: &str) -> bool {
-    ["#", "//", "%"].iter().any(|mark| line.trim_start().starts_with(mark))
+    // A spreadsheet's error in the first cell is a fault in a row, and no comment.
+    const ERRORS: [&str; 8] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"];
+    let starts_with = |marks: &[&str]| marks.iter().any(|mark| line.trim_start().starts_with(mark));
+    starts_with(&["#", "//", "%"]) && !starts_with(&ERRORS)
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
