@@ -33,5 +33,5 @@ pub use smooth::Tolerance;
 pub(crate) use solve::{Memory, PlacedObstacle, Surroundings};
 pub use solved::{PathCurve, PathSample, SolvedPath};
 pub(crate) use solved::{Stop, StopKind};
-pub(crate) use table::Table;
+pub(crate) use table::{Bookmark, Table};
 pub use timing::{Comfort, Timing};

@@ -83,6 +83,20 @@ fn control_points(cubic: &[Vec4; 4], from: f64, to: f64) -> [DVec4; 4] {
     [start[0], start[0] + start[1] * third, end[0] - end[1] * third, end[0]]
 }
 
+/// The cell that was last read. A follower stays in one for many frames, and then needs no index.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bookmark {
+    start: f64,
+    per_unit: f32,
+    cell: u32,
+}
+
+impl Default for Bookmark {
+    fn default() -> Self {
+        Self { start: f64::INFINITY, per_unit: 1.0, cell: 0 }
+    }
+}
+
 /// Cells laid end to end along time or distance.
 #[derive(Debug)]
 pub(crate) struct Table {
@@ -95,8 +109,7 @@ pub(crate) struct Table {
 impl Table {
     #[inline]
     pub fn pose(&self, at: f64) -> Isometry3d {
-        let (cell, x) = self.cell(at);
-        cell.pose(x)
+        self.pose_or_else(at, || at)
     }
 
     /// The same, where a place that may be beyond the ends is first replaced by `confined`.
@@ -106,11 +119,18 @@ impl Table {
         self.cells[cell].pose(x as f32)
     }
 
-    /// The cell at a place, and how far through it that is.
+    /// The cell at a place, and how far through it that is. The bookmark must be new, or of this table.
     #[inline]
-    pub fn cell(&self, at: f64) -> (&Cell, f32) {
-        let (cell, x, _) = self.index.find(at);
-        (&self.cells[cell], x as f32)
+    pub fn cell_from(&self, bookmark: &mut Bookmark, at: f64) -> (&Cell, f32) {
+        let share = |bookmark: &Bookmark| (at - bookmark.start) as f32 * bookmark.per_unit;
+        let mut x = share(bookmark);
+        if !(0.0..1.0).contains(&x) {
+            let (cell, found, width) = self.index.find(at);
+            *bookmark =
+                Bookmark { start: self.index.bounds()[cell], per_unit: width.recip() as f32, cell: cell as u32 };
+            x = Some(share(bookmark)).filter(|x| (0.0..1.0).contains(x)).unwrap_or(found as f32);
+        }
+        (&self.cells[bookmark.cell as usize], x)
     }
 
     /// The velocity and angular velocity, per second or per unit of distance.

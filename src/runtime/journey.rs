@@ -303,6 +303,7 @@ impl<'a> Traveller<'a> {
         let speed =
             if is_still { 0.0 } else { timeline.speed.abs() * if self.journey.is_backwards { -1.0 } else { 1.0 } };
         self.progress.set(place);
+        self.progress.bookmark = default();
         (self.progress.rate, self.progress.epoch, self.progress.real_time) =
             (moved.unwrap_or(speed) * slope, epoch, self.playback.real_time);
         let is_eventful = is_waiting || moved.is_some() || self.journey.leftover > 0.0 || timeline.extent == 0.0;

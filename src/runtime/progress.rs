@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::journey::Journey;
-use crate::path::Place;
+use crate::path::{Bookmark, Place};
 
 /// Where a follower is on its path. [`FollowPath`](super::FollowPath) adds it.
 ///
@@ -31,6 +31,8 @@ pub struct PathProgress {
     pub(super) epoch: u32,
     #[reflect(ignore)]
     pub(super) real_time: bool,
+    #[reflect(ignore)]
+    pub(super) bookmark: Bookmark,
 }
 
 /// What `at` measures.

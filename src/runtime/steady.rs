@@ -12,7 +12,7 @@ use super::{FollowPath, PathPlacement, PathProgress};
 const CHUNK: usize = 4096;
 
 /// Cells are found for this many followers before any is read, so that their cache misses overlap.
-const BATCH: usize = 32;
+const BATCH: usize = 64;
 
 pub(super) struct Steady<'a, 'w, 's> {
     pub paths: &'a Query<'w, 's, &'static PathPlacement>,
@@ -79,7 +79,7 @@ impl Steady<'_, '_, '_> {
                 }
                 match placement.plain_table(own) {
                     _ if transforms.is_none() => (),
-                    Some(table) => *found = Some((table.cell(at), placement, has_moved)),
+                    Some(table) => *found = Some((table.cell_from(&mut own.bookmark, at), placement, has_moved)),
                     None => self.deferred.add(entities[row]),
                 }
             }
