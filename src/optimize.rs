@@ -13,6 +13,7 @@ mod rigid;
 mod rotation;
 mod solver;
 mod starts;
+mod windows;
 
 pub(crate) use correction::Correction;
 pub(crate) use course::{Course, FreeCurve, Strand, Tie};

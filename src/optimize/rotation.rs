@@ -3,8 +3,9 @@
 use bevy::math::{DMat3, DQuat, DVec3, DVec4};
 
 use super::constraints::Rotations;
-use super::objective::{Hold, Objective};
-use super::solver::{Constraint, Effort, SolverReport, minimise};
+use super::objective::Hold;
+use super::solver::{Constraint, Effort, SolverReport};
+use super::windows::minimise_in_windows;
 use crate::math::{Grid, Interpolant, Joint, gauss, matching_sign, quaternion_rate, shortest_turn};
 use crate::spline::Energy;
 
@@ -84,7 +85,7 @@ impl RotationCurve {
         // A lone key with no spin leaves nothing to solve, and a singular matrix.
         if turns.iter().any(|turn| *turn != DVec3::ZERO) || stops.iter().any(|stop| spin(stop).is_some()) {
             let effort = Effort { iterations: 60, tolerance: 1e-9 };
-            report = minimise(&Objective::new(&grid, energy, &holds), &constraint, None, &mut samples, effort).1;
+            report = minimise_in_windows(&grid, energy, &holds, &constraint, &mut samples, effort);
         }
 
         let (values, seam_sign) = unbroken(&mut samples);

@@ -135,3 +135,28 @@ fn given_spins_and_rest_are_met() {
     near_point(spin(1), vec3(0.3, -0.5, 0.2), 1e-4);
     near(spin(0).length() + spin(2).length(), 0.0, 1e-4);
 }
+
+#[test]
+fn a_long_motion_is_everywhere_what_the_keys_nearby_make_it() {
+    for (closed, energy) in [(false, Energy::Bending), (true, Energy::Bending), (true, Energy::Jerk)] {
+        let (mut long, mut random, mut rotation) = (tumbling(7, 1100), Rng::with_seed(7), Quat::IDENTITY);
+        (long.closed, long.energy) = (closed, energy);
+        for knot in &mut long.knots {
+            rotation = Quat::from_scaled_axis(rotation.to_scaled_axis() * 0.5 + random_point(&mut random, 0.6));
+            knot.rotation = Some(rotation);
+        }
+        let solved = long.solve().unwrap();
+        assert!(solved.report().converged);
+        for first in (0..if closed { 1100 } else { 1000 }).step_by(40) {
+            let mut part = long.clone();
+            part.knots = long.knots.iter().cycle().skip(first).take(101).cloned().collect();
+            part.closed = false;
+            let part = part.solve().unwrap();
+            let start = solved.time_at(Place::Knot(first));
+            for knot in 30..70 {
+                let time = part.time_at(Place::Knot(knot)) + 0.3;
+                near(angle(solved.pose_at_time(start + time).rotation, part.pose_at_time(time).rotation), 0.0, 2e-3);
+            }
+        }
+    }
+}
