@@ -40,7 +40,7 @@ pub mod prelude {
         AvoidObstacles, Body, Comfort, Dolly, Energy, Facing, Follow2d, FollowPath, ForwardAxis, Frames, JoinPath,
         KeepInView, Knot, KnotPassed, LapCompleted, LeavePath, MarkerPassed, MotionPath, MotionPathSystems,
         MotionPathsPlugin, NextPath, Obstacle, ObstacleShape, PathChannels, PathError, PathFailed, PathFinished,
-        PathOffset, PathPlacement, PathProgress, PathVelocity, Place, Playback, Recorder, Shape, SolvedPath, Spacing,
-        Surface, Tolerance, not_following,
+        PathJoined, PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, Place,
+        Playback, Recorder, Shape, SolvedPath, Spacing, Surface, Tolerance, not_following,
     };
 }

@@ -1,7 +1,6 @@
 //! A frame of 100,000 followers on 100 paths, in a real `App`.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use bevy::prelude::*;
@@ -68,43 +67,30 @@ fn app(kind: &str, threads: usize) -> App {
     app
 }
 
-const WORKER: &str = "BENCH_ONE_THREAD";
+const ONE_THREAD: &str = "BENCH_ONE_THREAD";
 
-/// A process has one task pool, so the one-thread frames run in a child, one for each line that it is sent.
-pub fn serve_one_thread() -> bool {
-    let Ok(kind) = std::env::var(WORKER) else { return false };
-    let mut app = app(&kind, 1);
-    for _ in std::io::stdin().lines() {
-        app.update();
-        println!();
-    }
+/// Reports the ratios for one size of task pool, and returns the seconds of our frame.
+fn compare(bench: &mut Bench, threads: usize, label: &str) -> f64 {
+    let [ours, peer, floor] = KINDS.map(|kind| {
+        let mut built = None;
+        bench.time(&format!("followers/{label}/{kind}"), || built.get_or_insert_with(|| app(kind, threads)).update())
+    });
+    report(&format!("a frame, {label}"), ours * 1e3, "ms");
+    report(&format!("speed-up over the peer, {label}"), peer / ours, "times");
+    report(&format!("cost over only writing, {label}"), ours / floor, "times");
+    ours
+}
+
+/// A process has one task pool, so one thread is timed in a child. Returns whether this is that child.
+pub fn run_as_child(bench: &mut Bench) -> bool {
+    let Ok(two_threads) = std::env::var(ONE_THREAD) else { return false };
+    let one_thread = compare(bench, 1, "one thread");
+    report("two threads over one", one_thread / two_threads.parse::<f64>().unwrap(), "times");
     true
 }
 
 pub fn run(bench: &mut Bench) {
-    let two = KINDS.map(|kind| {
-        let mut built = None;
-        bench.time(&format!("followers/two threads/{kind}"), || built.get_or_insert_with(|| app(kind, 2)).update())
-    });
-    let one = KINDS.map(|kind| {
-        let mut worker = Command::new(std::env::current_exe().unwrap())
-            .env(WORKER, kind)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let (mut orders, mut replies) =
-            (worker.stdin.take().unwrap(), BufReader::new(worker.stdout.take().unwrap()).lines());
-        let mut frame = move || writeln!(orders).ok().and(replies.next());
-        frame();
-        let seconds = bench.time(&format!("followers/one thread/{kind}"), frame);
-        worker.wait().unwrap();
-        seconds
-    });
-    for (threads, [ours, peer, floor]) in [("two threads", two), ("one thread", one)] {
-        report(&format!("a frame, {threads}"), ours * 1e3, "ms");
-        report(&format!("speed-up over the peer, {threads}"), peer / ours, "times");
-        report(&format!("cost over only writing, {threads}"), ours / floor, "times");
-    }
-    report("two threads over one", one[0] / two[0], "times");
+    let two_threads = compare(bench, 2, "two threads");
+    let mut child = Command::new(std::env::current_exe().unwrap());
+    assert!(child.args(std::env::args().skip(1)).env(ONE_THREAD, two_threads.to_string()).status().unwrap().success());
 }

@@ -57,14 +57,14 @@ fn wandering(seed: u64, knots: usize) -> MotionPath {
 }
 
 fn main() {
-    if followers::serve_one_thread() {
-        return;
-    }
     let criterion = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
     let mut bench = Bench(criterion.configure_from_args());
+    if followers::run_as_child(&mut bench) {
+        return;
+    }
     lookup::run(&mut bench);
     followers::run(&mut bench);
     solving::run(&mut bench);
