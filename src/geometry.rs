@@ -3,10 +3,12 @@
 mod body;
 mod cloud;
 mod collider;
+mod edges;
 mod functions;
 mod hull;
 mod mesh;
 mod mesh_surface;
+mod normals;
 mod obstacle;
 mod route;
 mod scene;

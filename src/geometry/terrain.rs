@@ -6,6 +6,7 @@ use bevy::math::{DMat3, DVec2, DVec3};
 
 use super::cloud::Cloud;
 use super::mesh_surface::MeshSurface;
+use super::normals::Blend;
 use super::smooth_surface::{on_level_set, on_patch};
 use super::{Flaw, MeshFiles, ParametricSurface, ScalarField, Surface, check_places, check_sizes, loaded, require};
 
@@ -27,6 +28,8 @@ pub(crate) struct Terrain {
     stretch: Option<(DMat3, DMat3)>,
     /// How far above its foot a point of the path is.
     hover: f64,
+    /// A typical length of the path.
+    size: f64,
 }
 
 enum Kind {
@@ -35,14 +38,14 @@ enum Kind {
     Sphere { center: DVec3, radius: f64 },
     Mesh(Arc<MeshSurface>),
     Cloud(Cloud),
-    Implicit { field: ScalarField, size: f64 },
+    Implicit(ScalarField),
     Parametric(ParametricSurface),
 }
 
 impl Terrain {
     /// Open space, or with a `normal` the planes across it.
     pub fn open(normal: Option<DVec3>) -> Self {
-        Self { kind: normal.map_or(Kind::Space, Kind::Plane), stretch: None, hover: 0.0 }
+        Self { kind: normal.map_or(Kind::Space, Kind::Plane), stretch: None, hover: 0.0, size: 1.0 }
     }
 
     /// `size` is a typical length of the path, and `up` settles which side of a point cloud is the top.
@@ -62,10 +65,10 @@ impl Terrain {
             Surface::Mesh { file } => Kind::Mesh(loaded(files, file)?.surface()?),
             Surface::Triangles(mesh) => Kind::Mesh(mesh.surface()?),
             Surface::PointCloud { points } => Kind::Cloud(Cloud::new(points, up)?),
-            Surface::Implicit(field) => Kind::Implicit { field: field.clone(), size },
+            Surface::Implicit(field) => Kind::Implicit(field.clone()),
             Surface::Parametric(patch) => Kind::Parametric(patch.clone()),
         };
-        Ok(Self { kind, stretch: (stretch != DMat3::IDENTITY).then(|| (stretch, stretch.inverse())), hover })
+        Ok(Self { kind, stretch: (stretch != DMat3::IDENTITY).then(|| (stretch, stretch.inverse())), hover, size })
     }
 
     pub fn is_space(&self) -> bool {
@@ -96,11 +99,9 @@ impl Terrain {
                 let normal = (point - center).try_normalize().or(hint.map(|hint| hint.normal))?;
                 flat(center + normal * radius, normal)
             }
-            Kind::Mesh(mesh) => mesh.project(point),
+            Kind::Mesh(mesh) => mesh.project(point, Blend { size: self.size, hover: self.hover }),
             Kind::Cloud(cloud) => cloud.project(point).map(|(foot, normal)| flat(foot, normal))?,
-            Kind::Implicit { field, size } => {
-                on_level_set(field, point, *size).map(|(foot, normal)| flat(foot, normal))?
-            }
+            Kind::Implicit(field) => on_level_set(field, point, self.size).map(|(foot, normal)| flat(foot, normal))?,
             Kind::Parametric(patch) => on_patch(patch, point, hint.map(|hint| hint.parameters))?,
         };
         if let Some((stretch, inverse)) = self.stretch {
@@ -108,6 +109,41 @@ impl Terrain {
             site = Site { foot: stretch * site.foot, normal: turn(site.normal), up: turn(site.up), ..site };
         }
         (site.foot.is_finite() && site.up.is_finite()).then_some(site)
+    }
+
+    /// Like [`Self::project`], but onto a mesh it moves along `direction`, if that is no great detour.
+    ///
+    /// A curve that cuts a crease strays along its bisector. The nearest points would bunch on either side.
+    pub fn project_along(&self, point: DVec3, direction: DVec3, hint: &Site) -> Option<Site> {
+        let (mut site, mut moved) = (self.project(point, Some(hint))?, point);
+        for _ in 0..if matches!(self.kind, Kind::Mesh(_)) { 3 } else { 0 } {
+            let (slope, height) = (direction.dot(site.normal), (site.foot - moved).dot(site.normal));
+            if !(0.4..0.999).contains(&slope) || height.abs() <= 1e-9 * site.foot.length() {
+                break;
+            }
+            moved += direction * (height / slope);
+            site = self.project(moved, Some(hint))?;
+        }
+        Some(site)
+    }
+
+    /// Whether a run of sites stays on the surface between them, with no leap through it or to another sheet.
+    pub fn joins(&self, sites: &[Site]) -> bool {
+        if self.curvature().is_some() {
+            return true;
+        }
+        let feet = |pair: &[Site]| [0, 1].map(|end| self.local(pair[end].foot));
+        let stride = sites.windows(2).map(feet).fold(0.0, |stride, [a, b]| a.distance(b).max(stride));
+        let length: f64 = sites.windows(2).map(|pair| pair[0].foot.distance(pair[1].foot)).sum();
+        sites.windows(2).all(|pair| {
+            let (a, b, chord) = (pair[0].normal, pair[1].normal, pair[1].foot - pair[0].foot);
+            // Tangent planes that meet between the two will do, as do the seams between a level's tiles.
+            let slack = 3e-3 * length + 1e-5 * pair[0].foot.length();
+            let rise = chord.dot(a).abs().max(chord.dot(b).abs());
+            let [from, to] = feet(pair);
+            (a.dot(b) > -0.1 && rise <= slack + chord.length() * (0.2 + a.cross(b).length()))
+                || matches!(&self.kind, Kind::Mesh(mesh) if mesh.joins(from, to, stride))
+        })
     }
 
     fn local(&self, point: DVec3) -> DVec3 {

@@ -73,7 +73,8 @@ impl<'a> Avoidance<'a> {
         if is_buried { f64::NEG_INFINITY } else { self.scene.room(point, self.keep, reach).0 }
     }
 
-    /// Reports the solver's contacts, with `first` counted from the span's start. `false` if the span pierces.
+    /// Reports the solver's contacts, with `first` counted from the span's start. `false` if the span pierces
+    /// an obstacle or its own surface.
     pub fn contacts(
         &self,
         span: usize,
@@ -82,6 +83,9 @@ impl<'a> Avoidance<'a> {
         look_ahead: bool,
         mut report: impl FnMut(Contact<3>),
     ) -> bool {
+        if !self.terrain.joins(sites) {
+            return false;
+        }
         let foresight = if look_ahead { guard.foresight } else { 0.0 };
         let mut press = |slack: f64, stencil: Stencil, normal: DVec3| {
             let (slack, normal) = (slack * guard.root_stiffness, normal * guard.root_stiffness);

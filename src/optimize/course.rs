@@ -216,7 +216,9 @@ impl<'a> Course<'a> {
             if is_sample {
                 *near
             } else {
-                self.terrain.project(free + strand.displacement_at(u), Some(near)).unwrap_or(*near)
+                let around = &strand.sites[Stencil::at(u * strand.steps() as f64, strand.steps()).first..];
+                let bisector = (around[0].normal + around[3].normal).normalize_or_zero();
+                self.terrain.project_along(free + strand.displacement_at(u), bisector, near).unwrap_or(*near)
             }
         };
         Strand { sites: free.iter().enumerate().map(site).collect(), free, ..*strand }

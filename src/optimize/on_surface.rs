@@ -17,10 +17,10 @@ pub(crate) fn lay_on_surface(course: &mut Course) -> Result<(), Blocked> {
     };
     let nodes: Vec<Site> = (0..free.ties.len()).map(node).collect::<Result<_, _>>()?;
     let no_obstacles = Scene::new(Vec::new());
-    let rim = Avoidance { scene: &no_obstacles, terrain, keep: 0.0, rooms: Vec::new(), ties: &free.ties };
+    let edges = Avoidance { scene: &no_obstacles, terrain, keep: 0.0, rooms: Vec::new(), ties: &free.ties };
     let relax = |course: &mut Course, run: Run, effort: Effort| {
         let guards: Vec<_> = course.spans(run).map(|span| Some(Guard::new(course, span, 1e-2, 1.0))).collect();
-        course.relax(run, Ends::Hinged, terrain.has_rim().then_some((&rim, &guards[..])), effort)
+        course.relax(run, Ends::Hinged, terrain.curvature().is_none().then_some((&edges, &guards[..])), effort)
     };
 
     for span in 0..spans {
@@ -29,18 +29,17 @@ pub(crate) fn lay_on_surface(course: &mut Course) -> Result<(), Blocked> {
         let shadow = shadow(course, span, ends);
         // The free curve's shadow keeps the drawn shape. A shortest way has no shape to keep.
         let slack = if free.energy == Energy::Length { 1.01 } else { 1.5 };
-        let is_direct = shadow.as_ref().is_some_and(|sites| length_of(sites) <= slack * course.strands[span].length());
-        let route = if is_direct { None } else { route(course, ends) };
+        let direct = shadow.as_ref().filter(|sites| length_of(sites) <= slack * course.strands[span].length());
+        if direct.is_some_and(|sites| lay_along(course, span, sites, true)) {
+            continue;
+        }
+        let route = route(course, ends);
         let is_choice = shadow.is_some() && route.is_some();
         let mut best = None;
         for (sites, keeps_pace) in [(shadow, true), (route, false)] {
             let Some(sites) = sites else { continue };
-            let steps = steps_along(course, &sites);
-            if keeps_pace {
-                course.set_sites(span, sites);
-                course.strands[span] = course.resampled(span, &course.strands[span], steps);
-            } else {
-                course.follow(run, &sites, steps);
+            if !lay_along(course, span, &sites, keeps_pace) {
+                continue;
             }
             let energy = if is_choice { relax(course, run, Effort { iterations: 30, tolerance: 1e-4 }) } else { 0.0 };
             if best.as_ref().is_none_or(|(least, _)| energy < *least) {
@@ -52,6 +51,25 @@ pub(crate) fn lay_on_surface(course: &mut Course) -> Result<(), Blocked> {
     let tolerance = if terrain.curvature().is_some() { 1e-9 } else { 1e-6 };
     relax(course, course.whole(), Effort { iterations: 80, tolerance });
     Ok(())
+}
+
+/// Samples a span along some sites, finely enough to go round a thin edge. Returns whether it stays on the surface.
+fn lay_along(course: &mut Course, span: usize, sites: &[Site], keeps_pace: bool) -> bool {
+    let mut steps = steps_along(course, sites);
+    loop {
+        if keeps_pace {
+            course.set_sites(span, sites.to_vec());
+            course.strands[span] = course.resampled(span, &course.strands[span], steps);
+        } else {
+            course.follow(Run { first: span, count: 1 }, sites, steps);
+        }
+        let laid = &course.strands[span].sites;
+        let is_joined = course.terrain.joins(laid);
+        if steps > 384 || (is_joined && laid.windows(3).all(|three| three[0].normal.dot(three[2].normal) > -0.5)) {
+            return is_joined;
+        }
+        steps *= 2;
+    }
 }
 
 /// The projection of a free span, if it is unbroken.
@@ -68,7 +86,7 @@ fn shadow(course: &Course, span: usize, [start, end]: [Site; 2]) -> Option<Vec<S
         }
         sites.push(site);
     }
-    Some(sites)
+    course.terrain.joins(&sites).then_some(sites)
 }
 
 fn route(course: &Course, [start, end]: [Site; 2]) -> Option<Vec<Site>> {

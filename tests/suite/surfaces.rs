@@ -83,10 +83,7 @@ fn a_geodesic_on_a_tube_crosses_its_seam_as_a_helix() {
 
 #[test]
 fn a_geodesic_crosses_the_edge_of_a_cube_unfolded() {
-    let corners = (0..8).map(|i| ivec3(i & 1, i >> 1 & 1, i >> 2).as_vec3()).collect();
-    let faces = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
-    let cube = TriangleMesh::new(corners, faces.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect());
-    let solved = geodesic(Surface::Triangles(cube), vec3(0.3, 1.0, 0.2), vec3(1.0, 0.4, 0.7)).solve().unwrap();
+    let solved = geodesic(slab(Vec3::splat(0.5)), vec3(-0.2, 0.5, -0.3), vec3(0.5, -0.1, 0.2)).solve().unwrap();
     near(solved.length() / 1.3_f64.hypot(0.5), 1.0, 0.01);
 }
 
@@ -111,4 +108,52 @@ fn obstacles_and_a_surface_work_together() {
             assert!(point.distance(center) >= 0.3);
         }
     }
+}
+
+fn slab(half: Vec3) -> Surface {
+    let corners = (0..8).map(|i| (ivec3(i & 1, i >> 1 & 1, i >> 2).as_vec3() * 2.0 - 1.0) * half).collect();
+    let faces = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+    Surface::Triangles(TriangleMesh::new(
+        corners,
+        faces.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect(),
+    ))
+}
+
+#[test]
+fn it_goes_round_a_thin_slab_and_not_through_it() {
+    for (half, energy) in [0.02, 0.01, 1e-3].into_iter().flat_map(|half| ENERGIES.map(|energy| (half, energy))) {
+        let path = geodesic(slab(vec3(1.0, half, 1.0)), vec3(0.1, half, 0.1), vec3(0.8, -half, 0.0));
+        let solved = path.with_energy(energy).solve().unwrap();
+        let inside = trace(&solved).into_iter().filter(|point| point.y.abs() < 0.5 * half);
+        near(inside.map(|point| point.xz().abs().max_element()).fold(2.0, f32::min), 1.0, 0.005);
+        println!("{half} {energy:?} {}", solved.length() / f64::from((1.1 + 2.0 * half).hypot(0.1)));
+        if energy == Energy::Length {
+            near(solved.length() / f64::from((1.1 + 2.0 * half).hypot(0.1)), 1.0, 0.02);
+        }
+    }
+}
+
+#[test]
+fn it_climbs_a_spiral_ramp_and_cannot_leap_between_floors() {
+    let ramp = |at: Vec2| Quat::from_rotation_y(2.0 * TAU * at.x) * vec3(2.0 + 3.0 * at.y, 0.4 * at.x, 0.0);
+    let (from, to) = (ramp(vec2(0.1, 0.5)), ramp(vec2(0.7, 0.5)));
+    let climb = |keep: fn(Vec2) -> bool| {
+        MotionPath::through([from, to]).with_surface(Surface::Triangles(sheet(40, ramp, keep))).solve()
+    };
+    assert!(climb(|_| true).unwrap().length() > f64::from(1.2 * TAU * 2.0));
+    assert_eq!(climb(|at| (at.x - 0.4).abs() > 0.05).unwrap_err(), PathError::NoWayOverSurface { from: 0, to: 1 });
+}
+
+#[test]
+fn a_large_face_keeps_its_own_normal_away_from_its_edges() {
+    let on_cube = |to: Vec3| {
+        MotionPath::through([vec3(-0.8, 1.0, 0.5), to]).with_surface(slab(Vec3::ONE)).with_hover(0.3).solve().unwrap()
+    };
+    for pose in on_cube(vec3(0.8, 1.0, 0.5)).evenly_spaced(50) {
+        near_point(pose.rotation * Vec3::Y, Vec3::Y, 1e-3);
+        near(pose.translation.y, 1.3, 1e-4);
+    }
+    let over_the_edge: Vec<Isometry3d> = on_cube(vec3(1.0, 0.0, 0.5)).evenly_spaced(400).collect();
+    near_point(over_the_edge[399].rotation * Vec3::Y, Vec3::X, 1e-3);
+    over_the_edge.windows(2).for_each(|pair| near(angle(pair[0].rotation, pair[1].rotation), 0.0, 0.05));
 }
