@@ -294,14 +294,17 @@ impl<'a> Detour<'a> {
                     && detour.avoidance.scene.near(region.grown(detour.avoidance.keep)).count() <= 1
             };
             self.course.restore(window, &best.1);
-            if !(is_through && is_alone(self, &self.course.save(leg))) {
-                self.course.restore(window, &base);
-                let steps = |span: usize| self.course.strands[span].steps() as f64;
+            let push_aside = |detour: &mut Self, best: &mut (f64, Vec<Strand>), pushes: [f64; 2]| {
+                detour.course.restore(window, &base);
+                let steps = |span: usize| detour.course.strands[span].steps() as f64;
                 let before: f64 = spans.clone().take_while(|&other| other != span).map(steps).sum();
                 let peak = (before + worst.at) / spans.clone().map(steps).sum::<f64>();
-                for start in bumps(&mut self.course, &self.avoidance, leg, peak) {
-                    attempt(self, &mut best, &start);
+                for start in bumps(&mut detour.course, &detour.avoidance, leg, peak, pushes) {
+                    attempt(detour, best, &start);
                 }
+            };
+            if !(is_through && is_alone(self, &self.course.save(leg))) {
+                push_aside(self, &mut best, [0.015, 4.0]);
             }
             for narrowest in [1.0 / 12.0, 1.0 / 48.0, 1.0 / 200.0, 1.0 / 1000.0] {
                 self.course.restore(window, &best.1);
@@ -319,6 +322,10 @@ impl<'a> Detour<'a> {
                 if let Some(start) = searched(&mut self.course, &self.avoidance, leg, length, patience) {
                     attempt(self, &mut best, &start);
                 }
+            }
+            // A wall far wider than the leg is long uses up the search before its edge is reached.
+            if best.0.is_infinite() {
+                push_aside(self, &mut best, [4.0, 1000.0]);
             }
         }
         self.course.restore(window, &best.1);

@@ -21,8 +21,15 @@ fn is_open(course: &Course, avoidance: &Avoidance, run: Run) -> bool {
 
 /// The run pushed aside just far enough, in several directions, smallest push first.
 ///
-/// It is blocked at the fraction `peak` of its samples. The course is left in any state.
-pub(super) fn bumps(course: &mut Course, avoidance: &Avoidance, run: Run, peak: f64) -> Vec<Vec<Strand>> {
+/// It is blocked at the fraction `peak` of its samples. `pushes` are the least and greatest to try, as
+/// shares of its length. The course is left in any state.
+pub(super) fn bumps(
+    course: &mut Course,
+    avoidance: &Avoidance,
+    run: Run,
+    peak: f64,
+    pushes: [f64; 2],
+) -> Vec<Vec<Strand>> {
     const WAYS: usize = 12;
     let base = course.save(run);
     let sites: Vec<&Site> = base.iter().flat_map(|strand| &strand.sites[..strand.steps()]).collect();
@@ -57,7 +64,7 @@ pub(super) fn bumps(course: &mut Course, avoidance: &Avoidance, run: Run, peak: 
         Some(())
     };
     let mut found = Vec::<(usize, Vec<Strand>)>::new();
-    let (mut size, mut largest) = (0.015 * length, 4.0 * length);
+    let [mut size, mut largest] = pushes.map(|share| share * length);
     while size < largest && found.len() < 5 {
         for way in 0..ways {
             // Neighbouring directions slide into the same valley.

@@ -9,7 +9,7 @@ use super::Frames;
 use super::draw::roll;
 use super::frames::FrameField;
 use super::track::Track;
-use crate::math::{looking, smoothstep};
+use crate::math::{looking, shortest_turn, smoothstep};
 use crate::optimize::{Correction, FreeCurve, RotationCurve};
 
 /// Everything about a motion that constraints do not change.
@@ -49,8 +49,9 @@ impl Motion {
                 [0.11, 0.5, 0.89].map(|u| jet(u)[1].length()).iter().sum::<f64>() / 3.0
             };
             let free = &motion.drawing.free.spans[span];
-            let is_still =
-                motion.drawing.pivot == DVec3::ZERO && size(&|u| free.jet(u)) <= 1e-13 * free.jet(0.0)[0].length();
+            let is_still = motion.drawing.pivot == DVec3::ZERO
+                && size(&|u| free.jet(u)) <= 1e-13 * free.jet(0.0)[0].length()
+                && !motion.dodges(span);
             motion.sizes[span] = if is_still { 0.0 } else { size(&|u| motion.jet(span, u)) };
         }
         let correction = motion.correction.as_ref();
@@ -75,6 +76,17 @@ impl Motion {
             motion.turns.insert(span, [before.filter(|_| is_first).unwrap_or(after), after]);
         }
         motion
+    }
+
+    /// Whether a body that turns in this span was steered by its shape, and so may leave the spot to get by.
+    fn dodges(&self, span: usize) -> bool {
+        let is_steered = self.correction.as_ref().is_some_and(|correction| correction.rotation(span, 0.0).is_some());
+        let turns =
+            |keyed: &RotationCurve| shortest_turn(keyed.rotation(span, 0.0), keyed.rotation(span, 0.5)).length() > 1e-3;
+        let shifts = |correction: &Correction| {
+            correction.jet(span, 0.3)[1].length() > 1e-6 * correction.jet(span, 0.0)[0].length()
+        };
+        is_steered && self.drawing.keyed.as_ref().is_some_and(turns) && self.correction.as_ref().is_some_and(shifts)
     }
 
     pub fn spans(&self) -> usize {
@@ -156,6 +168,6 @@ impl Motion {
     pub fn angular_velocity(&self, span: usize, u: f64) -> DVec3 {
         let [from, to] = [(u - 1e-6).max(0.0), (u + 1e-6).min(1.0)];
         let [a, b] = [from, to].map(|u| self.rotation(span, u, &self.jet(span, u)));
-        crate::math::shortest_turn(a, b) / ((to - from) * self.duration(span))
+        shortest_turn(a, b) / ((to - from) * self.duration(span))
     }
 }

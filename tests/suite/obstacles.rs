@@ -297,3 +297,21 @@ fn no_success_in_a_random_scene_breaks_its_clearance() {
     }
     assert!(successes >= 147, "only {successes} scenes were solved");
 }
+
+#[test]
+fn it_goes_round_a_wall_far_wider_than_its_span() {
+    for width in [16.0, 60.0, 400.0] {
+        let solved = among(dash(1.0), &[(Vec3::ZERO, vec3(0.1, width, width))], 0.2);
+        near(solved.length() / f64::from(width), 1.0, 0.15);
+    }
+}
+
+#[test]
+fn a_body_that_turns_on_the_spot_dodges_too() {
+    let keys = [0.0, 2.1].map(|yaw| Knot::new(Vec3::ZERO).with_rotation(Quat::from_rotation_y(yaw)));
+    let (size, center) = (vec3(4.0, 0.2, 0.2), vec3(1.0, 0.0, -1.7));
+    let path = MotionPath::through(keys).with_body(Cuboid::from_size(size)).with_clearance(0.1);
+    let solved = path.with_obstacle(ball(center, 0.3)).solve().unwrap();
+    let gap = |time: f64| box_distance(solved.pose_at_time(time).inverse() * center, Vec3::ZERO, size) - 0.3;
+    near(times(&solved, 2000).map(gap).fold(f32::MAX, f32::min), 0.125, 0.025);
+}
