@@ -13,7 +13,7 @@ pub(crate) use grid::Grid;
 pub(crate) use interpolant::{Interpolant, Joint};
 pub(crate) use monotone::monotone_slope;
 pub(crate) use quadrature::{adaptive_rule, gauss, gauss_rule};
-pub(crate) use rotation::{align, looking, matching_sign, quaternion_rate, shortest_turn};
+pub(crate) use rotation::{aiming, align, looking, matching_sign, quaternion_rate, shortest_turn};
 pub(crate) use search::{bisect, golden_minimum};
 
 use std::ops::{Add, Mul, Sub};

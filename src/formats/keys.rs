@@ -3,7 +3,8 @@
 use bevy::prelude::*;
 
 use super::FormatError;
-use crate::path::{MotionPath, SolvedPath, Tolerance};
+use crate::math::aiming;
+use crate::path::{Knot, MotionPath, SolvedPath, Tolerance};
 
 pub(super) struct Keys<'a> {
     solved: &'a SolvedPath,
@@ -40,9 +41,48 @@ impl<'a> Keys<'a> {
         Ok(self.times)
     }
 
+    /// The same, and as many more as keep the default spline through them as near: a table is read back as that.
+    pub fn for_a_spline(self) -> Result<Vec<f64>, FormatError> {
+        let (solved, finest, bound) = (self.solved, self.finest(), 0.9 * self.tolerance.distance);
+        let place = |time: f64| Self::transform_at(solved, time).translation;
+        let mut times = self.with_stops()?;
+        for _ in 0..6 {
+            // Very unequal steps make a spline swing wide, in rotation too.
+            times = graded(graded(times.into_iter().rev(), 0.2 * finest).into_iter().rev(), 0.2 * finest);
+            let spline =
+                MotionPath::through(times.iter().map(|&time| Knot::new(place(time)).with_time(time))).solve()?;
+            let strays = |step: &&[f64]| {
+                let mut probes = [0.25, 0.5, 0.75].into_iter().map(|share| step[0].lerp(step[1], share));
+                step[1] - step[0] > finest
+                    && probes.any(|time| place(time).distance(spline.pose_at_time(time).translation.into()) > bound)
+            };
+            let middles: Vec<f64> = times.windows(2).filter(strays).map(|step| step[0].midpoint(step[1])).collect();
+            if middles.is_empty() {
+                break;
+            }
+            times.extend(middles);
+            times.sort_by(f64::total_cmp);
+            FormatError::check_knots(times.len())?;
+        }
+        Ok(times)
+    }
+
+    /// A sudden turn at a corner would be halved for ever.
+    fn finest(&self) -> f64 {
+        1e-5 * self.solved.duration() / self.solved.knot_count() as f64
+    }
+
+    /// A file has no follower to choose a facing, so look targets are applied here.
     pub fn transform_at(solved: &SolvedPath, since_start: f64) -> Transform {
         let time = (solved.start_time() + since_start).min(solved.end_time());
-        Transform::from_isometry(solved.pose_at_time(time)).with_scale(solved.scale_at(time).unwrap_or(Vec3::ONE))
+        let mut transform = Transform::from_isometry(solved.pose_at_time(time));
+        if let Some(ahead) =
+            solved.look_target_at(time).and_then(|target| (target - transform.translation).try_normalize())
+        {
+            transform.rotation = aiming(ahead, solved.up(), transform.rotation)
+                * Quat::from_rotation_z(-solved.roll_at(time).unwrap_or(0.0));
+        }
+        transform.with_scale(solved.scale_at(time).unwrap_or(Vec3::ONE))
     }
 
     fn reach(&mut self, end: f64) -> Result<(), FormatError> {
@@ -85,8 +125,22 @@ impl<'a> Keys<'a> {
             .filter(|probe| probe.1 > 0.9);
         let (worst, _) = missed.take(512).max_by(|a, b| a.1.total_cmp(&b.1))?;
         let middle = f64::from(worst.clamp(from + 0.2 * width, to - 0.2 * width) as f32);
-        // A sudden turn at a corner would be halved for ever.
-        (middle > from && middle < to && width > 1e-5 * solved.duration() / solved.knot_count() as f64)
-            .then_some(middle)
+        (middle > from && middle < to && width > self.finest()).then_some(middle)
     }
+}
+
+/// Adds times until no step is over three times the one before it. Steps count as `finest` at least.
+fn graded(times: impl Iterator<Item = f64>, finest: f64) -> Vec<f64> {
+    let mut graded = Vec::<f64>::new();
+    for time in times {
+        while let [.., before, last] = graded[..] {
+            let step = (last - before).abs().max(finest);
+            if (time - last).abs() <= 3.0 * step {
+                break;
+            }
+            graded.push(last + (1.5 * step).copysign(time - last));
+        }
+        graded.push(time);
+    }
+    graded
 }

@@ -1,12 +1,18 @@
 //! Rotation helpers in `f64`.
 
-use bevy::math::{DMat3, DQuat, DVec3, DVec4};
+use bevy::math::{DMat3, DQuat, DVec3, DVec4, Quat, Vec3};
 
 /// The rotation that points −Z along the unit vector `forward`, with +Y as near `up` as it can be.
 pub(crate) fn looking(forward: DVec3, up: DVec3) -> DQuat {
     let right = forward.cross(up);
     let right = if right.length_squared() > 1e-24 { right.normalize() } else { forward.any_orthonormal_vector() };
     DQuat::from_mat3(&DMat3::from_cols(right, right.cross(forward), -forward))
+}
+
+/// The same in `f32`. Straight up or down there is no horizon, and the top of `otherwise` stands in.
+pub(crate) fn aiming(forward: Vec3, up: Vec3, otherwise: Quat) -> Quat {
+    let up = if forward.cross(up).length_squared() > 1e-10 { up } else { otherwise * Vec3::Y };
+    looking(forward.as_dvec3().normalize(), up.as_dvec3()).as_quat()
 }
 
 /// Carries `normal` along as a unit tangent turns `from` one direction `to` another, without twist.

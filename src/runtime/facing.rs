@@ -134,13 +134,7 @@ impl Style {
         let up = seat.solved.up();
         let towards = |direction: Vec3| {
             let direction = direction.try_normalize()?;
-            // Straight up or down there is no horizon, and the path's own rotation stands in.
-            let hint = if direction.cross(up).length_squared() > 1e-10 { up } else { on_path * Vec3::Y };
-            if self.is_2d {
-                about_z(direction)
-            } else {
-                Some(crate::math::looking(direction.as_dvec3().normalize(), hint.as_dvec3()).as_quat())
-            }
+            if self.is_2d { about_z(direction) } else { Some(crate::math::aiming(direction, up, on_path)) }
         };
         let look_at = |target: Vec3| {
             let roll = seat.solved.roll_at(0.0).and_then(|_| seat.solved.roll_at(seat.time())).filter(|_| !self.is_2d);

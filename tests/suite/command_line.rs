@@ -95,3 +95,15 @@ fn a_closed_pipe_is_no_panic() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
+
+#[test]
+fn smoothing_into_an_export_keeps_the_tolerance() {
+    let at = |row: u16| Quat::from_rotation_y(f32::from(row) / 100.0) * Vec3::X * 300.0;
+    let rows: String = (0..400).map(|row| format!("{row},{},0,{}\n", at(row).x, at(row).z)).collect();
+    let folder = with_file("wide.csv", &format!("time,x,y,z\n{rows}"));
+    for name in ["out.glb", "out.tum"] {
+        run(&folder, &format!("smooth wide.csv {name} --tolerance 0.01")).unwrap();
+        let solved = formats::load(folder.path().join(name), &default()).unwrap().path.solve().unwrap();
+        (0..400).for_each(|row| near_point(position(&solved, row.into()), at(row), 0.01));
+    }
+}

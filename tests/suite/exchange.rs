@@ -209,3 +209,31 @@ fn a_glb_loaded_by_bevy_plays_within_its_tolerance() {
     game.wait_until(|game| game.world().resource::<AssetServer>().is_loaded(&clip));
     plays_within_tolerance(game, clip);
 }
+
+#[test]
+fn a_spline_through_an_exported_table_does_not_swing_wide_at_corners_and_holds() {
+    let corner = MotionPath::through([Vec3::ZERO, Vec3::X * 4.0, vec3(4.0, 0.0, 4.0)]).with_shape(Shape::Linear);
+    let mut held = corner.clone().with_shape(Shape::Trigonometric);
+    held.knots[1].hold = 2.0;
+    for path in [corner, held] {
+        let bytes = formats::write(&path, Format::Csv, &within(1e-3, 2e-3)).unwrap();
+        let (solved, back) =
+            (path.solve().unwrap(), formats::read(&bytes, Format::Csv, &default()).unwrap().path.solve().unwrap());
+        for time in times(&solved, 501) {
+            near_point(position(&back, time), position(&solved, time), 1e-3);
+            near(angle(back.pose_at_time(time).rotation, solved.pose_at_time(time).rotation), 0.0, 0.01);
+        }
+    }
+}
+
+#[test]
+fn exports_aim_at_the_look_targets() {
+    let target = vec3(0.0, -3.0, 2.0);
+    let path = MotionPath::through([-5.0, 5.0].map(|x| Knot::new(Vec3::X * x).with_look_at(target)));
+    for format in [Format::Glb, Format::Csv] {
+        let bytes = formats::write(&path, format, &default()).unwrap();
+        for pose in formats::read(&bytes, format, &default()).unwrap().path.solve().unwrap().evenly_spaced(30) {
+            near_point(pose.rotation * Vec3::NEG_Z, (target - Vec3::from(pose.translation)).normalize(), 3e-3);
+        }
+    }
+}

@@ -123,3 +123,10 @@ fn z_up_turns_positions_and_rotations_and_closed_drops_a_repeat() {
     assert_eq!(path.knots[0], Knot::new(vec3(1.0, 3.0, -2.0)).with_rotation(Quat::from_xyzw(0.0, 0.6, 0.0, 0.8)));
     assert!(path.closed && path.knots.len() == 3);
 }
+
+#[test]
+fn every_unit_is_converted_or_named() {
+    let imported = read("x (in),y (in yards),z (px),time (h)\n1,1,1,1\n").unwrap();
+    assert_eq!(imported.path.knots, [Knot::new(vec3(0.0254, 0.9144, 1.0)).with_time(3600.0)]);
+    assert!(imported.notes.iter().any(|note| note.contains("\"z (px)\" is not known")), "{:?}", imported.notes);
+}

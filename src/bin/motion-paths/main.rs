@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use arguments::{By, Command, Input};
-use bevy_motion_paths::formats::{self, FormatError, WriteOptions};
+use bevy_motion_paths::formats::{self, Format, FormatError, WriteOptions};
 use bevy_motion_paths::{MotionPath, PathError, Place, SolvedPath, Tolerance};
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -79,9 +79,14 @@ fn run(command: Command, progress: &ProgressBar) -> Result<(), Failure> {
         Command::Smooth { input, output, tolerance, angle_tolerance } => {
             let recording = load(&input, progress)?;
             stage("smoothing");
-            let smoothed = recording.smoothed(Tolerance::new(tolerance, angle_tolerance.to_radians()));
+            // An export's own keys stray from the path, so they get a share of the tolerances.
+            let share = |share: f32| Tolerance::new(share * tolerance, share * angle_tolerance.to_radians());
+            let is_exact = matches!(Format::of(&output), Ok(Format::Ron | Format::Json));
+            let smoothed = recording.smoothed(share(if is_exact { 1.0 } else { 0.85 }));
             let smoothed = smoothed.map_err(|error| in_file(&input.file, error))?;
-            save(&smoothed, &input, &output, &WriteOptions::default())?;
+            let mut options = WriteOptions::default();
+            options.tolerance = Some(share(0.1));
+            save(&smoothed, &input, &output, &options)?;
             progress.suspend(|| {
                 say(&format!("note: {} poses became {} knots", recording.knots.len(), smoothed.knots.len()))
             });

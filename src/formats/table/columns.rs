@@ -27,13 +27,18 @@ pub(super) struct Columns {
 fn unit(word: &str) -> Option<f64> {
     Some(match word {
         "m" | "metre" | "metres" | "meter" | "meters" | "s" | "sec" | "secs" | "second" | "seconds" | "units" => 1.0,
-        "km" => 1e3,
-        "cm" => 1e-2,
-        "mm" | "ms" | "msec" | "millis" | "milliseconds" => 1e-3,
-        "us" | "µs" | "μs" | "usec" | "microseconds" => 1e-6,
-        "ns" | "nsec" | "nanoseconds" => 1e-9,
-        "ft" | "feet" => 0.3048,
+        "km" | "kilometres" | "kilometers" => 1e3,
+        "dm" => 1e-1,
+        "cm" | "centimetres" | "centimeters" => 1e-2,
+        "mm" | "millimetres" | "millimeters" | "ms" | "msec" | "millis" | "milliseconds" => 1e-3,
+        "um" | "µm" | "μm" | "us" | "µs" | "μs" | "usec" | "microseconds" => 1e-6,
+        "nm" | "ns" | "nsec" | "nanoseconds" => 1e-9,
+        "in" | "inch" | "inches" => 0.0254,
+        "ft" | "foot" | "feet" => 0.3048,
+        "yd" | "yards" => 0.9144,
+        "mi" | "miles" => 1609.344,
         "min" | "minutes" => 60.0,
+        "h" | "hr" | "hours" => 3600.0,
         _ => return None,
     })
 }
@@ -54,7 +59,7 @@ fn meaning(name: &str) -> Option<(usize, Option<f64>)> {
     let (name, bracket) = name.split_once(['(', '[']).unwrap_or((name, ""));
     let (mut words, bracket) = (words(name), self::words(bracket));
     // "m/s" is a speed, whatever comes before it.
-    if bracket.len() > 1 && bracket.iter().all(|word| unit(word).is_some()) {
+    if bracket.len() > 1 && bracket[0] != "in" && bracket.iter().all(|word| unit(word).is_some()) {
         return None;
     }
     let suffix = words.last().filter(|_| words.len() > 1).and_then(|word| unit(word));
@@ -102,6 +107,9 @@ impl Columns {
                 .get(index)
                 .filter(|_| layout.header.is_some())
                 .and_then(|cell| unit(&words(cell).concat()));
+            if size.is_none() && name.contains(['(', '[']) && !(3..7).contains(&role) {
+                notes.push(format!("the unit of {} is not known, so its numbers were taken as they are", quoted(name)));
+            }
             if let Some(other) = found[role].replace(Column { index, name: ROLES[role], unit: size.or(beneath) }) {
                 return Err(ambiguous(format!(
                     "both {} and {} could be `{}`",

@@ -16,7 +16,8 @@ pub(in crate::formats) fn write(
     let is_tum = format == Format::Tum;
     let bare = |knot: &Knot| Knot { time: knot.time, rotation: knot.rotation, ..Knot::new(knot.position) };
     let mut plain = MotionPath::through(path.knots.iter().map(bare));
-    (plain.origin, plain.time_origin) = (path.origin, path.time_origin);
+    let is_timed = path.knots.iter().any(|knot| knot.time.is_some());
+    (plain.origin, plain.time_origin) = (path.origin, if is_timed { path.time_origin } else { 0.0 });
     let is_pose = |knot: &Knot| knot.time.is_some() && knot.rotation.is_some();
     let (mut knots, mut extras) = (std::mem::take(&mut plain.knots), Vec::<(String, Vec<String>)>::new());
     let mut settings = path.clone();
@@ -25,13 +26,13 @@ pub(in crate::formats) fn write(
     if !is_plain || (is_tum && !knots.iter().all(is_pose)) {
         let solved = path.solve()?;
         let times: Vec<f64> = Keys::new(&solved, options.tolerance, true)?
-            .with_stops()?
+            .for_a_spline()?
             .iter()
             .map(|time| time + solved.start_time())
             .collect();
         knots = times
             .iter()
-            .map(|&time| Knot::from(solved.pose_at_time(time.min(solved.end_time()))).with_time(time))
+            .map(|&time| Knot::from(Keys::transform_at(&solved, time - solved.start_time())).with_time(time))
             .collect();
         let column = |value: &dyn Fn(f64) -> Option<f32>| {
             times.iter().map(|&time| value(time).map(|value| value.to_string())).collect::<Option<Vec<_>>>()
