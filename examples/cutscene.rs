@@ -3,7 +3,6 @@
 mod common;
 
 use bevy::prelude::*;
-use bevy_motion_paths::PathLeft;
 use bevy_motion_paths::prelude::*;
 use common::{Caption, Stage, hue};
 

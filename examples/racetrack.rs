@@ -61,7 +61,7 @@ fn setup(mut stage: Stage) -> Result {
         // Whenever it is on one way, the other is set as its next.
         let other = move |path| NextPath::at_end(if path == pit { track } else { pit });
         stage.entity(car).insert(other(if index == 1 { pit } else { track })).observe(
-            move |on: On<bevy_motion_paths::PathSwitched>, mut commands: Commands| {
+            move |on: On<PathSwitched>, mut commands: Commands| {
                 commands.entity(on.entity).insert(other(on.path));
             },
         );
@@ -73,7 +73,7 @@ fn setup(mut stage: Stage) -> Result {
         Camera3d::default(),
         common::haze(70.0, 160.0),
         FollowPath(rail),
-        Dolly::new(cars[0]).with_lead(10.0).with_damping(1.5),
+        Dolly::new(cars[0]).with_lead(10.0).with_decay_rate(1.5),
         Facing::Target(cars[0]),
     ));
     Ok(())

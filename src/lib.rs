@@ -38,9 +38,9 @@ pub mod prelude {
     pub use crate::editor::PathEditorPlugin;
     pub use crate::{
         AvoidObstacles, Body, Comfort, Dolly, Energy, Facing, Follow2d, FollowPath, ForwardAxis, Frames, JoinPath,
-        KeepInView, Knot, KnotPassed, LapCompleted, LeavePath, MarkerPassed, MotionPath, MotionPathSystems,
-        MotionPathsPlugin, NextPath, Obstacle, ObstacleShape, PathChannels, PathError, PathFailed, PathFinished,
+        KeepInView, Knot, KnotPassed, LapCompleted, LeavePath, Marker, MarkerPassed, MotionPath, MotionPathSystems,
+        MotionPathsPlugin, NextPath, Obstacle, ObstacleShape, Pace, PathChannels, PathError, PathFailed, PathFinished,
         PathJoined, PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, Place,
-        Playback, Recorder, Shape, SolvedPath, Spacing, Surface, Tolerance, not_following,
+        Playback, Recorder, Repeat, Shape, SolvedPath, Spacing, Surface, Tolerance, not_following,
     };
 }

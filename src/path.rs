@@ -3,6 +3,7 @@
 mod avoid;
 mod bake;
 mod construct;
+mod curve;
 mod draw;
 mod error;
 mod fit;
@@ -24,6 +25,7 @@ mod track;
 mod validate;
 mod verify;
 
+pub use curve::PathCurve;
 pub use error::{KnotFault, ObstacleId, PathError};
 pub use knot::{HandleMode, Knot};
 pub use measure::Energies;
@@ -31,7 +33,7 @@ pub use model::MotionPath;
 pub use settings::{Accuracy, Ends, Frames, Marker, Place, Spacing};
 pub use smooth::Tolerance;
 pub(crate) use solve::{Memory, PlacedObstacle, Surroundings};
-pub use solved::{PathCurve, PathSample, SolvedPath};
+pub use solved::{PathSample, SolvedPath};
 pub(crate) use solved::{Stop, StopKind};
 pub(crate) use table::{Bookmark, Table};
 pub use timing::{Comfort, Timing};

@@ -3,7 +3,9 @@
 mod advance;
 #[cfg(feature = "asset")]
 mod asset;
+mod blend;
 mod dolly;
+mod edited;
 mod events;
 mod facing;
 #[cfg(feature = "gizmos")]
@@ -50,6 +52,7 @@ pub use velocity::PathVelocity;
 
 use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
 use bevy::prelude::*;
+use bevy::time::TimeSystems;
 use bevy::transform::TransformSystems;
 
 use crate::path::{Comfort, MotionPath, PathError, SolvedPath};
@@ -70,6 +73,8 @@ impl Default for MotionPathsPlugin {
 
 impl MotionPathsPlugin {
     /// Runs in another schedule than `PostUpdate`, such as `Update` or `FixedUpdate`.
+    ///
+    /// A fixed schedule stops while virtual time is paused. Followers on real time then stop too, and catch up after.
     #[must_use]
     pub fn in_schedule(self, schedule: impl ScheduleLabel) -> Self {
         Self { schedule: schedule.intern(), ..self }
@@ -110,21 +115,38 @@ impl Plugin for MotionPathsPlugin {
                     (obstacles::gather, solving::solve, placement::update).chain().in_set(Solve),
                     (
                         events::listen,
+                        glide::uncover::<false>,
                         glide::begin,
                         advance::advance,
                         (dolly::aim, dolly::ride).chain().run_if(any_with_component::<Dolly>),
                         pose::place,
-                        glide::join,
                         events::dispatch,
+                        // A glide that an observer orders starts in the same frame, so that no velocity is lost.
+                        glide::begin,
+                        glide::join,
                     )
                         .chain()
                         .in_set(Follow),
-                    (velocity::measure, values::update_channels).in_set(Report),
+                    values::update_channels.in_set(Report),
                 ),
             )
-            .add_systems(First, glide::uncover)
+            .add_systems(First, glide::uncover::<true>.after(TimeSystems))
             .add_systems(PostUpdate, glide::leave.after(Follow).before(Report).before(TransformSystems::Propagate))
             .add_systems(PostUpdate, recorder::record.after(TransformSystems::Propagate));
+        if self.schedule == PostUpdate.intern() {
+            app.add_systems(PostUpdate, velocity::measure::<()>.in_set(Report));
+        } else {
+            // A leave is laid over the transform only in `PostUpdate`.
+            app.add_systems(
+                self.schedule,
+                velocity::measure::<Or<(Without<LeavePath>, With<FollowPath>)>>.in_set(Report),
+            );
+            let leavers = velocity::measure::<(With<LeavePath>, Without<FollowPath>)>;
+            app.add_systems(
+                PostUpdate,
+                leavers.after_ignore_deferred(glide::leave).before(TransformSystems::Propagate),
+            );
+        }
         #[cfg(feature = "camera")]
         app.add_systems(self.schedule, values::update_fov.in_set(Report));
         self.finish(app);

@@ -59,7 +59,7 @@ impl Default for Accuracy {
     }
 }
 
-/// A place along a path. Times and distances beyond its ends mean those ends.
+/// A place along a path. Beyond its ends, that is those ends on an open path, and another lap on a loop.
 #[derive(Clone, Copy, Debug, PartialEq, Reflect, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Place {

@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use bevy::math::curve::Interval;
 use bevy::math::{DMat3, DVec3};
 use bevy::prelude::*;
 
@@ -236,21 +235,11 @@ impl SolvedPath {
 
     /// The distance of a place from the start.
     pub fn distance_at(&self, place: Place) -> f64 {
-        if let Place::Distance(distance) = place {
+        if let Place::Distance(distance) = self.0.on_first_lap(place) {
             distance.max(0.0).min(self.length())
         } else {
             self.0.resolve(place).1
         }
-    }
-
-    /// The pose by time, as a Bevy [`Curve`].
-    pub fn by_time(&self) -> PathCurve {
-        PathCurve { path: self.clone(), by_distance: false }
-    }
-
-    /// The pose by distance, as a Bevy [`Curve`].
-    pub fn by_distance(&self) -> PathCurve {
-        PathCurve { path: self.clone(), by_distance: true }
     }
 
     /// `count` evenly spaced poses, for placing props. An open path's first and last are its ends.
@@ -344,10 +333,22 @@ impl Solved {
         if (distance < 0.0 || distance > self.length) && self.closed { wrap(distance, self.length) } else { distance }
     }
 
+    /// A place that is past a loop's end only by rounding stays at that end.
+    fn on_first_lap(&self, place: Place) -> Place {
+        let is_beyond = |at: f64, lap: f64| self.closed && at.is_finite() && (at / lap - 0.5).abs() > 0.5 + 1e-6;
+        match place {
+            Place::Time(time) if is_beyond(time - self.times.0, self.times.1 - self.times.0) => {
+                Place::Time(self.on_clock(time))
+            }
+            Place::Distance(distance) if is_beyond(distance, self.length) => Place::Distance(self.on_length(distance)),
+            _ => place,
+        }
+    }
+
     /// A place's time and distance.
     fn resolve(&self, place: Place) -> (f64, f64) {
         let (table, travelled) = (&self.baked.by_time, &self.baked.travelled);
-        match place {
+        match self.on_first_lap(place) {
             Place::Knot(knot) => {
                 let span = self.knot_spans[knot.min(self.knot_spans.len() - 1)];
                 (self.span_times.bounds()[span], self.span_distances.bounds()[span])
@@ -399,24 +400,5 @@ impl fmt::Debug for SolvedPath {
             .field("length", &self.length())
             .field("duration", &self.duration())
             .finish_non_exhaustive()
-    }
-}
-
-/// A [`SolvedPath`] as a Bevy [`Curve`] of poses. Bevy's curves take `f32`, which a long path outgrows.
-#[derive(Clone, Debug)]
-pub struct PathCurve {
-    path: SolvedPath,
-    by_distance: bool,
-}
-
-impl Curve<Isometry3d> for PathCurve {
-    fn domain(&self) -> Interval {
-        let (start, end) = if self.by_distance { (0.0, self.path.length()) } else { self.path.0.times };
-        // Bevy has no empty interval, which a path that is one point would need.
-        Interval::new(start as f32, (end as f32).max((start as f32).next_up())).unwrap_or(Interval::UNIT)
-    }
-
-    fn sample_unchecked(&self, at: f32) -> Isometry3d {
-        self.path.table(self.by_distance).pose(at.into())
     }
 }

@@ -12,7 +12,8 @@ use crate::path::Place;
 /// Makes a follower ride its path at the point nearest a target, in place of playing it.
 ///
 /// It starts at the nearest point of the whole path, and from then on only slides, so it never jumps
-/// to another branch. Of its [`Playback`], only `start`, `paused` and `real_time` count.
+/// to another branch. Of its [`Playback`], only `start`, `paused` and `real_time` count, and it takes no
+/// [`NextPath`](super::NextPath).
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(Aim)]
@@ -23,14 +24,14 @@ pub struct Dolly {
     pub target: Entity,
     /// How far along the path it stays ahead of that point, in world units. Negative is behind.
     pub lead: f32,
-    /// How fast it closes on its goal: the gap shrinks by a factor of e this many times a second.
-    pub damping: f32,
+    /// The damping, as in Bevy's `smooth_nudge`: the gap shrinks by a factor of e this many times a second.
+    pub decay_rate: f32,
 }
 
 impl Dolly {
     /// Exactly abreast, with no damping.
     pub fn new(target: Entity) -> Self {
-        Self { target, lead: 0.0, damping: f32::INFINITY }
+        Self { target, lead: 0.0, decay_rate: f32::INFINITY }
     }
 
     /// Sets the lead.
@@ -39,10 +40,10 @@ impl Dolly {
         Self { lead, ..self }
     }
 
-    /// Sets the damping.
+    /// Sets the damping. A lower rate is lazier.
     #[must_use]
-    pub fn with_damping(self, damping: f32) -> Self {
-        Self { damping, ..self }
+    pub fn with_decay_rate(self, decay_rate: f32) -> Self {
+        Self { decay_rate, ..self }
     }
 }
 
@@ -105,10 +106,10 @@ pub(super) fn ride(
         if let Some((nearest, at_once)) = aim.goal {
             let goal = nearest + f64::from(dolly.lead / placement.scale);
             let goal = if solved.is_closed() { goal } else { goal.clamp(0.0, length) };
-            let share = if at_once || dolly.damping == f32::INFINITY {
+            let share = if at_once || dolly.decay_rate == f32::INFINITY {
                 1.0
             } else {
-                -(-f64::from(dolly.damping.max(0.0)) * seconds).exp_m1()
+                -(-f64::from(dolly.decay_rate.max(0.0)) * seconds).exp_m1()
             };
             next = Some(here + (goal - here) * share)
                 .filter(|next| next.is_finite() && (next - here).abs() > 1e-9 * length)

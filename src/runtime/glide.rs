@@ -1,31 +1,33 @@
 //! Gliding onto a path, and back to gameplay.
 //!
-//! The entity is shown at its goal plus an offset. The offset starts with whatever size and speed
-//! make the motion continuous, and dies away as the cubic of least bending. The goal may be anything
-//! that moves, so its speed is learnt by watching it for a frame while the entity coasts.
+//! The path or the game writes the goal into the entity's transform. A glide covers that with the pose
+//! to show, and uncovers it again before the next one is written.
 
-use bevy::math::DVec3;
+use bevy::ecs::lifecycle::HookContext;
+use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
 use super::advance::Clocks;
+use super::blend::Blend;
 use super::hierarchy::{Hierarchy, rotation_of};
 use super::velocity::Wake;
 use super::{FollowPath, PathJoined, PathLeft, PathProgress, PathVelocity, Playback};
-use crate::math::{cubic_jet, hermite, shortest_turn, smoothstep};
 
 /// Insert this beside [`FollowPath`] to glide onto the path, with no jump in pose or velocity.
 ///
 /// The starting velocity is the entity's [`PathVelocity`], so add that to it beforehand, or give one
-/// here. The component is removed when the glide is over.
+/// here. While the path is still being solved, the entity coasts. The component is removed when the glide
+/// is over, or with no event if the path goes first.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(PathVelocity, Glide)]
+#[component(on_insert = order::<false>, on_remove = call_off::<false>)]
 #[non_exhaustive]
 pub struct JoinPath {
     /// How long the glide takes.
     pub seconds: f32,
-    /// The linear and angular velocity to start with, in the world.
-    pub velocity: Option<(Vec3, Vec3)>,
+    /// The velocity to start with, in place of the measured one.
+    pub velocity: Option<PathVelocity>,
 }
 
 impl JoinPath {
@@ -37,7 +39,7 @@ impl JoinPath {
     /// Starts with this linear and angular velocity.
     #[must_use]
     pub fn with_velocity(self, linear: Vec3, angular: Vec3) -> Self {
-        Self { velocity: Some((linear, angular)), ..self }
+        Self { velocity: Some(PathVelocity { linear, angular }), ..self }
     }
 }
 
@@ -45,10 +47,12 @@ impl JoinPath {
 ///
 /// [`FollowPath`] is removed, and the game's own systems move the entity again. They see only the
 /// transform that they wrote: the glide is laid over it just before it is drawn. The field of view
-/// returns to what it was. The component is removed when the glide is over.
+/// returns to what it was, or to the goal's. The component is removed when the glide is over, or with no
+/// event if a new [`FollowPath`] comes first.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(PathVelocity, Glide)]
+#[component(on_insert = order::<true>, on_remove = call_off::<true>)]
 #[non_exhaustive]
 pub struct LeavePath {
     /// How long the glide takes.
@@ -80,160 +84,123 @@ pub fn not_following<C: Component>(followers: Query<(), (With<C>, With<FollowPat
 
 #[derive(Component, Default)]
 pub(super) struct Glide {
-    stage: Stage,
+    /// `None` before it has begun, and once it is over.
+    pub blend: Option<Blend>,
     /// The transform that lies under the one shown, and the one shown.
     covered: Option<(Transform, Transform)>,
-    /// From 0 to 1, easing at both ends.
-    pub share: f32,
-    /// Whether the field of view is still to be handed back.
+    /// Whether the latest order was to leave. It lasts until the field of view has been handed back.
     pub is_leaving: bool,
     /// The field of view when the glide began.
     #[cfg(feature = "camera")]
     pub first_fov: Option<f32>,
 }
 
-#[derive(Clone, Copy, Default)]
-enum Stage {
-    #[default]
-    Waiting,
-    /// In the parent's space. `offset` is the last one seen, and `blind` says that the goal is not yet to be trusted.
-    Coasting {
-        pose: Isometry3d,
-        velocity: [Vec3; 2],
-        offset: Option<[DVec3; 2]>,
-        blind: bool,
-        elapsed: f64,
-    },
-    Closing {
-        cubics: [[DVec3; 4]; 2],
-        elapsed: f64,
-        seconds: f64,
-    },
+fn order<const LEAVE: bool>(mut world: DeferredWorld, context: HookContext) {
+    if let Some(mut glide) = world.get_mut::<Glide>(context.entity) {
+        *glide = Glide { is_leaving: LEAVE, ..default() };
+    }
+}
+
+fn call_off<const LEAVE: bool>(mut world: DeferredWorld, context: HookContext) {
+    if let Some(mut glide) = world.get_mut::<Glide>(context.entity)
+        && glide.is_leaving == LEAVE
+        && glide.blend.is_some()
+    {
+        *glide = Glide::default();
+    }
 }
 
 impl Glide {
-    /// The pose to show after another step, or `None` once that is the goal itself.
-    fn step(&mut self, goal: Isometry3d, step: f64, total: f32) -> Option<Isometry3d> {
-        let total = Some(f64::from(total)).filter(|total| total.is_finite())?;
-        match &mut self.stage {
-            Stage::Waiting => None,
-            Stage::Coasting { pose, velocity, offset, blind, elapsed } => {
-                pose.translation += Vec3A::from(velocity[0] * step as f32);
-                pose.rotation = (Quat::from_scaled_axis(velocity[1] * step as f32) * pose.rotation).normalize();
-                *elapsed += step;
-                let (shown, seconds) = (*pose, total - *elapsed);
-                let now = [
-                    (pose.translation - goal.translation).as_dvec3(),
-                    shortest_turn(goal.rotation.as_dquat(), pose.rotation.as_dquat()),
-                ];
-                if !std::mem::take(blind)
-                    && let Some(mut last) = offset.replace(now).filter(|_| step > 0.0)
-                {
-                    if last[1].distance(now[1]) > std::f64::consts::PI {
-                        // The offset crossed half a turn, where its axis flips.
-                        last[1] -= last[1].normalize_or_zero() * std::f64::consts::TAU;
-                    }
-                    let cubics = [0, 1]
-                        .map(|i| hermite(now[i], (now[i] - last[i]) * (seconds / step), DVec3::ZERO, DVec3::ZERO));
-                    self.stage = Stage::Closing { cubics, elapsed: 0.0, seconds };
-                }
-                (seconds > 0.0).then_some(shown)
-            }
-            Stage::Closing { cubics, elapsed, seconds } => {
-                *elapsed += step;
-                let share = *elapsed / *seconds;
-                let [shift, turn] = cubics.map(|cubic| cubic_jet(cubic, share)[0].as_vec3());
-                self.share = smoothstep(share) as f32;
-                (share < 1.0).then(|| {
-                    Isometry3d::new(goal.translation + Vec3A::from(shift), Quat::from_scaled_axis(turn) * goal.rotation)
-                })
-            }
-        }
-        .filter(|pose| pose.translation.is_finite() && pose.rotation.is_finite())
-    }
-
-    /// Lays the glide over a transform. Returns `false` when it is over.
-    fn cover(&mut self, transform: &mut Transform, goal: Isometry3d, step: f64, total: f32) -> bool {
-        let shown = self.step(goal, step, total);
-        let (under, pose) = (*transform, shown.unwrap_or(goal));
-        (transform.translation, transform.rotation) = (pose.translation.into(), pose.rotation);
-        self.covered = shown.map(|_| (under, *transform));
-        if shown.is_none() {
-            (self.stage, self.share) = (Stage::Waiting, 1.0);
-        }
+    /// Lays the glide over the goal. Returns `false` when it is over.
+    fn cover(&mut self, transform: &mut Transform) -> bool {
+        let shown = self.blend.as_mut().and_then(|blend| blend.follow(*transform));
+        self.covered = shown.map(|shown| (std::mem::replace(transform, shown), shown));
+        self.blend.take_if(|_| shown.is_none());
         shown.is_some()
     }
 
-    fn uncover(&mut self, transform: &mut Mut<Transform>) {
-        if let Some((under, _)) = self.covered.take().filter(|(_, shown)| *shown == **transform) {
-            **transform = under;
+    /// Starts a frame. A part of the transform that was written since it was covered stays as it is.
+    fn uncover(&mut self, transform: &mut Transform, seconds: f64) {
+        self.blend.iter_mut().for_each(|blend| blend.elapsed += seconds);
+        let Some((under, shown)) = self.covered.take() else { return };
+        let restored = |now: Vec3, shown: Vec3, under: Vec3| Vec3::select(now.cmpeq(shown), under, now);
+        *transform = Transform {
+            translation: restored(transform.translation, shown.translation, under.translation),
+            rotation: if transform.rotation == shown.rotation { under.rotation } else { transform.rotation },
+            scale: restored(transform.scale, shown.scale, under.scale),
+        };
+    }
+}
+
+/// Moves the clocks of joins or of leaves on, and gives back the transforms under them.
+///
+/// A glide is called off if its path is gone, or if a leave is overruled by a new one.
+pub(super) fn uncover<const LEAVE: bool>(
+    mut commands: Commands,
+    mut clocks: Clocks,
+    mut gliders: Query<(Entity, &mut Glide, &mut Transform, Option<&Playback>, Has<FollowPath>), Gliding>,
+) {
+    let seconds = clocks.tick();
+    for (entity, mut glide, mut transform, playback, is_following) in &mut gliders {
+        if glide.blend.is_some() && glide.is_leaving == is_following {
+            commands.entity(entity).try_remove::<(JoinPath, LeavePath)>();
+        } else if glide.blend.is_some() && glide.is_leaving == LEAVE {
+            glide.uncover(&mut transform, seconds[clock_of(playback)]);
         }
     }
+}
+
+type Gliding = Or<(With<JoinPath>, With<LeavePath>)>;
+
+fn clock_of(playback: Option<&Playback>) -> usize {
+    usize::from(playback.is_some_and(|playback| playback.real_time))
 }
 
 /// Starts glides from where their entities were last shown.
 pub(super) fn begin(
     mut commands: Commands,
-    mut gliders: Query<
-        (Entity, Option<Ref<JoinPath>>, Option<Ref<LeavePath>>, Has<FollowPath>, &PathVelocity, &Wake, &mut Glide),
-        Or<(With<JoinPath>, With<LeavePath>)>,
-    >,
+    mut clocks: Clocks,
+    mut gliders: Query<(Entity, AnyOf<(&JoinPath, &LeavePath)>, Has<FollowPath>, Option<&Playback>, &mut Glide)>,
+    movers: Query<(&PathVelocity, &Wake, &Transform)>,
     hierarchy: Hierarchy,
 ) {
-    for (entity, join, leave, is_following, velocity, wake, mut glide) in &mut gliders {
-        let is_new_join = join.as_ref().is_some_and(Ref::is_changed);
-        if is_new_join || leave.as_ref().is_some_and(Ref::is_changed) {
-            *glide = Glide::default();
-        }
-        let is_leaving = leave.is_some() && !is_new_join;
-        // A follower is left on its path until its velocity is known.
-        if !matches!(glide.stage, Stage::Waiting)
-            || (is_leaving && is_following && !wake.is_known && wake.pose.is_none())
-        {
-            continue;
-        }
-        let (parent, Some(world)) = (hierarchy.parent_space(entity), hierarchy.world(entity)) else { continue };
-        let shown = wake.pose.unwrap_or(Isometry3d::new(world.translation, rotation_of(&world)));
-        let (linear, angular) =
-            join.and_then(|join| join.velocity).filter(|_| !is_leaving).unwrap_or((velocity.linear, velocity.angular));
-        let (inverse, unturn) = (parent.inverse(), rotation_of(&parent).inverse());
-        let pose = Isometry3d::new(inverse.transform_point3a(shown.translation), unturn * shown.rotation);
-        glide.stage = Stage::Coasting {
-            pose,
-            velocity: [inverse.transform_vector3(linear), unturn * angular],
-            offset: None,
-            blind: is_leaving,
-            elapsed: 0.0,
+    let seconds = clocks.tick();
+    for (entity, (join, leave), is_following, playback, mut glide) in &mut gliders {
+        let Some((&measured, wake, own)) = movers.get(entity).ok().filter(|_| glide.blend.is_none()) else { continue };
+        let (length, velocity) = match (join, leave) {
+            // A follower is left on its path until its velocity is known.
+            (_, Some(leave)) if glide.is_leaving && (wake.pose.is_some() || !is_following) => {
+                commands.entity(entity).try_remove::<(FollowPath, JoinPath)>();
+                (leave.seconds, measured)
+            }
+            (Some(join), _) if !glide.is_leaving && is_following => {
+                commands.entity(entity).try_remove::<LeavePath>();
+                (join.seconds, join.velocity.unwrap_or(measured))
+            }
+            _ => continue,
         };
-        glide.is_leaving = is_leaving;
-        if glide.is_leaving {
-            commands.entity(entity).try_remove::<(FollowPath, JoinPath)>();
-        } else if leave.is_some() {
-            commands.entity(entity).try_remove::<LeavePath>();
-        }
+        let parent = hierarchy.parent_space(entity);
+        let (inverse, unturn) = (parent.inverse(), rotation_of(&parent).inverse());
+        let start = wake.pose.map_or(*own, |shown| Transform {
+            translation: inverse.transform_point3(shown.translation.into()),
+            rotation: unturn * shown.rotation,
+            ..*own
+        });
+        let velocity = [inverse.transform_vector3(velocity.linear), unturn * velocity.angular];
+        glide.blend = Some(Blend::new(start, velocity, length, seconds[clock_of(playback)]));
     }
-}
-
-/// Gives the game back the transforms that it wrote.
-pub(super) fn uncover(mut gliders: Query<(&mut Glide, &mut Transform), With<LeavePath>>) {
-    gliders.iter_mut().for_each(|(mut glide, mut transform)| glide.uncover(&mut transform));
 }
 
 pub(super) fn join(
     mut commands: Commands,
-    mut clocks: Clocks,
-    mut joiners: Query<(Entity, &JoinPath, &PathProgress, &Playback, &mut Glide, &mut Transform), With<FollowPath>>,
+    mut joiners: Query<(Entity, &PathProgress, &mut Glide, &mut Transform), (With<JoinPath>, With<FollowPath>)>,
 ) {
-    let seconds = clocks.tick();
-    for (entity, join, progress, playback, mut glide, mut transform) in &mut joiners {
-        // What the path does not set, such as an unchanged rotation, must not gather the offset frame by frame.
-        if let Some((under, _)) = glide.covered.filter(|(_, shown)| shown.rotation == transform.rotation) {
-            transform.rotation = under.rotation;
+    for (entity, progress, mut glide, mut transform) in joiners.iter_mut().filter(|joiner| !joiner.2.is_leaving) {
+        let Some(blend) = &mut glide.blend else { continue };
+        if !progress.is_placed() {
+            blend.wait();
         }
-        let goal = transform.to_isometry();
-        if progress.is_placed()
-            && !glide.cover(&mut transform, goal, seconds[usize::from(playback.real_time)], join.seconds)
-        {
+        if !glide.cover(&mut transform) {
             commands.entity(entity).try_remove::<JoinPath>();
             commands.trigger(PathJoined { entity });
         }
@@ -242,14 +209,10 @@ pub(super) fn join(
 
 pub(super) fn leave(
     mut commands: Commands,
-    mut clocks: Clocks,
-    mut leavers: Query<(Entity, &LeavePath, Option<&Playback>, &mut Glide), Without<FollowPath>>,
+    mut leavers: Query<(Entity, &LeavePath, &mut Glide), Without<FollowPath>>,
     mut transforms: ParamSet<(Hierarchy, Query<&mut Transform>)>,
 ) {
-    let seconds = clocks.tick();
-    for (entity, leave, playback, mut glide) in
-        leavers.iter_mut().filter(|leaver| !matches!(leaver.3.stage, Stage::Waiting))
-    {
+    for (entity, leave, mut glide) in leavers.iter_mut().filter(|leaver| leaver.2.blend.is_some()) {
         let hierarchy = transforms.p0();
         let other = leave
             .goal
@@ -260,9 +223,7 @@ pub(super) fn leave(
         if let Some(goal) = other.filter(|goal| goal.is_finite()) {
             (transform.translation, transform.rotation) = (goal.translation.into(), rotation_of(&goal));
         }
-        let (goal, step) =
-            (transform.to_isometry(), seconds[usize::from(playback.is_some_and(|playback| playback.real_time))]);
-        if !glide.cover(&mut transform, goal, step, leave.seconds) {
+        if !glide.cover(&mut transform) {
             commands.entity(entity).try_remove::<LeavePath>();
             commands.trigger(PathLeft { entity });
         }

@@ -4,11 +4,12 @@
 
 use bevy::prelude::*;
 
+use super::edited::twin_of;
 use super::events::{Happening, Outbox};
 use super::progress::Request;
-use super::timeline::{Timeline, carry_over};
+use super::timeline::Timeline;
 use super::{NextPath, PathPlacement, PathProgress, Playback, Repeat};
-use crate::path::{Comfort, Place, Stop, StopKind};
+use crate::path::{Comfort, Place, SolvedPath, Stop, StopKind};
 
 /// After this many events in a frame, whole laps are skipped without any.
 const MOST_EVENTS: usize = 100_000;
@@ -20,10 +21,12 @@ pub(super) struct Journey {
     phase: f64,
     /// The number of stops that lie behind the follower, counted from the path's start.
     passed: usize,
+    /// Stops ahead that have been announced already, before an edit moved them.
+    muted: Vec<usize>,
     is_backwards: bool,
     /// The fast path was allowed to run past knots without counting them.
     skips_knots: bool,
-    /// Seconds of a hold still to wait.
+    /// Seconds of a hold still to wait, at a rate of 1.
     wait: f64,
     /// What was left of the frame in which it finished.
     leftover: f64,
@@ -123,12 +126,9 @@ impl Traveller<'_> {
             return None;
         };
         if !timeline.has_phases_of(last) {
-            let place = last.place(self.journey.phase).0;
-            let is_same_path = last.solved.revision() == timeline.solved.revision();
-            self.journey.phase =
-                timeline.phase_at(if is_same_path { place } else { carry_over(place, &last.solved, &timeline.solved) });
-            if last.solved.stops().len() != timeline.solved.stops().len() {
-                self.journey.passed = self.count_stops(timeline, !self.journey.is_backwards);
+            self.journey.phase = timeline.phase_after(last, self.journey.phase);
+            if last.solved.revision() != timeline.solved.revision() {
+                self.match_stops(timeline, &last.solved);
             }
         }
         if request == Request::Move {
@@ -142,6 +142,24 @@ impl Traveller<'_> {
             self.progress.is_finished &= was_backwards == self.journey.is_backwards && !has_laps_left;
         }
         None
+    }
+
+    /// Sees that each stop nearby is announced once, though an edit has moved it past the follower or past another.
+    fn match_stops(&mut self, timeline: &Timeline, old: &SolvedPath) {
+        let (new, backwards) = (&timeline.solved, self.journey.is_backwards);
+        let (was, now) = (self.journey.passed, self.count_stops(timeline, !backwards));
+        let near = |passed: usize, path: &SolvedPath| passed.saturating_sub(8)..path.stops().len().min(passed + 8);
+        let is_done = |&stop: &usize| match twin_of(&new.stops()[stop], new, old, near(was, old)) {
+            Some(twin) => (twin < was) != backwards || self.journey.muted.contains(&twin),
+            None => (stop < now) != backwards,
+        };
+        let (mut done, due): (Vec<usize>, Vec<usize>) = near(now, new).partition(is_done);
+        let passed = match backwards {
+            true => due.last().map_or(now, |&stop| now.max(stop + 1)),
+            false => due.first().map_or(now, |&stop| now.min(stop)),
+        };
+        done.retain(|&stop| (stop < passed) == backwards);
+        (self.journey.passed, self.journey.muted) = (passed, done);
     }
 
     /// The number of stops before the follower, with or without those just where it is.
@@ -159,12 +177,14 @@ impl Traveller<'_> {
             place.map_or(if backwards { timeline.extent } else { 0.0 }, |place| timeline.phase_at(place));
         (self.journey.is_backwards, self.journey.wait, self.journey.leftover) = (backwards, 0.0, 0.0);
         self.journey.passed = self.count_stops(timeline, backwards);
+        self.journey.muted.clear();
     }
 
     /// Turns round if need be, without passing again the stops that it stands on.
     fn face(&mut self, timeline: &Timeline, backwards: bool) {
         if std::mem::replace(&mut self.journey.is_backwards, backwards) != backwards {
             self.journey.passed = self.count_stops(timeline, !backwards);
+            self.journey.muted.clear();
         }
     }
 
@@ -186,6 +206,9 @@ impl Traveller<'_> {
     /// Announces a stop, and returns its name if it is a marker.
     fn pass<'t>(&mut self, timeline: &'t Timeline, stop: usize) -> Option<&'t str> {
         self.journey.passed = stop + usize::from(!self.journey.is_backwards);
+        if self.journey.muted.contains(&stop) {
+            return None;
+        }
         let (happening, name) = match timeline.solved.stops()[stop].kind {
             StopKind::Knot(knot) => (Happening::Knot(knot), None),
             StopKind::Marker(marker) => {
@@ -200,6 +223,7 @@ impl Traveller<'_> {
     }
 
     fn wrap(&mut self, timeline: &Timeline) {
+        self.journey.muted.clear();
         (self.journey.phase, self.journey.passed) =
             if self.journey.is_backwards { (timeline.extent, timeline.solved.stops().len()) } else { (0.0, 0) };
     }
@@ -238,13 +262,14 @@ impl<'a> Traveller<'a> {
         }
         if self.progress.is_finished {
             *left += leftover;
-            return route_at(None);
+            return route_at(None).inspect(|_| self.progress.laps = 0);
         }
         self.face(timeline, self.goes_backwards(timeline));
         let mut events = 0;
         loop {
-            let waited = self.journey.wait.min(*left);
-            (self.journey.wait, *left) = (self.journey.wait - waited, *left - waited);
+            let waiting = self.journey.wait * timeline.patience;
+            self.journey.wait = if waiting > *left { (waiting - *left) / timeline.patience } else { 0.0 };
+            *left -= waiting.min(*left);
             let goal = self.goal(timeline);
             let needed = (goal - self.journey.phase).abs() / speed;
             // Frames that add up to a stop exactly must reach it, whatever the rounding.
@@ -254,18 +279,16 @@ impl<'a> Traveller<'a> {
             }
             (self.journey.phase, *left, events) = (goal, (*left - needed).max(0.0), events + 1);
             if let Some(stop) = self.next_stop(timeline) {
-                self.journey.wait = f64::from(timeline.solved.stops()[stop].hold) * timeline.patience;
+                let holds = timeline.patience > 0.0 && !self.journey.muted.contains(&stop);
+                self.journey.wait = if holds { timeline.solved.stops()[stop].hold.into() } else { 0.0 };
                 match self.pass(timeline, stop).and_then(|name| route_at(Some(name))) {
                     Some(route) => return Some(route),
                     None => continue,
                 }
             }
-            if let Some(route) = route_at(None) {
-                return Some(route);
-            }
             let (repeat, most) = (self.playback.repeat, self.playback.laps.unwrap_or(u32::MAX));
             if repeat != Repeat::Once && timeline.extent == 0.0 {
-                return None;
+                return route_at(None);
             }
             if events > MOST_EVENTS {
                 let holds: f64 = timeline.solved.stops().iter().map(|stop| f64::from(stop.hold)).sum();
@@ -279,7 +302,11 @@ impl<'a> Traveller<'a> {
             if repeat != Repeat::Once {
                 self.post(Happening::Lap(self.progress.laps));
             }
-            if repeat == Repeat::Once || self.playback.laps.is_some_and(|laps| self.progress.laps >= laps) {
+            let is_last = repeat == Repeat::Once || self.playback.laps.is_some_and(|laps| self.progress.laps >= laps);
+            if let Some(route) = route_at(None).filter(|_| is_last || self.playback.laps.is_none()) {
+                self.progress.laps *= u32::from(!is_last);
+                return Some(route);
+            } else if is_last {
                 (self.progress.is_finished, self.journey.leftover) = (true, *left);
                 self.post(Happening::Finished);
                 return None;

@@ -3,8 +3,9 @@
 use bevy::math::{Affine3A, DMat3};
 use bevy::prelude::*;
 
+use super::PathProgress;
 use super::hierarchy::{Hierarchy, rotation_of};
-use super::{FollowPath, PathProgress};
+use super::pose::Carrier;
 use crate::path::{SolvedPath, Table};
 
 /// Takes what a [`SolvedPath`] gives into the world. The plugin keeps it on each solved path's entity.
@@ -95,7 +96,7 @@ pub(super) struct Frame {
 
 pub(super) fn update(
     mut paths: Query<(Entity, &SolvedPath, &mut PathPlacement)>,
-    followers: Query<(), With<FollowPath>>,
+    carriers: Query<(), Carrier>,
     hierarchy: Hierarchy,
     mut epochs: Local<u32>,
 ) {
@@ -112,7 +113,7 @@ pub(super) fn update(
             .filter(is_sane)
             .unwrap_or(placement.frame());
         let is_plain =
-            solved.scale_at(0.0).is_none() && !hierarchy.lineage(entity).any(|(above, _)| followers.contains(above));
+            solved.scale_at(0.0).is_none() && !hierarchy.lineage(entity).any(|(above, _)| carriers.contains(above));
         if frame.affine != placement.affine || is_plain != placement.is_plain {
             let scale = frame.affine.matrix3.y_axis.length();
             if (scale - placement.scale).abs() > 1e-6 * scale {

@@ -168,9 +168,10 @@ pub struct NextPath {
     /// The path to go on along.
     #[entities]
     pub path: Entity,
-    /// The marker at which to leave the present path. `None` is at its end.
+    /// The marker at which to leave the present path. `None` is at its end: that of the last lap if
+    /// [`Playback::laps`] is set, and they are then counted afresh.
     pub marker: Option<String>,
-    /// Where to enter the next one, if not at its start.
+    /// Where to enter the next one, if not at its start, which for a reversed follower is its far end.
     pub entry: Option<Place>,
 }
 

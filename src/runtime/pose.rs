@@ -9,14 +9,18 @@ use bevy::prelude::*;
 use bevy::utils::Parallel;
 
 use super::facing::{Seat, Style};
+use super::glide::Glide;
 use super::hierarchy::{Hierarchy, rotation_of};
 use super::journey::Journey;
-use super::{Dolly, Facing, Follow2d, FollowPath, ForwardAxis, PathOffset, PathPlacement, PathProgress};
+use super::{Dolly, Facing, Follow2d, FollowPath, ForwardAxis, LeavePath, PathOffset, PathPlacement, PathProgress};
 
 pub(super) type Plain =
     (Without<ChildOf>, Without<Facing>, Without<PathOffset>, Without<ForwardAxis>, Without<Follow2d>, Without<Dolly>);
 pub(super) type Styled =
     Or<(With<ChildOf>, With<Facing>, With<PathOffset>, With<ForwardAxis>, With<Follow2d>, With<Dolly>)>;
+
+/// What is moved after the paths below it have been placed.
+pub(super) type Carrier = Or<(With<FollowPath>, With<LeavePath>)>;
 
 /// Plain followers that could not be placed at once.
 #[derive(Resource, Default)]
@@ -39,6 +43,8 @@ const LONGEST_CHAIN: u8 = 4;
 pub(super) struct Stage<'w, 's> {
     hierarchy: Hierarchy<'w, 's>,
     paths: Query<'w, 's, &'static PathPlacement>,
+    glides: Query<'w, 's, &'static Glide>,
+    carriers: Query<'w, 's, (), Carrier>,
     followers: Query<
         'w,
         's,
@@ -61,9 +67,10 @@ impl Stage<'_, '_> {
         let mut below = None;
         for (entity, transform) in self.hierarchy.lineage(entity).skip(skipped) {
             let placed = chain.checked_sub(1).and_then(|chain| self.place(entity, chain));
-            let own = placed.map_or(transform.compute_affine(), |(local, parent)| {
-                parent.map_or(local.compute_affine(), |parent| parent * local.compute_affine())
-            });
+            let (goal, parent) = placed.unwrap_or((transform, None));
+            let shown = self.glides.get(entity).ok().and_then(|glide| glide.blend.as_ref()?.shown(goal));
+            let local = shown.unwrap_or(goal).compute_affine();
+            let own = parent.map_or(local, |parent| parent * local);
             below = Some(below.map_or(own, |below| own * below));
             if placed.is_some() {
                 break;
@@ -78,7 +85,7 @@ impl Stage<'_, '_> {
         let path = journey.path?;
         let placement = self.paths.get(path).ok().filter(|placement| placement.epoch == progress.epoch)?;
         let solved = placement.solved.as_ref()?;
-        let is_carried = self.hierarchy.lineage(path).any(|(above, _)| self.followers.contains(above));
+        let is_carried = self.hierarchy.lineage(path).any(|(above, _)| self.carriers.contains(above));
         let carried = is_carried.then(|| placement.moved_to(self.world_above(path, 0, chain)?)).flatten();
         let seat = Seat { solved, frame: carried.unwrap_or(placement.frame()), progress };
         let style = Style {

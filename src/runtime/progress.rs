@@ -86,8 +86,10 @@ impl PathProgress {
     /// On a loop it takes the shorter way. With [`Playback::paused`](super::Playback::paused), this
     /// lets the game's own system drive the follower.
     pub fn move_to(&mut self, place: Place) {
+        // After a seek in the same frame, the way from the old place is not travelled.
+        let request = if self.request == Request::Seek { Request::Seek } else { Request::Move };
         self.seek(place);
-        self.request = Request::Move;
+        self.request = request;
     }
 
     /// Starts over, from the first lap.

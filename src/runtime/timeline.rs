@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::edited::carry_over;
 use super::{Pace, Playback};
 use crate::math::bisect;
 use crate::path::{Comfort, Place, SolvedPath, Stop, Timing};
@@ -128,12 +129,39 @@ impl Timeline {
         self.phase(stop.time, stop.distance)
     }
 
-    fn phase(&self, time: f64, distance: f64) -> f64 {
-        let at = match &self.basis {
+    /// The phase that takes over from one on the `last` timeline.
+    pub fn phase_after(&self, last: &Self, phase: f64) -> f64 {
+        let (place, is_same_path) = (last.place(phase).0, last.solved.revision() == self.solved.revision());
+        let place = if is_same_path { place } else { carry_over(place, &last.solved, &self.solved) };
+        if self.ease.is_none() || self.ease != last.ease {
+            return self.phase_at(place);
+        }
+        // An ease may stand still or turn back, so the place alone does not tell the phase.
+        let (same, extent) = (phase / last.extent * self.extent, self.extent);
+        let at = self.uneased(self.solved.time_at(place), self.solved.distance_at(place));
+        let miss = match self.solved.is_closed() {
+            true => (at - self.eased(same) + 0.5 * extent).rem_euclid(extent) - 0.5 * extent,
+            false => at - self.eased(same).clamp(0.0, extent),
+        };
+        let error = |phase: f64| self.eased(phase) - self.eased(same) - miss;
+        let is_past = |phase: f64| error(phase) * miss >= 0.0;
+        let rungs = if miss.abs() > 0.01 * extent { 10 } else { 6 };
+        let nearby = (0..rungs).flat_map(|rung| [1.0, -1.0].map(|side| same + side * miss * 2.0_f64.powi(rung - 1)));
+        let beyond = nearby.map(|phase| phase.clamp(0.0, extent)).find(|&phase| is_past(phase));
+        let found = beyond.map(|beyond| same.lerp(beyond, bisect(0.0, 1.0, |share| is_past(same.lerp(beyond, share)))));
+        found.filter(|&found| error(found).abs() < 0.5 * miss.abs()).unwrap_or(same)
+    }
+
+    fn uneased(&self, time: f64, distance: f64) -> f64 {
+        match &self.basis {
             Basis::Time => time - self.solved.start_time(),
             Basis::Distance => distance,
             Basis::Comfort(_, timing) => timing.seconds_at(time, distance),
-        };
+        }
+    }
+
+    fn phase(&self, time: f64, distance: f64) -> f64 {
+        let at = self.uneased(time, distance);
         let is_inside = at > 0.0 && at < self.extent;
         if self.ease.is_some() && is_inside {
             bisect(0.0, self.extent, |phase| self.eased(phase) >= at)
@@ -141,38 +169,4 @@ impl Timeline {
             at.clamp(0.0, self.extent)
         }
     }
-}
-
-/// The place on an edited path that lies between the same knots, in the same proportion.
-pub(super) fn carry_over(place: Place, old: &SolvedPath, new: &SolvedPath) -> Place {
-    let (before, after) = (old.knot_positions(), new.knot_positions());
-    let by_distance = matches!(place, Place::Distance(_));
-    let measure = |path: &SolvedPath, knot: usize| {
-        let place = if knot < path.knot_count() { Place::Knot(knot) } else { Place::Time(path.end_time()) };
-        if by_distance { path.distance_at(place) } else { path.time_at(place) }
-    };
-    let at = if by_distance { old.distance_at(place) } else { old.time_at(place) };
-    let (mut behind, mut ahead) = (0, before.len());
-    while ahead - behind > 1 {
-        let middle = behind.midpoint(ahead);
-        *(if measure(old, middle) <= at { &mut behind } else { &mut ahead }) = middle;
-    }
-    // Knots are known by their positions. Where the count is the same, they are known by their order.
-    let (mut from, mut to) = ((behind, behind), (ahead, ahead));
-    if before.len() != after.len() {
-        let twin = |knot: usize| {
-            let same = (0..after.len()).filter(|&other| after[other] == before[knot]);
-            same.min_by_key(|other| other.abs_diff(knot)).map(|other| (knot, other))
-        };
-        from = (0..=behind).rev().take(64).find_map(twin).unwrap_or((0, 0));
-        to = (ahead..before.len())
-            .take(64)
-            .filter_map(twin)
-            .find(|twin| twin.1 > from.1)
-            .unwrap_or((before.len(), after.len()));
-    }
-    let [start, end, new_start, new_end] =
-        [measure(old, from.0), measure(old, to.0), measure(new, from.1), measure(new, to.1)];
-    let carried = new_start + (new_end - new_start) * if end > start { (at - start) / (end - start) } else { 0.0 };
-    if by_distance { Place::Distance(carried) } else { Place::Time(carried) }
 }

@@ -44,39 +44,46 @@ pub(super) fn update_channels(
 
 #[cfg(feature = "camera")]
 pub(super) fn update_fov(
-    mut cameras: Query<(
-        &mut Projection,
-        &mut super::journey::Journey,
-        &PathProgress,
-        Option<&FollowPath>,
-        Option<&mut super::glide::Glide>,
-        Has<super::JoinPath>,
-    )>,
+    mut cameras: Query<
+        (
+            Entity,
+            &mut super::journey::Journey,
+            &PathProgress,
+            Option<&FollowPath>,
+            Option<&mut super::glide::Glide>,
+            Option<&super::LeavePath>,
+        ),
+        With<Projection>,
+    >,
+    mut lenses: Query<&mut Projection>,
     paths: Query<&SolvedPath>,
 ) {
-    for (mut projection, mut journey, progress, follow, mut glide, is_joining) in &mut cameras {
-        let Projection::Perspective(PerspectiveProjection { fov: now, .. }) = *projection else { continue };
+    for (entity, mut journey, progress, follow, mut glide, leave) in &mut cameras {
+        let fov_of = |camera: Entity| match lenses.get(camera) {
+            Ok(Projection::Perspective(lens)) => Some(lens.fov),
+            _ => None,
+        };
+        let Some(now) = fov_of(entity) else { continue };
         let solved = follow.and_then(|follow| paths.get(follow.0).ok());
         let keyed =
             solved.and_then(|solved| solved.fov_at(0.0).and_then(|_| solved.fov_at(solved.time_at(progress.place()))));
-        if keyed.is_some() && journey.own_fov.is_none() {
-            journey.own_fov = Some(now);
-        }
-        let blend = glide.as_mut().filter(|glide| if follow.is_some() { is_joining } else { glide.is_leaving });
-        let fov = match (blend, keyed.or(journey.own_fov)) {
-            (Some(glide), Some(goal)) => {
-                let share = glide.share;
-                if share >= 1.0 && follow.is_none() {
-                    (glide.is_leaving, journey.own_fov) = (false, None);
-                }
-                glide.first_fov.get_or_insert(now).lerp(goal, share)
+        let own = leave.and_then(|leave| fov_of(leave.goal?)).or(journey.own_fov).or(keyed.map(|_| now));
+        let share = glide.as_ref().and_then(|glide| Some(glide.blend.as_ref()?.share()));
+        let has_left = glide.as_ref().is_some_and(|glide| glide.is_leaving) && leave.is_none();
+        let fov = match (glide.as_mut(), share, keyed.or(own)) {
+            (Some(glide), Some(share), Some(goal)) => glide.first_fov.get_or_insert(now).lerp(goal, share),
+            (Some(glide), None, goal) if has_left => {
+                glide.is_leaving = false;
+                goal.unwrap_or(now)
             }
             _ => keyed.unwrap_or(now),
         };
+        // Once the game has the camera back, its field of view is the game's again.
+        journey.own_fov = own.filter(|_| follow.is_some() || leave.is_some());
         if fov != now
-            && let Projection::Perspective(perspective) = &mut *projection
+            && let Ok(Projection::Perspective(lens)) = lenses.get_mut(entity).as_deref_mut()
         {
-            perspective.fov = fov;
+            lens.fov = fov;
         }
     }
 }

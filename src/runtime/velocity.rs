@@ -1,5 +1,6 @@
 //! How fast an entity moves.
 
+use bevy::ecs::query::QueryFilter;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
@@ -28,14 +29,17 @@ pub struct PathVelocity {
 pub(super) struct Wake {
     pub pose: Option<Isometry3d>,
     path: Option<(Entity, Affine3A)>,
-    /// Whether the velocity has been measured at all.
-    pub is_known: bool,
+    /// The point on that path, and the speed along it.
+    on_path: (Vec3A, f32),
 }
 
-pub(super) fn measure(
+pub(super) fn measure<F: QueryFilter>(
     mut clocks: Clocks,
-    mut movers: Query<(Entity, &mut PathVelocity, &mut Wake, Option<&Playback>)>,
-    followers: Query<(&FollowPath, &PathProgress, Option<&Facing>, Has<Follow2d>, Has<PathOffset>), Without<JoinPath>>,
+    mut movers: Query<(Entity, &mut PathVelocity, &mut Wake, Option<&Playback>), F>,
+    followers: Query<
+        (&FollowPath, &PathProgress, Option<&Facing>, Has<Follow2d>, Option<Ref<PathOffset>>),
+        Without<JoinPath>,
+    >,
     paths: Query<&PathPlacement>,
     hierarchy: Hierarchy,
 ) {
@@ -51,7 +55,7 @@ pub(super) fn measure(
         });
 
         let last_path = wake.path.take();
-        if let Ok((&FollowPath(path), progress, facing, is_2d, is_offset)) = followers.get(entity)
+        if let Ok((&FollowPath(path), progress, facing, is_2d, offset)) = followers.get(entity)
             && let Some(placement) = paths.get(path).ok().filter(|placement| placement.epoch == progress.epoch)
             && let Some((solved, frame)) =
                 placement.solved.as_ref().zip(hierarchy.world(path).and_then(|world| placement.moved_to(world)))
@@ -65,18 +69,23 @@ pub(super) fn measure(
                 linear += (frame.affine.transform_point3a(local) - last.transform_point3a(local)) / seconds;
                 angular += turn_rate(rotation_of(&last), frame.rotation);
             }
-            if is_offset {
+            let speed = along.length() * progress.rate.abs() as f32;
+            let (last_point, last_speed) = std::mem::replace(&mut wake.on_path, (local, speed));
+            let has_jumped = last_point.distance(local) > 2.0 * speed.max(last_speed) * seconds + 1e-6 * local.length();
+            let steady = measured.filter(|_| !has_jumped);
+            if let Some(offset) = offset {
                 linear += Vec3A::from(angular).cross(pose.translation - frame.affine.transform_point3a(local));
+                linear = steady.filter(|_| offset.is_changed()).map_or(linear, |steady| steady.linear.into());
             }
             if is_2d || facing.is_some_and(|facing| *facing != Facing::Path) {
-                angular = measured.unwrap_or_default().angular;
+                angular =
+                    steady.map_or(if seconds > 0.0 { velocity.angular } else { Vec3::ZERO }, |steady| steady.angular);
             }
             (wake.path, measured) = (Some((path, frame.affine)), Some(PathVelocity { linear: linear.into(), angular }));
         }
         if let Some(measured) = measured.filter(|measured| measured.linear.is_finite() && measured.angular.is_finite())
         {
             velocity.set_if_neq(measured);
-            wake.is_known = true;
         }
     }
 }

@@ -123,7 +123,7 @@ fn a_dolly_damps_the_same_at_any_frame_rate_and_can_lead() {
         let target = game.spawn(Transform::from_xyz(0.0, 0.0, 3.0));
         let (path, dolly) = game.follow(
             along_x([-5.0, 20.0]).with_marker("m", Place::Distance(10.0)),
-            Dolly::new(target).with_damping(5.0),
+            Dolly::new(target).with_decay_rate(5.0),
         );
         game.step(0.0);
         game.edit::<Transform>(target).translation.x = 10.0;

@@ -111,7 +111,7 @@ fn no_bad_number_reaches_a_transform() {
                 Comfort::new(bad),
                 PathOffset::new(Vec3::splat(bad), Quat::from_array([bad; 4])),
             )),
-            game.spawn((FollowPath(path), Dolly::new(parent).with_lead(bad).with_damping(bad), JoinPath::over(bad))),
+            game.spawn((FollowPath(path), Dolly::new(parent).with_lead(bad).with_decay_rate(bad), JoinPath::over(bad))),
             game.spawn((
                 FollowPath(path),
                 Facing::Banked { gravity: bad, limit: bad },
@@ -130,7 +130,8 @@ fn no_bad_number_reaches_a_transform() {
 
 #[test]
 fn a_follower_keeps_its_place_between_its_knots_through_edits() {
-    let edits: [(fn(&mut Vec<Knot>), f32); 6] = [
+    let edits: [(fn(&mut Vec<Knot>), f32); 7] = [
+        (|knots| knots.iter_mut().for_each(|knot| knot.position.x += 10.0), 25.0),
         (|knots| knots[0].position.x = -50.0, 25.0),
         (|knots| knots[3].position.x = 40.0, 30.0),
         (|knots| knots.insert(1, Knot::new(Vec3::X * 3.0)), 25.0),

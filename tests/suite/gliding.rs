@@ -87,3 +87,79 @@ fn it_can_leave_for_another_camera_and_gets_its_lens_back() {
     game.play(0.1, 5);
     near(fov(&game), PerspectiveProjection::default().fov, 1e-6);
 }
+
+#[test]
+fn a_goal_that_jumps_or_rushes_does_not_fling_a_leaver() {
+    fn snap(mut player: Single<&mut Transform, With<Player>>) {
+        player.translation = Vec3::ZERO;
+    }
+    fn nudge(time: Res<Time>, mut player: Single<&mut Transform, With<Player>>) {
+        player.translation.smooth_nudge(&Vec3::ZERO, 10.0, time.delta_secs());
+    }
+    for case in 0..5 {
+        let mut game = Game::new();
+        match case {
+            0 => game.add_systems(Update, nudge.run_if(not_following::<Player>)),
+            _ => game.add_systems(FixedUpdate, snap.run_if(not_following::<Player>)),
+        };
+        let (_, camera) = game.follow(along_x([20.0]), (Player, PathVelocity::default()));
+        game.play(STEP * f64::from(10 + case), 10 + case);
+        game.insert(camera, LeavePath::over(2.0));
+        for _ in 0..510 {
+            let before = game.at(camera).x;
+            game.step(STEP);
+            assert!((-1e-3..=before + 1e-3).contains(&game.at(camera).x) && before - game.at(camera).x < 0.1);
+        }
+        assert_eq!(game.news(), ["finished", "left"]);
+    }
+}
+
+#[test]
+fn a_leave_at_the_finish_keeps_the_speed_of_arrival_in_any_schedule() {
+    for plugin in [MotionPathsPlugin::default(), MotionPathsPlugin::default().in_schedule(Update)] {
+        let mut game = Game::with(plugin);
+        game.add_observer(|end: On<PathFinished>, mut commands: Commands| {
+            _ = commands.entity(end.entity).insert(LeavePath::over(2.0))
+        });
+        let (_, camera) = game.follow(along_x([0.0, 1.01]), (Playback::at_speed(5.0), PathVelocity::default()));
+        let mut poses = Vec::new();
+        play_smoothly(&mut game, camera, 0.4, &mut poses);
+        near_point(game.get::<PathVelocity>(camera).linear, (poses[99].0 - poses[98].0) / STEP as f32, 0.01);
+        play_smoothly(&mut game, camera, 2.0, &mut poses);
+        assert_eq!(game.news(), ["finished", "left"]);
+    }
+}
+
+#[test]
+fn a_joiner_coasts_until_its_path_is_ready_and_others_see_it_where_it_is_shown() {
+    let mut game = Game::new();
+    let path = game.spawn(Transform::default());
+    let ship = game.spawn((FollowPath(path), JoinPath::over(3.0).with_velocity(Vec3::X * 6.0, Vec3::ZERO)));
+    let (_, dolly) = game.follow(along_x([-100.0, 100.0]), Dolly::new(ship));
+    let mut poses = Vec::new();
+    play_smoothly(&mut game, ship, 0.1, &mut poses);
+    near(game.at(ship).x, 0.6, 0.02);
+    game.insert(path, along_x([20.0, 40.0]));
+    play_smoothly(&mut game, ship, 1.0, &mut poses);
+    assert!(game.at(ship).x < 15.0);
+    near(game.at(dolly).x, game.at(ship).x, 1e-3);
+}
+
+#[test]
+fn an_interrupted_glide_is_called_off() {
+    let mut game = Game::new();
+    let (far, camera) = game.follow(along_x([100.0]), JoinPath::over(1.0));
+    let [near_by, last] = [1.0, 2.0].map(|x| game.spawn(along_x([x])));
+    game.play(0.5, 5);
+    game.world_mut().despawn(far);
+    game.play(0.2, 2);
+    near(game.at(camera).x, 50.0, 1e-3);
+    game.insert(camera, FollowPath(near_by));
+    game.step(0.1);
+    assert_eq!(game.at(camera), Vec3::X);
+    game.insert(camera, LeavePath::over(1.0));
+    game.play(0.2, 2);
+    game.insert(camera, FollowPath(last));
+    game.step(0.1);
+    assert!(game.at(camera) == Vec3::X * 2.0 && !game.has::<JoinPath>(camera) && !game.has::<LeavePath>(camera));
+}

@@ -208,3 +208,85 @@ fn knots_that_nothing_observed_are_not_announced_late() {
     near(game.at(follower).x, 3.5, 1e-3);
     assert_eq!(game.world().resource::<Seen>().0, ["m", "3"]);
 }
+
+#[test]
+fn stops_that_an_edit_reorders_are_each_announced_once() {
+    for (from, to, seconds, rate) in
+        [(10.0, 14.0, 1.1, 1.0), (14.0, 10.0, 1.3, 1.0), (10.0, 14.0, 1.9, -1.0), (14.0, 10.0, 1.7, -1.0)]
+    {
+        let mut game = Game::new();
+        let path = along_x([0.0, from, 30.0]).with_marker("gate", Place::Distance(12.0));
+        let (path, _) = game.follow(path, Playback::at_speed(10.0).with_rate(rate));
+        game.step(seconds);
+        for _ in 0..40 {
+            game.edit::<MotionPath>(path).knots[1].position.x = to;
+            game.step(0.1);
+        }
+        let mut events = game.events();
+        events.sort();
+        assert_eq!(events, ["finished", "gate", "knot 0", "knot 1", "knot 2"]);
+    }
+}
+
+#[test]
+fn an_ease_keeps_its_time_while_the_path_is_solved_again_and_again() {
+    use EaseFunction::{BackInOut, BounceOut, ElasticOut, QuinticOut, Steps};
+    for ease in [BackInOut, BounceOut, ElasticOut, QuinticOut, Steps(4, default())] {
+        let mut game = Game::new();
+        let (path, follower) = game.follow(along_x([0.0, 10.0, 20.0]), Playback::over(1.0).with_ease(ease));
+        for frame in 1..=101_u8 {
+            game.edit::<MotionPath>(path).set_changed();
+            game.step(0.0099);
+            near(game.at(follower).x, 20.0 * ease.sample_clamped(f32::from(frame) * 0.0099).clamp(0.0, 1.0), 0.01);
+        }
+        game.step(0.01);
+        assert_eq!(game.news(), ["finished"]);
+    }
+    let mut game = Game::new();
+    let (path, follower) =
+        game.follow(along_x([0.0, 10.0, 20.0]), Playback::over(1.0).with_ease(EaseFunction::SineInOut));
+    game.step(0.5);
+    game.edit::<MotionPath>(path).knots.push(Knot::new(Vec3::X * 30.0));
+    game.step(1e-6);
+    near(game.at(follower).x, 10.0, 1e-3);
+}
+
+#[test]
+fn a_route_at_the_end_waits_for_the_last_lap() {
+    let mut game = Game::new();
+    let next = game.spawn(along_x([0.0, 5.0]));
+    game.follow(
+        MotionPath::circle(Vec3::ZERO, Dir3::Y, 2.0),
+        (Playback::over(1.0).with_laps(2), NextPath::at_end(next)),
+    );
+    game.play(5.0, 7);
+    assert_eq!(game.news(), ["lap 1", "lap 2", "switched", "lap 1", "lap 2", "finished"]);
+}
+
+#[test]
+fn a_hold_follows_the_rate_and_places_wrap_round_a_loop() {
+    let mut game = Game::new();
+    let held = MotionPath::through([Knot::new(Vec3::ZERO).with_hold(1.0), Knot::new(Vec3::X * 10.0)]);
+    let (_, waiter) = game.follow(held, Playback::at_speed(2.0).with_rate(0.1));
+    let behind = Playback::default().paused().with_start(Place::Fraction(-0.25));
+    let (_, parked) = game.follow(MotionPath::circle(Vec3::ZERO, Dir3::Z, 2.0), behind);
+    game.step(5.0);
+    game.edit::<Playback>(waiter).rate = 1.0;
+    game.step(1.5);
+    near(game.at(waiter).x, 2.0, 1e-4);
+    near_point(game.at(parked), Vec3::Y * -2.0, 1e-3);
+}
+
+#[test]
+fn velocity_counts_a_change_of_lane_and_not_a_wrap() {
+    let mut game = Game::new();
+    let watching = (Playback::over(1.0).looping(), Facing::Point(Vec3::Z * 10.0), PathVelocity::default());
+    let (path, watcher) = game.follow(along_x([-10.0, 10.0]), watching);
+    let car = game.spawn((FollowPath(path), Playback::at_speed(5.0), PathOffset::default(), PathVelocity::default()));
+    for _ in 0..150 {
+        game.edit::<PathOffset>(car).translation.y += 0.06;
+        game.step(0.01);
+        assert!(game.get::<PathVelocity>(watcher).angular.length() < 2.01);
+    }
+    near_point(game.get::<PathVelocity>(car).linear, vec3(5.0, 6.0, 0.0), 0.01);
+}
