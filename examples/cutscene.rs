@@ -40,7 +40,7 @@ fn setup(mut stage: Stage) {
     let knots = [
         Knot::new(vec3(17.0, 5.0, -6.0)).with_fov(0.8),
         Knot::new(vec3(6.0, 9.0, -14.0)),
-        Knot::new(vec3(-8.0, 9.0, -8.0)).with_fov(0.25).with_hold(1.0),
+        Knot::new(vec3(-4.4, 9.0, -10.6)).with_fov(0.25).with_hold(1.0),
         Knot::new(vec3(-17.0, 6.0, -2.0)).with_fov(0.7),
     ];
     let shot = MotionPath::through(knots)
