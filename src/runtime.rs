@@ -50,7 +50,7 @@ pub use solving::{SolveMode, SolveState};
 pub use values::PathChannels;
 pub use velocity::PathVelocity;
 
-use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
+use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
 use bevy::prelude::*;
 use bevy::time::TimeSystems;
 use bevy::transform::TransformSystems;
@@ -108,26 +108,14 @@ impl Plugin for MotionPathsPlugin {
             .init_resource::<events::Outbox>()
             .init_resource::<pose::Deferred>()
             .configure_sets(self.schedule, (Solve, Follow, Report).chain().before(TransformSystems::Propagate))
+            .add_schedule(follow_steps())
             .add_observer(solving::forget_removed_path)
             .add_systems(
                 self.schedule,
                 (
                     (obstacles::gather, solving::solve, placement::update).chain().in_set(Solve),
-                    (
-                        events::listen,
-                        glide::uncover::<false>,
-                        glide::begin,
-                        advance::advance,
-                        (dolly::aim, dolly::ride).chain().run_if(any_with_component::<Dolly>),
-                        pose::place,
-                        events::dispatch,
-                        // A glide that an observer orders starts in the same frame, so that no velocity is lost.
-                        glide::begin,
-                        glide::join,
-                    )
-                        .chain()
-                        .in_set(Follow),
-                    values::update_channels.in_set(Report),
+                    follow.in_set(Follow),
+                    values::update_channels.run_if(any_with_component::<PathChannels>).in_set(Report),
                 ),
             )
             .add_systems(First, glide::uncover::<true>.after(TimeSystems))
@@ -159,6 +147,33 @@ impl Plugin for MotionPathsPlugin {
         #[cfg(feature = "gizmos")]
         gizmos::install(_app);
     }
+}
+
+/// The steps of [`MotionPathSystems::Follow`]. Most have nothing to do, and waking a thread for each would cost more than all.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+struct FollowSteps;
+
+fn follow_steps() -> Schedule {
+    let mut schedule = Schedule::new(FollowSteps);
+    let steps = (
+        events::listen,
+        glide::uncover::<false>,
+        glide::begin,
+        advance::advance,
+        dolly::aim,
+        dolly::ride,
+        pose::place,
+        events::dispatch,
+        // A glide that an observer orders starts in the same frame, so that no velocity is lost.
+        glide::begin,
+        glide::join,
+    );
+    schedule.set_executor(SingleThreadedExecutor::new()).add_systems(steps.chain());
+    schedule
+}
+
+fn follow(world: &mut World) {
+    _ = world.try_run_schedule(FollowSteps);
 }
 
 fn register_types(app: &mut App) {

@@ -18,6 +18,13 @@ fn nearest_whole(value: f64) -> usize {
     (value + (1_u64 << 52) as f64).to_bits() as u32 as usize
 }
 
+#[inline]
+fn within(interval: usize, [start, end]: [f64; 2], value: f64) -> Option<(usize, f64, f64)> {
+    let (past, width) = (value - start, end - start);
+    // As bits, negative numbers and NaN are larger than any width.
+    (past.to_bits() < width.to_bits()).then(|| (interval, past / width, width))
+}
+
 impl Index {
     /// Takes at least two bounds, in rising order. Equal ones make empty intervals, which are never found.
     pub fn new(mut bounds: Vec<f64>) -> Self {
@@ -53,9 +60,13 @@ impl Index {
         // Most buckets hold one boundary at most, and stepping over it takes no branch.
         let near = self.bounds.get(first..first + 3)?;
         let step = usize::from(value >= near[1]);
-        let (past, width) = (value - near[step], near[step + 1] - near[step]);
-        // As bits, negative numbers and NaN are larger than any width.
-        (past.to_bits() < width.to_bits()).then(|| (first + step, past / width, width))
+        within(first + step, [near[step], near[step + 1]], value)
+    }
+
+    /// The same, if the value is in this interval.
+    #[inline]
+    pub fn find_in(&self, interval: usize, value: f64) -> Option<(usize, f64, f64)> {
+        within(interval, *self.bounds.get(interval..)?.first_chunk()?, value)
     }
 
     /// The same for any value.

@@ -125,7 +125,8 @@ impl Table {
         let share = |bookmark: &Bookmark| (at - bookmark.start) as f32 * bookmark.per_unit;
         let mut x = share(bookmark);
         if !(0.0..1.0).contains(&x) {
-            let (cell, found, width) = self.index.find(at);
+            let beside = (bookmark.cell as usize).wrapping_add_signed(if x < 0.0 { -1 } else { 1 });
+            let (cell, found, width) = self.index.find_in(beside, at).unwrap_or_else(|| self.index.find(at));
             *bookmark =
                 Bookmark { start: self.index.bounds()[cell], per_unit: width.recip() as f32, cell: cell as u32 };
             x = Some(share(bookmark)).filter(|x| (0.0..1.0).contains(x)).unwrap_or(found as f32);

@@ -69,11 +69,11 @@ pub(super) fn update_fov(
             solved.and_then(|solved| solved.fov_at(0.0).and_then(|_| solved.fov_at(solved.time_at(progress.place()))));
         let own = leave.and_then(|leave| fov_of(leave.goal?)).or(journey.own_fov).or(keyed.map(|_| now));
         let share = glide.as_ref().and_then(|glide| Some(glide.blend.as_ref()?.share()));
-        let has_left = glide.as_ref().is_some_and(|glide| glide.is_leaving) && leave.is_none();
+
         let fov = match (glide.as_mut(), share, keyed.or(own)) {
             (Some(glide), Some(share), Some(goal)) => glide.first_fov.get_or_insert(now).lerp(goal, share),
-            (Some(glide), None, goal) if has_left => {
-                glide.is_leaving = false;
+            (Some(glide), None, goal) if glide.first_fov.is_some() || (glide.is_leaving && leave.is_none()) => {
+                (glide.first_fov, glide.is_leaving) = (None, false);
                 goal.unwrap_or(now)
             }
             _ => keyed.unwrap_or(now),

@@ -86,6 +86,11 @@ fn it_can_leave_for_another_camera_and_gets_its_lens_back() {
     near_point(game.at(camera), game.at(rig), 1e-2);
     game.play(0.1, 5);
     near(fov(&game), PerspectiveProjection::default().fov, 1e-6);
+
+    game.insert(rig, Projection::Perspective(PerspectiveProjection { fov: 1.3, ..default() }));
+    game.insert(camera, LeavePath::over(0.5).with_goal(rig));
+    game.play(0.6, 4);
+    assert_eq!(fov(&game), 1.3);
 }
 
 #[test]
