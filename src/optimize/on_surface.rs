@@ -4,7 +4,7 @@ use super::contacts::{Avoidance, Guard};
 use super::course::{Course, Ends, Run, length_of};
 use super::detour::Blocked;
 use super::solver::Effort;
-use crate::geometry::{Scene, Search, Site};
+use crate::geometry::{Scene, Search, Site, Terrain};
 use crate::spline::Energy;
 
 /// Replaces the course's samples by the least-energy curve on its surface.
@@ -33,7 +33,7 @@ pub(crate) fn lay_on_surface(course: &mut Course) -> Result<(), Blocked> {
         if direct.is_some_and(|sites| lay_along(course, span, sites, true)) {
             continue;
         }
-        let route = route(course, ends);
+        let route = route(course, ends).or_else(|| across_pieces(terrain, ends));
         let is_choice = shadow.is_some() && route.is_some();
         let mut best = None;
         for (sites, keeps_pace) in [(shadow, true), (route, false)] {
@@ -99,6 +99,20 @@ fn route(course: &Course, [start, end]: [Site; 2]) -> Option<Vec<Site>> {
                 .run(start, end)
         })
     })
+}
+
+/// A way found by halving again and again, which closes in on the line where two separate pieces meet.
+fn across_pieces(terrain: &Terrain, [start, end]: [Site; 2]) -> Option<Vec<Site>> {
+    let (mut route, mut pending, step) = (vec![start], vec![end], start.foot.distance(end.foot) / 200.0);
+    for _ in 0..4000 {
+        let (from, Some(&to)) = (route[route.len() - 1], pending.last()) else { return Some(route) };
+        if from.foot.distance(to.foot) <= step {
+            route.extend(pending.pop());
+        } else {
+            pending.push(terrain.project(from.foot.midpoint(to.foot), Some(&from))?);
+        }
+    }
+    None
 }
 
 /// Enough steps to follow the surface's turns, but not so many that its facets count as bends.

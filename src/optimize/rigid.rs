@@ -193,7 +193,7 @@ impl<'a> Tumble<'a> {
     fn relax(&mut self, hull: &Hull, caution: f64, effort: Effort) -> bool {
         let holds: Vec<_> = self.curve.ties.iter().map(|tie| tie.hold()).collect();
         let objective = Objective::new(&self.grid, self.curve.energy, &holds);
-        let (rotations, mut poses) = (self.rotations(), self.poses.clone());
+        let (rotations, free, mut poses) = (&self.rotations(), &self.free, self.poses.clone());
         let barrier = |poses: &[Pose], look_ahead: bool, contacts: &mut Vec<Contact<12>>| {
             self.contacts(hull, caution, poses, look_ahead, &mut |span, slack, press| {
                 let stiffness = self.guards[span].root_stiffness;
@@ -211,24 +211,12 @@ impl<'a> Tumble<'a> {
         let (energy, report) = if let Some(normal) = self.plane {
             let [a, b] = directions(normal);
             let moves = [(a, DVec3::ZERO), (b, DVec3::ZERO), (DVec3::ZERO, normal)];
-            minimise(
-                &objective,
-                &Motions { rotations: &rotations, free: &self.free, moves },
-                Some(&barrier),
-                &mut poses,
-                effort,
-            )
+            minimise(&objective, &Motions { rotations, free, moves }, Some(&barrier), &mut poses, effort)
         } else {
             let moves: [_; 6] = std::array::from_fn(|i| {
                 if i < 3 { (DVec3::AXES[i], DVec3::ZERO) } else { (DVec3::ZERO, DVec3::AXES[i - 3]) }
             });
-            minimise(
-                &objective,
-                &Motions { rotations: &rotations, free: &self.free, moves },
-                Some(&barrier),
-                &mut poses,
-                effort,
-            )
+            minimise(&objective, &Motions { rotations, free, moves }, Some(&barrier), &mut poses, effort)
         };
         self.report = SolverReport { converged: report.converged, ..self.report.and(report) };
         (self.poses, self.energy) = (poses, energy);

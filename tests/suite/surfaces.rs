@@ -30,7 +30,7 @@ fn splines_on_a_sphere_match_the_reference() {
     for case in reference("sphere") {
         for (surface, _) in &spheres()[..3] {
             let solved = field::<MotionPath>(&case, "path").with_surface(surface.clone()).solve().unwrap();
-            println!("{surface:?} {}", solved.energies().position / field::<f64>(&case, "energy"));
+
             near(solved.energies().position / field::<f64>(&case, "energy"), 1.0, 0.01);
             for (time, expected) in
                 field::<Vec<f64>>(&case, "times").into_iter().zip(field::<Vec<Vec3>>(&case, "positions"))
@@ -126,7 +126,6 @@ fn it_goes_round_a_thin_slab_and_not_through_it() {
         let solved = path.with_energy(energy).solve().unwrap();
         let inside = trace(&solved).into_iter().filter(|point| point.y.abs() < 0.5 * half);
         near(inside.map(|point| point.xz().abs().max_element()).fold(2.0, f32::min), 1.0, 0.005);
-        println!("{half} {energy:?} {}", solved.length() / f64::from((1.1 + 2.0 * half).hypot(0.1)));
         if energy == Energy::Length {
             near(solved.length() / f64::from((1.1 + 2.0 * half).hypot(0.1)), 1.0, 0.02);
         }
@@ -156,4 +155,14 @@ fn a_large_face_keeps_its_own_normal_away_from_its_edges() {
     let over_the_edge: Vec<Isometry3d> = on_cube(vec3(1.0, 0.0, 0.5)).evenly_spaced(400).collect();
     near_point(over_the_edge[399].rotation * Vec3::Y, Vec3::X, 1e-3);
     over_the_edge.windows(2).for_each(|pair| near(angle(pair[0].rotation, pair[1].rotation), 0.0, 0.05));
+}
+
+#[test]
+fn it_climbs_a_ramp_that_is_only_set_into_the_floor() {
+    let floor = [vec3(0.0, 0.0, 0.0), vec3(0.0, 0.0, 10.0), vec3(10.0, 0.0, 10.0), vec3(10.0, 0.0, 0.0)];
+    let ramp = floor.map(|corner| vec3(4.2 + 0.48 * corner.x, -0.6 + 0.36 * corner.x, corner.z));
+    let level = TriangleMesh::new([floor, ramp].concat(), vec![[0, 1, 2], [0, 2, 3], [4, 5, 6], [4, 6, 7]]);
+    let solved = geodesic(Surface::Triangles(level), vec3(1.0, 0.0, 3.0), vec3(8.2, 2.4, 7.0)).solve().unwrap();
+    near(solved.length() / 8.0_f64.hypot(4.0), 1.0, 0.01);
+    trace(&solved).into_iter().for_each(|point| near(point.y, 0.75 * (point.x - 5.0).max(0.0), 0.02));
 }
