@@ -30,12 +30,12 @@ fn tumbling(seed: u64, knots: usize) -> MotionPath {
 pub fn run(bench: &mut Bench) {
     // The solver picks its own number of positions, so this finds a motion for which that is 288.
     let has_288 = |path: &MotionPath| path.solve().unwrap().report().positions == 288;
-    let path = (0..).map(|seed| tumbling(seed, 22)).find(has_288).unwrap();
+    let path = (0..).map(|seed| tumbling(seed, 24)).find(has_288).unwrap();
     let keys: Vec<_> = path.knots.iter().map(|knot| knot.rotation.unwrap().as_dquat()).collect();
     let ours = bench.time("rigid motion/ours", || path.solve());
     let mut energy = f64::NAN;
-    // Thirteen steps a span is 274 positions, which errs in the dense side's favour.
-    let theirs = bench.time("rigid motion/dense", || energy = dense::least_energy(&keys, SIZE.as_dvec3(), 13));
+    // Twelve steps a span is 277 positions, which errs in the dense side's favour.
+    let theirs = bench.time("rigid motion/dense", || energy = dense::least_energy(&keys, SIZE.as_dvec3(), 12));
     report("a rigid motion of 288 positions, with its tables", ours * 1e3, "ms");
     report("speed-up over the dense iteration", theirs / ours, "times");
     report("our energy over its energy", path.solve().unwrap().energies().rotation / energy, "");

@@ -119,6 +119,12 @@ impl Table {
         self.cells[cell].pose(x as f32)
     }
 
+    /// Reads all of it, as [`Cell::touch`] does.
+    pub fn touch(&self) -> u32 {
+        let bounds = self.index.bounds().iter().step_by(8).map(|bound| bound.to_bits() as u32);
+        bounds.chain(self.cells.iter().map(Cell::touch)).fold(0, |sum, word| sum ^ word)
+    }
+
     /// The cell at a place, and how far through it that is. The bookmark must be new, or of this table.
     #[inline]
     pub fn cell_from(&self, bookmark: &mut Bookmark, at: f64) -> (&Cell, f32) {

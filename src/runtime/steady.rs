@@ -7,6 +7,7 @@ use bevy::utils::Parallel;
 
 use super::pose::Deferred;
 use super::{FollowPath, PathPlacement, PathProgress};
+use crate::path::Table;
 
 /// The followers of one task. Under this many, waking another thread costs more than it saves.
 const CHUNK: usize = 4096;
@@ -62,10 +63,21 @@ impl Steady<'_, '_, '_> {
     ) {
         let (mut path, mut placement) = (Entity::PLACEHOLDER, None);
         for first in (0..entities.len()).step_by(BATCH) {
+            let ahead = first..entities.len().min(first + BATCH);
+            std::hint::black_box(progress.0[ahead.clone()].iter().fold(0, |sum, own| sum ^ own.epoch));
+            if let Some((transforms, _)) = &transforms {
+                std::hint::black_box(transforms[ahead].iter().fold(0, |sum, own| sum ^ own.translation.x.to_bits()));
+            }
             let mut found = [None; BATCH];
             for (row, found) in (first..entities.len()).zip(&mut found) {
                 if follows[row].0 != path {
                     (path, placement) = (follows[row].0, self.paths.get(follows[row].0).ok());
+                    // A crowd on one path reads all of its table, and memory is much quicker to read in order.
+                    let table = placement.and_then(|placement| placement.plain_table(&progress.0[row]));
+                    let is_crowded = |table: &&Table| {
+                        [1, table.cells.len()].iter().all(|further| follows.get(row + further) == Some(&follows[row]))
+                    };
+                    std::hint::black_box(table.filter(is_crowded).map(Table::touch));
                 }
                 let (Some(placement), own) = (placement, &mut progress.0[row]) else { continue };
                 let at = own.at + own.rate * self.seconds[usize::from(own.real_time)];
