@@ -5,6 +5,8 @@
 //! | Read a path | [`load`] | [`read`] |
 //! | Write a path | [`save`] | [`write()`] |
 //! | Read a mesh, for an obstacle or a surface | [`load_mesh`] | [`read_mesh`] |
+//! | Read a [sequence](crate::cinema) | [`load_sequence`] | [`read_sequence`] |
+//! | Write a sequence | [`save_sequence`] | [`write_sequence`] |
 //!
 //! On disk, a file's content or else its extension chooses its [`Format`]. RON and JSON keep everything about a path. The other formats
 //! are for exchange with other programs, and hold only the motion.
@@ -61,6 +63,7 @@ mod native;
 mod nerfstudio;
 mod obj;
 mod recognise;
+mod sequence;
 mod svg;
 mod svg_plot;
 mod table;
@@ -75,8 +78,11 @@ pub use common::format::Format;
 pub use common::import::Imported;
 pub use common::limits::MAX_INPUT_BYTES;
 pub use common::options::{ReadOptions, WriteOptions};
-pub use disk::{load, load_mesh, relocate, save, save_bytes};
+pub use disk::{load, load_mesh, load_sequence, relocate, relocate_sequence, save, save_bytes, save_sequence};
 pub use dispatch::{read, read_mesh, write};
 #[cfg(feature = "asset")]
 pub(crate) use dispatch::{read_labeled, read_whole};
+#[cfg(all(feature = "asset", feature = "camera"))]
+pub(crate) use sequence::read_whole_sequence;
+pub use sequence::{is_sequence_name, read_sequence, write_sequence};
 pub use svg_plot::plot;

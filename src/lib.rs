@@ -1,5 +1,6 @@
 #![doc = include_str!("../docs/tutorial.md")]
 
+mod camerawork;
 #[cfg(feature = "editor")]
 pub mod editor;
 pub mod formats;
@@ -30,6 +31,22 @@ pub use runtime::{
 #[cfg(feature = "asset")]
 pub use runtime::{MotionPathHandle, MotionPathLabel};
 pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
+
+#[doc = include_str!("../docs/cutscenes.md")]
+pub mod cinema {
+    pub use crate::camerawork::{
+        Actor, BakeOptions, BakedSequence, CinemaError, Cue, Fit, Focus, FocusKey, Framing, Impulse, Lens, Movement,
+        Sequence, Shake, ShakeStyle, Shot, Subject, Target,
+    };
+    #[cfg(all(feature = "asset", feature = "camera"))]
+    pub use crate::runtime::SequenceHandle;
+    #[cfg(feature = "camera")]
+    pub use crate::runtime::{
+        CameraCut, CinemaFailed, CuePassed, PlaySequence, SequenceFinished, ShakeScale, ShotStarted, SkippedCues,
+    };
+    #[cfg(feature = "capture")]
+    pub use crate::runtime::{FramesRendered, RenderFrames};
+}
 
 /// What most games use. No name in it is also in Bevy's prelude.
 pub mod prelude {

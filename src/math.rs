@@ -10,6 +10,7 @@
 //! | [`interpolant`] | The C² cubic spline that turns those samples back into a curve |
 //! | [`quadrature`] | Gauss–Legendre integration, fixed and adaptive |
 //! | [`search`] | Bisection and golden-section search |
+//! | [`soft_limit`](mod@soft_limit) | A limit that sets in smoothly |
 //! | [`rotation`] | Aiming, rotation-minimising frames and quaternion helpers |
 //! | [`rigid`] | Poses in `f64` |
 //! | [`extrapolation`] | Continues a motion from where it has been seen |
@@ -33,19 +34,21 @@ mod quadrature;
 mod rigid;
 mod rotation;
 mod search;
+mod soft_limit;
 
 pub(crate) use banded::BandMatrix;
 pub(crate) use cubic::{Jet, cubic_jet, hermite, smoothstep};
 pub(crate) use extrapolation::{Extrapolation, Sighting, VELOCITY_SECONDS, last_velocity};
 pub(crate) use fling::FlingLimiter;
 pub(crate) use grid::Grid;
-pub(crate) use horizon::{GentleMove, Horizon, Sightline};
+pub(crate) use horizon::{GentleMove, Horizon, Sightline, steepness};
 pub(crate) use interpolant::{Interpolant, Joint};
 pub(crate) use lanes::{level_rotations, tilt_to, turns_about_z};
 pub(crate) use monotone::monotone_slope;
 pub(crate) use quadrature::{GAUSS_POINTS, adaptive_rule, gauss, gauss_rule};
 pub(crate) use rigid::RigidMotion;
 pub(crate) use rotation::{
-    look_rotation, look_rotation_or, matching_sign, quaternion_rate, shortest_turn, transport_normal,
+    look_rotation, look_rotation_or, matching_sign, quaternion_rate, shortest_turn, transport_normal, unwrap_turn,
 };
 pub(crate) use search::{bisect, golden_minimum};
+pub(crate) use soft_limit::soft_limit;

@@ -14,6 +14,7 @@
 //! | [`departure`] | Taking followers, glides and flights round what moves, with no jump |
 //! | `physics` | avian3d's colliders as obstacles, and its kinematic bodies as followers, with the feature `avian` |
 //! | [`report`] | What is read off afterwards: velocities, channels, recordings and gizmos |
+//! | `cinema` | Framing, lenses, shake and sequences, with the feature `camera` |
 //! | [`plugin`] | The order in which all those systems run |
 //!
 //! Data passes from one part to the next in components:
@@ -28,6 +29,8 @@
 //! ```
 
 mod camera;
+#[cfg(feature = "camera")]
+mod cinema;
 mod departure;
 mod follow;
 #[cfg(feature = "avian")]
@@ -41,6 +44,14 @@ mod solve;
 mod transition;
 
 pub use camera::Dolly;
+#[cfg(all(feature = "asset", feature = "camera"))]
+pub use cinema::SequenceHandle;
+#[cfg(feature = "camera")]
+pub use cinema::{
+    CameraCut, CinemaFailed, CuePassed, PlaySequence, SequenceFinished, ShakeScale, ShotStarted, SkippedCues,
+};
+#[cfg(feature = "capture")]
+pub use cinema::{FramesRendered, RenderFrames};
 pub use departure::FollowerBlocked;
 pub use playback::{
     CutPassed, FollowPath, Followers, KnotPassed, LapCompleted, MarkerPassed, NextPath, Pace, PathFinished,

@@ -41,7 +41,7 @@ pub fn app(caption: &str) -> App {
     let mut app = bare_app();
     app.add_plugins(EguiPlugin::default())
         .insert_resource(Caption(caption.into()))
-        .add_systems(EguiPrimaryContextPass, write_labels);
+        .add_systems(EguiPrimaryContextPass, write_labels.run_if(resource_exists::<Caption>));
     app
 }
 

@@ -30,3 +30,15 @@ pub fn check(bytes: &[u8], format: Format) {
         assert!(mesh.triangles().iter().flatten().all(|&index| (index as usize) < mesh.vertices().len()));
     }
 }
+
+/// A sequence that is longer than this many seconds is only validated, since to bake it would slow the search.
+const MAX_BAKED_SECONDS: f64 = 30.0;
+
+/// Reads the bytes as a sequence, and plays that.
+pub fn check_sequence(bytes: &[u8]) {
+    match formats::read_sequence(bytes) {
+        Ok(sequence) if sequence.duration() <= MAX_BAKED_SECONDS => _ = sequence.bake(&Default::default()),
+        Ok(sequence) => _ = sequence.validate(),
+        Err(error) => assert!(error.to_string().len() < MAX_MESSAGE_BYTES),
+    }
+}

@@ -12,6 +12,8 @@ use super::common::limits::{MAX_INPUT_BYTES, check_byte_count};
 use super::common::options::{ReadOptions, WriteOptions};
 use super::dispatch::{read_triangles, read_whole, recognise, write};
 use super::recognise::check_name;
+use super::sequence::{read_whole_sequence, write_sequence};
+use crate::camerawork::Sequence;
 use crate::geometry::TriangleMesh;
 use crate::path::MotionPath;
 
@@ -72,6 +74,28 @@ pub fn save(path: &MotionPath, file: impl AsRef<Path>, options: &WriteOptions) -
     save_bytes(&bytes, file)
 }
 
+/// Reads a sequence, in RON or JSON, with the paths and the meshes that it names.
+///
+/// # Errors
+///
+/// If a file cannot be read, or is malformed or over a limit.
+pub fn load_sequence(file: impl AsRef<Path>) -> Result<Sequence, FileError> {
+    let file = file.as_ref();
+    read_within_limit(file)
+        .and_then(|bytes| read_whole_sequence(&bytes, &mut fetch_beside(file)))
+        .map_err(in_file(file))
+}
+
+/// [Writes](write_sequence) a sequence as RON or JSON, by the file's extension. A failure leaves any old file whole.
+///
+/// # Errors
+///
+/// If the sequence cannot be written in that format, or the file cannot be replaced.
+pub fn save_sequence(sequence: &Sequence, file: impl AsRef<Path>) -> Result<(), FileError> {
+    let file = file.as_ref();
+    save_bytes(&Format::of(file).and_then(|format| write_sequence(sequence, format)).map_err(in_file(file))?, file)
+}
+
 /// Replaces a file in one step, so that a failure leaves any old one whole.
 ///
 /// # Errors
@@ -86,11 +110,21 @@ pub fn save_bytes(bytes: &[u8], file: impl AsRef<Path>) -> Result<(), FileError>
 ///
 /// It does nothing unless both files' folders exist.
 pub fn relocate(path: &mut MotionPath, from: impl AsRef<Path>, to: impl AsRef<Path>) {
-    let Ok(old_folder) = fs::canonicalize(folder_of(from.as_ref())) else { return };
-    let Ok(new_folder) = fs::canonicalize(folder_of(to.as_ref())) else { return };
-    let way_back = relative_folder(&old_folder, &new_folder);
+    if let Some(way_back) = way_back(from.as_ref(), to.as_ref()) {
+        path.rename_mesh_files(&|file| join_name(&way_back, file));
+    }
+}
 
-    path.rename_mesh_files(&|file| join_name(&way_back, file));
+/// The same as [`relocate`], for all the files that a sequence names.
+pub fn relocate_sequence(sequence: &mut Sequence, from: impl AsRef<Path>, to: impl AsRef<Path>) {
+    if let Some(way_back) = way_back(from.as_ref(), to.as_ref()) {
+        sequence.rename_files(&|file| join_name(&way_back, file));
+    }
+}
+
+/// The folder of the file `from`, as seen from that of `to`.
+fn way_back(from: &Path, to: &Path) -> Option<PathBuf> {
+    Some(relative_folder(&fs::canonicalize(folder_of(from)).ok()?, &fs::canonicalize(folder_of(to)).ok()?))
 }
 
 /// Adds the file's name to an error.
@@ -114,7 +148,11 @@ fn read_file<T>(
         (Err(unknown), Ok(bytes)) => (recognise(&bytes, &ReadOptions::default())?.ok_or(unknown)?, bytes),
         (Err(unknown), Err(_)) => return Err(unknown),
     };
-    reader(&bytes, format, &mut |name| read_within_limit(&folder_of(file).join(name)).map_err(io::Error::other))
+    reader(&bytes, format, &mut fetch_beside(file))
+}
+
+fn fetch_beside(file: &Path) -> impl FnMut(&str) -> io::Result<Vec<u8>> {
+    move |name| read_within_limit(&folder_of(file).join(name)).map_err(io::Error::other)
 }
 
 fn read_within_limit(file: &Path) -> Result<Vec<u8>, FormatError> {

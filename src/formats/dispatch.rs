@@ -2,7 +2,7 @@
 //!
 //! # The map of `formats`
 //!
-//! Each row may use the rows above it, and the layers from `math` to `path`. No format uses another.
+//! Each row may use the rows above it, and the layers from `math` to `camerawork`. No format uses another.
 //!
 //! | Module | Job |
 //! |---|---|
@@ -11,6 +11,7 @@
 //! | `svg_plot`, `bevy_clip` | Outputs that are never read back, and so have no `Format` |
 //! | `recognise` | Tells a format by its content, and names those that are not read |
 //! | `dispatch` | Chooses the reader or writer |
+//! | `sequence` | The files of a `Sequence`, which hold paths and name others |
 //! | `disk` | Opens and replaces files. Nothing else touches the file system |
 //!
 //! ```text
@@ -125,14 +126,16 @@ pub(crate) fn read_whole(
     fetch: Fetch,
 ) -> Result<Imported, FormatError> {
     let mut imported = read_path(bytes, format, options, fetch)?;
-
-    let mesh_files: BTreeSet<String> = imported.path.mesh_files().map(String::from).collect();
-    for file in mesh_files {
-        let mesh = read_linked_mesh(&file, fetch).map_err(|cause| FormatError::linked(&file, cause))?;
-        imported.path.provide_mesh(file, mesh);
-    }
-
+    read_meshes_of(&mut imported.path, fetch)?;
     Ok(imported)
+}
+
+pub(super) fn read_meshes_of(path: &mut MotionPath, fetch: Fetch) -> Result<(), FormatError> {
+    for file in path.mesh_files().map(String::from).collect::<BTreeSet<_>>() {
+        let mesh = read_linked(&file, fetch, read_triangles)?;
+        path.provide_mesh(file, mesh);
+    }
+    Ok(())
 }
 
 /// Reads every path of a glTF file that has a label, each with all of its labels.
@@ -246,13 +249,18 @@ pub(super) fn read_triangles(bytes: &[u8], format: Format, fetch: Fetch) -> Resu
     Ok(mesh)
 }
 
-/// Reads a mesh that a path names. Files that the mesh names in its turn are relative to the mesh's own folder.
-fn read_linked_mesh(file: &str, fetch: Fetch) -> Result<TriangleMesh, FormatError> {
+/// Reads a file that another names. Files that it names in its turn are relative to its own folder.
+pub(super) fn read_linked<T>(
+    file: &str,
+    fetch: Fetch,
+    reader: impl FnOnce(&[u8], Format, Fetch) -> Result<T, FormatError>,
+) -> Result<T, FormatError> {
     let name = file.replace('\\', "/");
     let folder = name.rfind('/').map_or("", |slash| &name[..=slash]);
 
-    let bytes = fetch(&name)?;
-    check_signature(&bytes)?;
-    let format = Format::of(&name)?;
-    read_triangles(&bytes, format, &mut |beside| fetch(&format!("{folder}{beside}")))
+    let outcome = fetch(&name).map_err(FormatError::from).and_then(|bytes| {
+        check_signature(&bytes)?;
+        reader(&bytes, Format::of(&name)?, &mut |beside| fetch(&format!("{folder}{beside}")))
+    });
+    outcome.map_err(|cause| FormatError::linked(file, cause))
 }

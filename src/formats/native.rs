@@ -13,35 +13,54 @@ use std::fmt::Display;
 
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
-use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::{Deserialize, Serialize};
 
 use super::common::error::{FormatError, printable};
 use super::common::lenient_json;
 use super::common::limits::{check_byte_count, check_knot_count};
 use crate::path::MotionPath;
 
-/// Levels of nesting that the RON parser follows: more than any path has, and too few to overflow the stack.
-const RON_RECURSION_LIMIT: usize = 32;
+/// Levels of nesting that the RON parser follows: more than any path or sequence has, and too few to overflow the stack.
+const RON_RECURSION_LIMIT: usize = 48;
 
 /// Levels of nesting that RON breaks over lines. With two, each knot has a line of its own.
 const RON_BROKEN_LEVELS: usize = 2;
 
 pub(super) fn read_ron(text: &str) -> Result<MotionPath, FormatError> {
-    let parser = ron::Options::default()
-        .with_default_extension(Extensions::IMPLICIT_SOME)
-        .with_recursion_limit(RON_RECURSION_LIMIT);
-
-    parser.from_str(text).map_err(|error| {
-        newer_version(ron_version(text))
-            .unwrap_or_else(|| FormatError::at_line(error.span.end.line, printable(&error.code.to_string())))
-    })
+    parse(text, false).map_err(|error| better_error(text, ron_version(text)).unwrap_or(error))
 }
 
 pub(super) fn read_json(text: &str) -> Result<MotionPath, FormatError> {
-    let text = lenient_json::to_strict(text);
+    parse(text, true).map_err(|error| better_error(text, json_version(&lenient_json::to_strict(text))).unwrap_or(error))
+}
 
-    serde_json::from_str(&text)
-        .map_err(|error| newer_version(json_version(&text)).unwrap_or_else(|| FormatError::of_json(error)))
+pub(super) fn parse<T: DeserializeOwned>(text: &str, is_json: bool) -> Result<T, FormatError> {
+    if is_json {
+        return serde_json::from_str(&lenient_json::to_strict(text)).map_err(FormatError::of_json);
+    }
+
+    let parser = ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(RON_RECURSION_LIMIT);
+    parser.from_str(text).map_err(|error| FormatError::at_line(error.span.end.line, printable(&error.code.to_string())))
+}
+
+/// RON starts with a bracket of another kind, a name or an attribute.
+pub(super) fn is_json(text: &str) -> bool {
+    lenient_json::to_strict(text).trim_start().starts_with('{')
+}
+
+/// What says more than the parser's own error, if anything does.
+fn better_error(text: &str, version: Option<u64>) -> Option<FormatError> {
+    #[derive(Deserialize)]
+    #[serde(rename = "Sequence")]
+    struct ShotsOnly {
+        #[serde(rename = "shots")]
+        _shots: IgnoredAny,
+    }
+
+    parse::<ShotsOnly>(text, is_json(text)).ok().map(|_| FormatError::IsSequence).or_else(|| newer_version(version))
 }
 
 /// A newer file may fail on a field that it added, and then its version is the better thing to report.
@@ -69,16 +88,13 @@ fn json_version(text: &str) -> Option<u64> {
 }
 
 pub(super) fn write_ron(path: &MotionPath) -> Result<Vec<u8>, FormatError> {
-    let style = PrettyConfig::new().depth_limit(RON_BROKEN_LEVELS).new_line("\n").extensions(Extensions::IMPLICIT_SOME);
-    let text = ron::ser::to_string_pretty(path, style).map_err(holds_function)? + "\n";
-
+    let text = to_ron(path, RON_BROKEN_LEVELS).map_err(holds_function)?;
     check_can_be_loaded(path, &text)?;
     Ok(text.into_bytes())
 }
 
 pub(super) fn write_json(path: &MotionPath) -> Result<Vec<u8>, FormatError> {
-    let compact = serde_json::to_string(path).map_err(holds_function)?;
-    let text = pretty_json::lay_out(&compact) + "\n";
+    let text = to_json(path).map_err(holds_function)?;
     check_can_be_loaded(path, &text)?;
 
     // JSON writes NaN as null, which would not load back as it was. The word may also be in a name.
@@ -87,6 +103,16 @@ pub(super) fn write_json(path: &MotionPath) -> Result<Vec<u8>, FormatError> {
         read_json(&text).map_err(|_| FormatError::invalid("the path holds a number that is not finite"))?;
     }
     Ok(text.into_bytes())
+}
+
+/// With so many levels of nesting broken over lines.
+pub(super) fn to_ron(value: &impl Serialize, broken_levels: usize) -> Result<String, String> {
+    let style = PrettyConfig::new().depth_limit(broken_levels).new_line("\n").extensions(Extensions::IMPLICIT_SOME);
+    Ok(ron::ser::to_string_pretty(value, style).map_err(|error| error.to_string())? + "\n")
+}
+
+pub(super) fn to_json(value: &impl Serialize) -> Result<String, String> {
+    Ok(pretty_json::lay_out(&serde_json::to_string(value).map_err(|error| error.to_string())?) + "\n")
 }
 
 /// Serialising fails only on an obstacle or a surface that is given by code.

@@ -179,7 +179,7 @@ impl TwistingView {
 }
 
 /// How far the limit on the twist applies, from 0 to 1.
-fn steepness(forward: DVec3, up: DVec3) -> f64 {
+pub(crate) fn steepness(forward: DVec3, up: DVec3) -> f64 {
     let [low, high] = STEEP_SINES;
     smoothstep(((forward.dot(up).abs() - low) / (high - low)).clamp(0.0, 1.0))
 }

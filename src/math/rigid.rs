@@ -47,6 +47,11 @@ impl RigidMotion {
         DAffine3::from_rotation_translation(self.rotation, self.translation)
     }
 
+    #[cfg(feature = "camera")]
+    pub fn to_isometry(self) -> Isometry3d {
+        Isometry3d::new(self.translation.as_vec3(), self.rotation.as_quat())
+    }
+
     pub fn is_finite(&self) -> bool {
         self.translation.is_finite() && self.rotation.is_finite()
     }

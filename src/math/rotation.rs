@@ -1,5 +1,7 @@
 //! Rotation helpers, most of them in `f64`.
 
+use std::f32::consts::TAU;
+
 use bevy::math::{DMat3, DQuat, DVec3, DVec4, Quat, Vec3};
 
 /// Unit `f64` vectors are parallel when their cross product's squared length is under this.
@@ -77,6 +79,14 @@ pub(crate) fn shortest_turn(from: DQuat, to: DQuat) -> DVec3 {
     let deciding = if turn.w.abs() > HALF_TURN_COSINE { turn.w } else { axis[axis.abs().max_position()] };
     let sign = deciding.signum();
     axis * sign * 2.0 * sine.atan2(turn.w * sign)
+}
+
+/// Adds whole turns to a rotation vector to bring it nearest the `last`, as in phase unwrapping.
+///
+/// The shortest turn changes sides as it passes half a turn, which would flip what turns round.
+pub(crate) fn unwrap_turn(turn: Vec3, last: Vec3) -> Vec3 {
+    let axis = turn.normalize_or(last.normalize_or_zero());
+    turn + axis * (TAU * ((last - turn).dot(axis) / TAU).round())
 }
 
 /// The derivative of a quaternion that turns at `angular_velocity`, in fixed axes: `q′ = ω·q / 2`.

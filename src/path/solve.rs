@@ -16,9 +16,18 @@ use crate::geometry::{
     AabbExt, GameFunctionPanic, Hull, Manifold, MovingObstacle, ObstacleShape, bounding_box, panic_message,
 };
 use crate::optimize::{DiscreteCurve, SolverReport, lay_on_surface};
+use crate::spline::Shape;
 
 /// The typical length of a path whose knots are all at one place. It only scales the steps of a projection.
 const SIZE_OF_A_POINT: f64 = 1.0;
+
+/// The most knots of an unconstrained path that is solved within the frame.
+///
+/// With more, a frame would stall. With fewer, ordinary paths would start a frame late. Found by trial.
+const MAX_CHEAP_KNOTS: usize = 256;
+
+/// The same for the shapes that are found by iteration, and so cost far more a knot. Found by trial.
+const MAX_CHEAP_ITERATED_KNOTS: usize = 16;
 
 impl MotionPath {
     /// Solves the path here and now, with no `App`.
@@ -90,6 +99,13 @@ impl MotionPath {
     /// If a number is out of range or the times do not increase. Obstacles and surfaces are checked by solving.
     pub fn validate(&self) -> Result<(), PathError> {
         self.knot_times().map(drop)
+    }
+
+    /// Whether a solve takes a few milliseconds at most, with no obstacles but its own.
+    pub(crate) fn is_cheap_to_solve(&self) -> bool {
+        let is_iterated = matches!(self.shape, Shape::Fairest | Shape::Elastica { .. });
+        let max_knots = if is_iterated { MAX_CHEAP_ITERATED_KNOTS } else { MAX_CHEAP_KNOTS };
+        self.knots.len() <= max_knots && !self.has_route_constraints() && self.surface.is_none()
     }
 
     /// When the path reaches each knot, and when it ends.

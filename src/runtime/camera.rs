@@ -15,7 +15,7 @@ mod dolly_systems;
 mod fov;
 
 pub use dolly::Dolly;
-pub(super) use dolly::DollyTracking;
+pub(super) use dolly::{DollyTracking, RailRide};
 pub(super) use dolly_systems::{foresee_dolly, move_dollies, track_dolly_targets};
 #[cfg(feature = "camera")]
-pub(super) use fov::update_fov;
+pub(super) use fov::{ChosenFov, update_fov};

@@ -19,6 +19,7 @@
 //! | [`outlook`] | What lies ahead of one follower |
 //! | [`attention`] | Which followers need a look in this frame |
 //! | [`followers`], [`leaves`], [`flights`] | The systems |
+//! | `cameras` | The same for the camera of a sequence, with the feature `camera` |
 //! | `futures` | Where a follower is about to be, for the feature `avian` |
 //! | [`velocity`] | The velocity of a follower that is off its path |
 //!
@@ -32,6 +33,8 @@
 
 mod attention;
 mod bridge;
+#[cfg(feature = "camera")]
+mod cameras;
 mod course;
 mod events;
 mod flights;
@@ -54,11 +57,15 @@ mod tuning;
 mod turn;
 mod velocity;
 
+#[cfg(feature = "camera")]
+pub(super) use cameras::{CameraDodge, CameraFuture, CameraSteering, DodgeOrder};
 pub use events::FollowerBlocked;
 pub(super) use flights::{Flights, end_flights, place_flights, steer_flights};
 pub(super) use followers::steer_followers;
 #[cfg(feature = "avian")]
 pub(super) use futures::FollowerFutures;
+#[cfg(feature = "camera")]
+pub(super) use horizon::SampleTimes;
 pub(super) use leaves::steer_leaves;
 pub(super) use rules::RuleBook;
 pub(super) use state::Departures;

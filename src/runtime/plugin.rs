@@ -13,7 +13,7 @@ use super::playback::{self, EventQueue, FollowPath, Followers, NextPath, PathPro
 use super::pose::{Facing, Follow2d, ForwardAxis, PathOffset};
 use super::report::{self, PathChannels, Recorder};
 use super::shared::MotionPathSystems::{Follow, Report, Solve};
-use super::shared::{self, Displacements, FollowClock, PathPlacement, PathVelocity, SolveSteps};
+use super::shared::{self, Displacements, FollowClock, Overlays, PathPlacement, PathVelocity, SolveSteps, Velocities};
 use super::solve::{self, AvoidObstacles, KeepInView, Obstacle, SceneChanges, SolveMode, SolveState, WorldObstacles};
 use super::transition::{self, FlyTo, JoinPath, LeavePath};
 use crate::path::{Bottleneck, Comfort, MotionPath, PathError, SolvedPath};
@@ -91,12 +91,16 @@ impl Plugin for MotionPathsPlugin {
         );
 
         // The game moves an entity that is leaving its path, so the glide is off its transform for all of `Update`.
-        app.add_systems(First, transition::remove_overlays::<{ transition::LEAVE }>.after(TimeSystems));
+        app.add_systems(
+            First,
+            transition::remove_overlays::<{ transition::LEAVE }>.after(TimeSystems).in_set(Overlays::Leaves),
+        );
         app.add_systems(
             PostUpdate,
             (departure::steer_leaves, transition::overlay_leaves)
                 .chain_ignore_deferred()
                 .run_if(any_with_component::<LeavePath>)
+                .in_set(Overlays::Leaves)
                 .after(Follow)
                 .before(Report)
                 .before(TransformSystems::Propagate),
@@ -110,6 +114,8 @@ impl Plugin for MotionPathsPlugin {
             camera::update_fov.run_if(any_match_filter::<(With<Projection>, With<PathProgress>)>).in_set(Report),
         );
 
+        #[cfg(feature = "camera")]
+        super::cinema::install(app);
         #[cfg(feature = "mesh")]
         app.init_resource::<solve::MeshShapes>().add_systems(Last, solve::copy_meshes_before_rendering);
         #[cfg(feature = "avian")]
@@ -124,6 +130,8 @@ impl Plugin for MotionPathsPlugin {
         solve::install_assets(_app, self.schedule);
         #[cfg(feature = "gizmos")]
         report::install_gizmos(_app);
+        #[cfg(feature = "camera")]
+        super::cinema::finish(_app);
     }
 }
 
@@ -135,7 +143,7 @@ fn add_velocity_systems(app: &mut App, schedule: InternedScheduleLabel) {
     let is_wanted = any_with_component::<PathVelocity>;
     if schedule == PostUpdate.intern() {
         let systems = (report::update_velocities::<()>, departure::measure_departed_velocities);
-        app.add_systems(PostUpdate, systems.chain().run_if(is_wanted).in_set(Report));
+        app.add_systems(PostUpdate, systems.chain().run_if(is_wanted).in_set(Velocities).in_set(Report));
     } else {
         // A leave is laid over the transform only in `PostUpdate`.
         let systems = (report::update_velocities::<NotLeaving>, departure::measure_departed_velocities);
@@ -144,6 +152,7 @@ fn add_velocity_systems(app: &mut App, schedule: InternedScheduleLabel) {
             PostUpdate,
             report::update_velocities::<Leaving>
                 .run_if(is_wanted)
+                .in_set(Velocities)
                 .after_ignore_deferred(transition::overlay_leaves)
                 .before(TransformSystems::Propagate),
         );
@@ -181,7 +190,15 @@ fn follow_steps() -> Schedule {
         transition::overlay_joins,
     );
 
-    in_order(FollowSteps, steps)
+    #[cfg_attr(not(feature = "camera"), expect(unused_mut, reason = "only cameras add to it"))]
+    let mut schedule = in_order(FollowSteps, steps);
+    // A join heads for the framed pose, so framing comes before its overlay.
+    #[cfg(feature = "camera")]
+    schedule.add_systems((
+        super::cinema::ride_rails.after(shared::tick_follow_clock).before(follow::notice_changed_settings),
+        super::cinema::compose_cameras.after(departure::end_flights).before(playback::trigger_queued_events),
+    ));
+    schedule
 }
 
 fn has_flights(orders: Query<(), With<FlyTo>>, flights: Res<Flights>) -> bool {

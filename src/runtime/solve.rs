@@ -10,6 +10,7 @@
 //! | `meshes` | Bevy meshes as obstacle shapes, with the feature `mesh` |
 //! | [`gather`] | Keeps the world's obstacles up to date |
 //! | [`inputs`] | What one solve takes from the world, and the call to the solver |
+//! | `still` | The same for a sequence, with the feature `camera` |
 //! | [`watch`] | How a path that avoids obstacles moves, and how its subject does |
 //! | [`state`] | [`SolveMode`], and each path's [`SolveState`] |
 //! | [`events`] | [`PathSolved`] and [`PathFailed`] |
@@ -35,6 +36,8 @@ mod obstacles;
 mod scene_changes;
 mod solve_paths;
 mod state;
+#[cfg(feature = "camera")]
+mod still;
 mod update_placements;
 mod watch;
 mod world_obstacles;
@@ -45,6 +48,8 @@ pub(crate) use asset::KeepEdits;
 pub(super) use asset::install_assets;
 #[cfg(feature = "asset")]
 pub use asset::{MotionPathHandle, MotionPathLabel};
+#[cfg(all(feature = "asset", feature = "camera"))]
+pub(super) use asset::{added_or_modified, outside_rule, read_with_linked_files};
 pub use events::{PathFailed, PathSolved};
 #[cfg(feature = "avian")]
 pub(super) use gather::KnownVelocity;
@@ -55,5 +60,7 @@ pub use obstacles::{AvoidObstacles, KeepInView, Obstacle};
 pub(super) use scene_changes::{SceneChanges, find_changes};
 pub(super) use solve_paths::{forget_removed_path, solve_paths};
 pub use state::{SolveMode, SolveState};
+#[cfg(feature = "camera")]
+pub(super) use still::StillObstacles;
 pub(super) use update_placements::update_placements;
 pub(super) use world_obstacles::{ObstaclePiece, WorldObstacles, may_overlap};

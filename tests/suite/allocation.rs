@@ -47,6 +47,20 @@ fn a_steady_frame_allocates_nothing() {
     }
     world.spawn((FollowPath(path), Dolly::new(rock)));
     world.spawn((FollowPath(path), Playback::default().looping(), Comfort::new(3.0).with_sideways_acceleration(2.0)));
+    #[cfg(feature = "camera")]
+    {
+        use cinema::*;
+        let framing = Framing::on(rock).and(Vec3::X).with_decay_rate(2.0).with_fit(Fit::Zoom(0.5));
+        let shot = Shot::new(along_x([0.0, 9.0]), 60.0).with_framing(framing.clone());
+        let sequence = world.spawn(Sequence::of([shot.with_shake(Shake::new(ShakeStyle::Handheld))])).id();
+        world.spawn(PlaySequence::new(sequence));
+        world.spawn((
+            FollowPath(path),
+            framing,
+            Lens::default().with_focus(Focus::on(rock)),
+            Shake::new(ShakeStyle::Running),
+        ));
+    }
     let mut frame = |seconds: f32| {
         world.resource_mut::<Time>().advance_by(std::time::Duration::from_secs_f32(seconds));
         world.run_schedule(PostUpdate);

@@ -186,3 +186,36 @@ fn flags_settle_what_a_table_cannot_say_and_messages_name_them() {
     assert!(String::from_utf8(output.stderr).unwrap().contains("the option --angles changes that"));
     assert_eq!(fs::read_to_string(folder.path().join("log.chan")).unwrap().lines().count(), 6);
 }
+
+const THREE_SHOTS: &str = r#"(
+    shots: [
+        (name: "wide", duration: 1, blend: 0.5, camera: Pose(position: (0, 0, 9)), shake: (style: Running)),
+        (duration: 2, blend: 2, camera: Pose(position: (0, 0, -9))),
+        (duration: 1, camera: Pose(position: (5, 0, 0)), lens: (focal_length: 18)),
+    ],
+    cues: [(name: "go", time: 0.5)],
+)"#;
+
+#[test]
+fn a_sequence_is_sampled_described_and_converted() {
+    // It is known by its content too.
+    let folder = with_file("intro.ron", THREE_SHOTS);
+    let info: serde_json::Value = serde_json::from_str(&run(&folder, "info intro.ron --json").unwrap()).unwrap();
+    assert_eq!((&info["shots"][2]["start"], &info["cues"][0]["name"]), (&3.0.into(), &"go".into()));
+    near(info["cuts"][0]["time"].as_f64().unwrap(), 3.0, 1e-6);
+    assert!(run(&folder, "info intro.ron").unwrap().contains("wide at 0 s for 1 s, with a blend of 0.5 s"));
+
+    run(&folder, "convert intro.ron intro.sequence.json").unwrap();
+    run(&folder, "convert intro.sequence.json intro.glb --aspect 1:1").unwrap();
+    let camera = formats::load(folder.path().join("intro.glb"), &default()).unwrap().path.solve().unwrap();
+    assert_eq!(camera.cuts().count(), 1);
+    near(camera.fov_at(3.5).unwrap(), 2.0 * (12.0_f32 / 18.0).atan(), 1e-5);
+    assert!(run(&folder, "convert intro.glb back.sequence.ron").unwrap_err().contains("only from a sequence"));
+
+    fs::write(folder.path().join("wall.obj"), "v -2 -9 0\nv 3 -9 0\nv 3 9 0\nv -2 9 0\nf 1 2 3 4\n").unwrap();
+    for (options, half_way) in [("--no-shake", 0.0..1e-3), ("--level wall.obj", 2.0..3.9)] {
+        let table = run(&folder, &format!("sample intro.ron --count 3 {options}")).unwrap();
+        let x: f32 = table.lines().nth(2).unwrap().split(',').nth(2).unwrap().parse().unwrap();
+        assert!(half_way.contains(&x.abs()), "{table}");
+    }
+}

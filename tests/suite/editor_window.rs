@@ -1,28 +1,15 @@
 //! The example `editor` in a real window under Xvfb, driven by real mouse and key events.
-//!
-//! It needs Xvfb, xdotool, ImageMagick and a Vulkan driver, which `.ci/run` installs.
-#![cfg(target_os = "linux")]
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use bevy_motion_paths::formats;
 
 use crate::common::*;
+use crate::window::{Running, example, start_display};
 
 const KNOT: [u8; 3] = [90, 200, 255];
 const SELECTED: [u8; 3] = [255, 140, 26];
-
-/// A process that ends with the test.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
 
 struct Screen(String);
 
@@ -71,19 +58,9 @@ fn a_knot_is_selected_dragged_added_undone_and_saved() {
         (folder.path().join("rail.path.ron"), MotionPath::through([-9.0, 0.0, 9.0].map(|x| vec3(x, 2.0, 9.0))));
     formats::save(&original, &file, &default()).unwrap();
 
-    let server =
-        Command::new("Xvfb").args(["-displayfd", "1", "-screen", "0", "1280x720x24"]).stdout(Stdio::piped()).spawn();
-    let mut server = Running(server.expect("Xvfb is installed"));
-    let screen =
-        Screen(format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap()));
-    // `cargo test` builds the examples beside the folder of the tests.
-    let example = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples").join("editor");
-    let editor = Command::new(example)
-        .arg(&file)
-        .env("DISPLAY", &screen.0)
-        .env("BEVY_ASSET_ROOT", folder.path())
-        .env_remove("WAYLAND_DISPLAY")
-        .spawn();
+    let (_server, display) = start_display();
+    let screen = Screen(display);
+    let editor = example("editor", &screen.0, folder.path()).arg(&file).spawn();
     let _editor = Running(editor.expect("the example is built"));
 
     screen.act("mousemove 600 60", (3, 0));

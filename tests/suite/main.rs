@@ -5,6 +5,8 @@ mod allocation;
 #[cfg(feature = "asset")]
 mod assets;
 mod avoiding;
+#[cfg(feature = "camera")]
+mod blends;
 mod builders;
 #[path = "../../examples/common/building.rs"]
 mod building;
@@ -22,7 +24,7 @@ mod cuts;
 mod damaged_input;
 mod dodging;
 mod drawings;
-#[cfg(feature = "demo")]
+#[cfg(all(feature = "demo", target_os = "linux"))]
 mod editor_window;
 mod elastica;
 mod exchange;
@@ -31,6 +33,8 @@ mod film;
 mod flights;
 mod following;
 mod frames;
+#[cfg(feature = "camera")]
+mod framing;
 mod geography;
 mod gliding;
 mod gltf_cameras;
@@ -39,6 +43,8 @@ mod gltf_levels;
 mod gltf_meshes;
 mod key_rules;
 mod keys;
+#[cfg(feature = "camera")]
+mod lenses;
 mod levels;
 mod living_scenes;
 mod moving_obstacles;
@@ -47,9 +53,19 @@ mod obstacles;
 mod physics;
 mod playback;
 mod reading;
+#[cfg(all(feature = "demo", target_os = "linux"))]
+mod rendering;
 mod robustness;
 mod rotations;
 mod scene_changes;
+#[cfg(feature = "camera")]
+mod screen;
+#[cfg(feature = "camera")]
+mod sequence_files;
+#[cfg(feature = "camera")]
+mod sequences;
+#[cfg(feature = "camera")]
+mod shaking;
 mod shapes;
 mod smoothing;
 mod solids;
@@ -61,3 +77,5 @@ mod tables;
 #[path = "../../examples/common/town.rs"]
 mod town;
 mod type_paths;
+#[cfg(all(feature = "demo", target_os = "linux"))]
+mod window;

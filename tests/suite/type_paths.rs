@@ -68,6 +68,29 @@ const REGISTERED: [&str; 54] = [
     "spline::shape::Shape",
 ];
 
+/// What it also registers with the feature `camera`.
+const WITH_CAMERA: [&str; 19] = [
+    "cinema::Actor",
+    "cinema::CinemaError",
+    "cinema::Cue",
+    "cinema::Fit",
+    "cinema::Focus",
+    "cinema::FocusKey",
+    "cinema::Framing",
+    "cinema::Impulse",
+    "cinema::Lens",
+    "cinema::Movement",
+    "cinema::PlaySequence",
+    "cinema::Sequence",
+    "cinema::Shake",
+    "cinema::ShakeScale",
+    "cinema::ShakeStyle",
+    "cinema::Shot",
+    "cinema::SkippedCues",
+    "cinema::Subject",
+    "cinema::Target",
+];
+
 fn path_of<T: TypePath>() -> &'static str {
     T::type_path().strip_prefix(CRATE).unwrap()
 }
@@ -79,7 +102,8 @@ fn the_plugin_registers_exactly_the_listed_types() {
     let registered: BTreeSet<&str> =
         registry.iter().filter_map(|entry| entry.type_info().type_path().strip_prefix(CRATE)).collect();
 
-    assert_eq!(registered, BTreeSet::from(REGISTERED));
+    let with_camera = WITH_CAMERA.into_iter().filter(|_| cfg!(feature = "camera"));
+    assert_eq!(registered, REGISTERED.into_iter().chain(with_camera).collect());
 }
 
 #[test]
@@ -93,6 +117,8 @@ fn types_that_a_game_or_a_feature_registers_keep_their_paths() {
     assert_eq!(path_of::<MotionPathHandle>(), "runtime::asset::MotionPathHandle");
     #[cfg(feature = "asset")]
     assert_eq!(path_of::<MotionPathLabel>(), "runtime::asset::MotionPathLabel");
+    #[cfg(all(feature = "asset", feature = "camera"))]
+    assert_eq!(path_of::<cinema::SequenceHandle>(), "cinema::SequenceHandle");
     #[cfg(feature = "gizmos")]
     assert_eq!(path_of::<PathGizmo>(), "runtime::gizmos::PathGizmo");
     #[cfg(feature = "editor")]

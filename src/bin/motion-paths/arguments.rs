@@ -49,6 +49,7 @@ const FLAGS: [(&str, &str); 10] = [
 ///
 /// Files may be .path.ron, .path.json, .csv, .tsv, .tum, .txt, .obj, .gltf, .glb, .chan or .nerfstudio.json.
 /// Also read are .gpx, .svg, and the files of COLMAP, nerfstudio and KITTI.
+/// A .sequence.ron or .sequence.json is played, and counts as the path of its camera.
 #[derive(Parser)]
 #[command(name = "motion-paths", version)]
 pub enum CliCommand {
@@ -150,9 +151,22 @@ pub struct InputArguments {
     /// The glTF animation, by name or index
     #[arg(long)]
     clip: Option<String>,
+    /// For a sequence: the picture's shape, such as 16:9 or 2.39 [default: 16:9]
+    #[arg(long, value_name = "RATIO", value_parser = parse_aspect_ratio)]
+    pub aspect: Option<f32>,
+    /// For a sequence: an OBJ or glTF level for its shots and blends to go round
+    #[arg(long, value_name = "FILE")]
+    pub level: Option<PathBuf>,
+    /// For a sequence: leave its shake and impulses out
+    #[arg(long)]
+    pub no_shake: bool,
 }
 
 impl InputArguments {
+    pub fn has_sequence_options(&self) -> bool {
+        self.aspect.is_some() || self.level.is_some() || self.no_shake
+    }
+
     pub fn read_options(&self) -> ReadOptions {
         let mut options = ReadOptions::default().with_closed(self.closed).with_in_place(self.in_place);
 
@@ -210,6 +224,12 @@ fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]
 
 fn parse_frame_rate(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|rate: &f64| *rate > 0.0 && rate.is_finite()).ok_or("it must be a number above zero")
+}
+
+fn parse_aspect_ratio(text: &str) -> Result<f32, &'static str> {
+    let (width, height) = text.split_once(':').unwrap_or((text, "1"));
+    let ratio = parse_positive(width)? / parse_positive(height)?;
+    if ratio.is_normal() { Ok(ratio) } else { Err("it is out of range") }
 }
 
 fn parse_positive(text: &str) -> Result<f32, &'static str> {

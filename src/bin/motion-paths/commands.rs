@@ -9,9 +9,10 @@ use indicatif::ProgressBar;
 
 use crate::arguments::{CliCommand, InputArguments, SampleSpacing};
 use crate::console::print_note;
-use crate::files::{CommandError, blame_input, load, save, solve};
+use crate::files::{CommandError, InputFile, blame_input, load, save, solve};
 use crate::info::describe;
 use crate::sample::print_samples;
+use crate::sequence;
 
 /// The share of `smooth`'s tolerances that smoothing may use when the output is an export, whose keys stray too.
 const SMOOTHING_SHARE: f32 = 0.85;
@@ -43,11 +44,14 @@ fn sample(input: &InputArguments, count: u32, by: SampleSpacing, progress: &Prog
 }
 
 fn info(input: &InputArguments, as_json: bool, progress: &ProgressBar) -> Result<(), CommandError> {
-    let path = load(input, progress)?;
+    let (path, sequence) = match InputFile::read(input, progress)? {
+        InputFile::Path(path) => (*path, None),
+        InputFile::Sequence(sequence) => (sequence::bake(&sequence, input, progress)?, Some(sequence)),
+    };
     let solved = solve(&path, input, progress)?;
 
     progress.set_message("measuring");
-    let text = describe(&path, &solved, as_json);
+    let text = describe(&path, &solved, sequence.as_ref(), as_json);
 
     progress.finish_and_clear();
     Ok(writeln!(io::stdout(), "{text}")?)
@@ -59,7 +63,10 @@ fn convert(
     options: &WriteOptions,
     progress: &ProgressBar,
 ) -> Result<(), CommandError> {
-    let mut path = load(input, progress)?;
+    let mut path = match InputFile::read(input, progress)? {
+        InputFile::Sequence(read) if formats::is_sequence_name(output) => return sequence::save(read, input, output),
+        read => read.into_path(input, progress)?,
+    };
     path.validate().map_err(|error| blame_input(&path, input, &error))?;
     formats::relocate(&mut path, &input.file, output);
     save(&path, input, output, options, progress)

@@ -1,13 +1,16 @@
 //! What `info` prints: a path's measurements, for people or as JSON.
 
+use bevy_motion_paths::cinema::Sequence;
 use bevy_motion_paths::{MotionPath, Place, SolvedPath, SolverReport};
 use serde_json::{Value, json};
+
+use crate::sequence::{cues_of, shots_of};
 
 /// Characters in the column of names: the longest, and two spaces.
 const NAME_WIDTH: usize = 21;
 
-pub fn describe(path: &MotionPath, solved: &SolvedPath, as_json: bool) -> String {
-    let facts = measure(path, solved);
+pub fn describe(path: &MotionPath, solved: &SolvedPath, sequence: Option<&Sequence>, as_json: bool) -> String {
+    let facts = sequence.map_or_else(|| measure(path, solved), |sequence| measure_sequence(sequence, path, solved));
     if as_json {
         return format!("{:#}", Value::from_iter(facts));
     }
@@ -16,6 +19,9 @@ pub fn describe(path: &MotionPath, solved: &SolvedPath, as_json: bool) -> String
     for (name, value) in &facts {
         let text = match *name {
             "solver" => describe_solver(solved.report()),
+            "shots" => one_a_line(value.as_array().into_iter().flatten().map(describe_shot)),
+            "cues" => one_a_line(value.as_array().into_iter().flatten().map(describe_cue)),
+            "cuts" if sequence.is_some() => one_a_line(value.as_array().into_iter().flatten().map(describe_cue)),
             "cuts" => one_a_line(solved.cuts().map(|knot| describe_cut(solved, knot))),
             "warnings" => one_a_line(solved.warnings().iter().map(ToString::to_string)),
             // A date needs all its digits.
@@ -58,6 +64,31 @@ fn measure(path: &MotionPath, solved: &SolvedPath) -> Vec<(&'static str, Value)>
         ("solver", json!(solved.report())),
         ("warnings", warnings.collect()),
     ]
+}
+
+/// The knots and the energies of a baked path say nothing of its sequence.
+fn measure_sequence(sequence: &Sequence, baked: &MotionPath, solved: &SolvedPath) -> Vec<(&'static str, Value)> {
+    vec![
+        ("shots", shots_of(sequence)),
+        ("length", json!(solved.length())),
+        ("duration", json!(solved.duration())),
+        ("to_gameplay", json!(sequence.to_gameplay)),
+        ("cuts", solved.cuts().map(|knot| json!({ "time": solved.time_at(Place::Knot(knot)) })).collect()),
+        ("cues", cues_of(baked)),
+        ("actors", json!(sequence.actors.len())),
+        ("impulses", json!(sequence.impulses.len())),
+    ]
+}
+
+fn describe_shot(shot: &Value) -> String {
+    let [start, duration, blend] = ["start", "duration", "blend"].map(|field| describe_value(&shot[field]));
+    let entry = if shot["blend"] == 0.0 { "a cut".into() } else { format!("a blend of {blend} s") };
+    format!("{} at {start} s for {duration} s, with {entry}", describe_value(&shot["name"])).trim_start().into()
+}
+
+/// Anything that has a time, and may have a name.
+fn describe_cue(cue: &Value) -> String {
+    format!("{} at {} s", cue["name"].as_str().unwrap_or_default(), describe_value(&cue["time"])).trim_start().into()
 }
 
 /// Several items, each under the one before in the column of values.

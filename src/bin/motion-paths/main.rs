@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `arguments` | The grammar and the help |
 //! | `console` | Progress, notes and errors |
+//! | `sequence` | Bakes a sequence into the path that the commands work on |
 //! | `files` | Loads, solves and saves, with errors that name the file at fault |
 //! | `sample`, `info` | What those two commands print |
 //! | `commands` | The steps of each command |
@@ -16,6 +17,7 @@ mod console;
 mod files;
 mod info;
 mod sample;
+mod sequence;
 
 use std::error::Error;
 use std::io;

@@ -86,6 +86,9 @@ pub enum FormatError {
     /// The path cannot be solved, which an export needs.
     #[error(transparent)]
     Path(#[from] PathError),
+    /// A path was asked for, and the file is a sequence.
+    #[error("this is a sequence, and not a path; load it as one, and bake that to get its camera as a path")]
+    IsSequence,
 }
 
 impl FormatError {

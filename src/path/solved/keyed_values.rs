@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::shots::Shot;
+use super::shots::ShotMotion;
 use super::solved_path::SolvedPath;
 use crate::path::pipeline::{ShotSpan, Track, Tracks};
 
@@ -48,7 +48,7 @@ impl SolvedPath {
         let (shot, time) = self.shot_and_its_time(time);
         let (before, from_here) = self.0.shots.as_slice().split_at(shot);
         let across_seam = if self.is_closed() { from_here } else { &[] };
-        let of = |shot: &Shot, time: f64| value(&shot.unconstrained().tracks, time);
+        let of = |shot: &ShotMotion, time: f64| value(&shot.unconstrained().tracks, time);
 
         of(&from_here[0], time)
             .or_else(|| across_seam.iter().chain(before).rev().find_map(|shot| of(shot, f64::INFINITY)))

@@ -6,7 +6,7 @@ use bevy::math::{DMat3, DVec3};
 use bevy::prelude::*;
 use serde::Serialize;
 
-use super::shots::Shot;
+use super::shots::ShotMotion;
 use super::solved_path::SolvedPath;
 use crate::geometry::{AabbExt, bounding_box};
 use crate::math::RigidMotion;
@@ -44,7 +44,7 @@ impl SolvedPath {
         })
     }
 
-    fn energies_of(&self, shot: &Shot) -> Energies {
+    fn energies_of(&self, shot: &ShotMotion) -> Energies {
         let (trajectory, unconstrained) = (&shot.motion.trajectory, shot.unconstrained());
         let energy = unconstrained.free.energy;
         let of_span = |span: usize| {

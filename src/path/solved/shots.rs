@@ -6,14 +6,14 @@ use crate::path::pipeline::{
 };
 
 /// A stretch between cuts, or a whole path that has none.
-pub(super) struct Shot {
+pub(super) struct ShotMotion {
     pub motion: Motion,
     /// What it avoided, and with what outline.
     pub obstacles: Option<(Scene, Hull)>,
     pub carried: Vec<CarriedCollider>,
 }
 
-impl Shot {
+impl ShotMotion {
     pub fn unconstrained(&self) -> &UnconstrainedMotion {
         &self.motion.trajectory.unconstrained
     }
@@ -21,7 +21,7 @@ impl Shot {
 
 /// At least one shot, in the order of their ends.
 pub(super) struct Shots {
-    shots: Vec<Shot>,
+    shots: Vec<ShotMotion>,
     /// For each span of the whole path.
     sources: Vec<SpanSource>,
 }
@@ -30,29 +30,31 @@ impl Shots {
     /// Also returns the tables of the whole path.
     pub fn new(whole: &Schedule, baked: Vec<(&Schedule, BakedMotion)>) -> (Self, BakedTables) {
         let sources = span_sources(whole, baked.iter().map(|(schedule, _)| *schedule));
-        let split =
-            |BakedMotion { motion, obstacles, carried, tables, .. }| (Shot { motion, obstacles, carried }, tables);
-        let (shots, mut tables): (Vec<Shot>, Vec<BakedTables>) = baked.into_iter().map(|(_, shot)| split(shot)).unzip();
+        let split = |BakedMotion { motion, obstacles, carried, tables, .. }| {
+            (ShotMotion { motion, obstacles, carried }, tables)
+        };
+        let (shots, mut tables): (Vec<ShotMotion>, Vec<BakedTables>) =
+            baked.into_iter().map(|(_, shot)| split(shot)).unzip();
 
         let has_cuts = whole.spans.iter().any(|span| span.is_cut);
         let tables = if has_cuts { join_shots(&tables, &sources, &whole.times) } else { tables.swap_remove(0) };
         (Self { shots, sources }, tables)
     }
 
-    pub fn first(&self) -> &Shot {
+    pub fn first(&self) -> &ShotMotion {
         &self.shots[0]
     }
 
-    pub fn iter(&self) -> std::slice::Iter<'_, Shot> {
+    pub fn iter(&self) -> std::slice::Iter<'_, ShotMotion> {
         self.shots.iter()
     }
 
-    pub fn as_slice(&self) -> &[Shot] {
+    pub fn as_slice(&self) -> &[ShotMotion] {
         &self.shots
     }
 
     /// The shot that draws a span of the whole path, and its own index for it. `None` for a cut.
-    pub fn drawing(&self, span: usize) -> Option<(&Shot, usize)> {
+    pub fn drawing(&self, span: usize) -> Option<(&ShotMotion, usize)> {
         let SpanSource::Drawn(ShotSpan { shot, span }) = self.sources[span] else { return None };
         Some((&self.shots[shot], span))
     }

@@ -7,7 +7,7 @@ use bevy::math::DMat3;
 use bevy::prelude::*;
 
 use super::data::{EventPoint, SolvedData};
-use super::shots::Shot;
+use super::shots::ShotMotion;
 use crate::optimize::SolverReport;
 use crate::path::model::{Marker, MotionPath, Place};
 use crate::path::pipeline::{BakedMotion, CarriedCollider, Carrier, Schedule, ShotSpan, Surroundings, WarmStart};
@@ -137,7 +137,7 @@ impl SolvedPath {
     }
 
     /// The shot at a time on the first lap, its span there, and the fraction of that span.
-    pub(super) fn shot_at(&self, time: f64) -> (&Shot, usize, f64) {
+    pub(super) fn shot_at(&self, time: f64) -> (&ShotMotion, usize, f64) {
         let (span, u, _) = self.0.span_times.find(time);
         let (ShotSpan { shot, span }, u) = self.0.shots.locate(span, u);
         (&self.0.shots.as_slice()[shot], span, u)

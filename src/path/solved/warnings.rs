@@ -5,7 +5,7 @@
 use bevy::math::DVec3;
 
 use super::path_warning::{PathWarning, WarningKind};
-use super::shots::Shot;
+use super::shots::ShotMotion;
 use super::solved_path::SolvedPath;
 use crate::geometry::{AabbExt, bounding_box};
 use crate::spline::Span;
@@ -36,7 +36,7 @@ impl SolvedPath {
 
     fn find_warnings(&self) -> Vec<PathWarning> {
         let (data, mut warnings) = (&self.0, Vec::new());
-        let mut measured: Option<(&Shot, ShotExtent)> = None;
+        let mut measured: Option<(&ShotMotion, ShotExtent)> = None;
 
         for span in 0..data.span_count() {
             let Some((shot, own_span)) = data.shots.drawing(span) else { continue };
@@ -65,7 +65,7 @@ struct ShotExtent {
 }
 
 impl ShotExtent {
-    fn of(shot: &Shot) -> Self {
+    fn of(shot: &ShotMotion) -> Self {
         let (free, up) = (&shot.unconstrained().free, shot.unconstrained().up);
         let knots = || free.spans.iter().flat_map(|span| [0.0, 1.0].map(|u| span.jet(u)[0]));
         Self {

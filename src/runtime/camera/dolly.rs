@@ -82,3 +82,7 @@ pub(super) struct NearestPoint {
     /// Whether the dolly goes there at once, with no damping and no events.
     pub snaps: bool,
 }
+
+/// Whether a follower's framing says where on its path it is. Its playback then counts no more than a dolly's.
+#[derive(Component, Default)]
+pub(crate) struct RailRide(pub bool);

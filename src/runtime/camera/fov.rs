@@ -6,6 +6,10 @@ use crate::path::SolvedPath;
 use crate::runtime::playback::{FollowPath, PathProgress, PlaybackState};
 use crate::runtime::transition::{GlideState, LeavePath};
 
+/// The field of view that a follower's lens or framing asks for. It has taken any keys into account.
+#[derive(Component, Default)]
+pub(crate) struct ChosenFov(pub Option<f32>);
+
 pub(crate) fn update_fov(
     mut cameras: Query<
         (Entity, &mut PlaybackState, &PathProgress, Option<&FollowPath>, Option<&mut GlideState>, Option<&LeavePath>),
@@ -13,10 +17,12 @@ pub(crate) fn update_fov(
     >,
     mut projections: Query<&mut Projection>,
     paths: Query<&SolvedPath>,
+    chosen: Query<&ChosenFov>,
 ) {
     for (entity, mut state, progress, follow, glide, leave) in &mut cameras {
         let Some(current) = perspective_fov(&projections, entity) else { continue };
         let keyed = follow.and_then(|&FollowPath(path)| keyed_fov(paths.get(path).ok()?, progress));
+        let keyed = chosen.get(entity).ok().and_then(|chosen| chosen.0).or(keyed);
 
         // What to go back to: that of the camera that it leaves for, or what it had when a path first set it.
         let of_goal = leave.and_then(|leave| perspective_fov(&projections, leave.goal?));

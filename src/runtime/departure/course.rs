@@ -44,6 +44,8 @@ pub(super) struct Course {
     pub frame_move: Option<DAffine3>,
     /// `None` for a blend, which goes wherever its ends take it.
     pub proof: Option<ReferenceProof>,
+    /// The obstacles that stand still, and that proof leaves out all the same.
+    pub left_out: Vec<Entity>,
     /// Whether a new solve of its path is on its way.
     pub is_solve_pending: bool,
     pub path_clock: Option<PathClock>,
@@ -72,6 +74,7 @@ impl Course {
             frames: vec![RigidMotion::IDENTITY],
             frame_move: None,
             proof: None,
+            left_out: Vec::new(),
             is_solve_pending: false,
             path_clock: None,
             subject: Vec::new(),

@@ -12,7 +12,7 @@ use super::state::Departure;
 use crate::math::RigidMotion;
 use crate::optimize::{Reference, ReferenceSample};
 use crate::path::{Comfort, Place, SolvedPath};
-use crate::runtime::camera::{Dolly, DollyTracking, foresee_dolly};
+use crate::runtime::camera::{Dolly, DollyTracking, RailRide, foresee_dolly};
 use crate::runtime::playback::{Branch, FollowPath, NextPath, PathProgress, Playback, PlaybackState, Rehearsal};
 use crate::runtime::pose::{Facing, Follow2d, FollowerLocation, PathOffset, PoseSettings};
 use crate::runtime::shared::{DeltaSeconds, Hierarchy, Moment, MotionTrack, PathPlacement, Prediction};
@@ -33,6 +33,7 @@ pub(crate) struct FollowerView {
     pub facing: Option<&'static Facing>,
     pub offset: Option<&'static PathOffset>,
     pub dolly: Option<(&'static Dolly, &'static DollyTracking)>,
+    pub rail_ride: Option<&'static RailRide>,
     pub is_2d: Has<Follow2d>,
     pub is_joining: Has<JoinPath>,
 }
@@ -200,11 +201,12 @@ impl Foresight<'_, '_, '_> {
         let mut placement = self.scene.paths.get(follower.follow.0).ok()?.0.clone();
         placement.solved = Some(earlier.or(placement.solved.as_ref())?.clone());
 
+        let is_led = follower.dolly.is_some() || follower.rail_ride.is_some_and(|ride| ride.0);
         let mut rehearsal = Rehearsal {
             progress: follower.progress.clone(),
             state: follower.state.clone(),
             placement: &placement,
-            playback: if follower.dolly.is_some() { follower.playback.for_dolly() } else { *follower.playback },
+            playback: if is_led { follower.playback.for_dolly() } else { *follower.playback },
             comfort: follower.comfort,
             has_switched: false,
             branch: follower

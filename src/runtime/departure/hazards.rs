@@ -139,7 +139,9 @@ impl<'a> HazardFinder<'a, '_, '_> {
 
     /// Whether the path's solve has allowed for a piece where it now stands.
     fn is_solved_for(&self, piece: &ObstaclePiece) -> bool {
-        self.course.proof.is_some_and(|proof| piece.history.revision <= proof.revision) && !self.shares_path(piece)
+        self.course.proof.is_some_and(|proof| piece.history.revision <= proof.revision)
+            && !self.shares_path(piece)
+            && !self.course.left_out.contains(&piece.entity)
     }
 
     /// The kind of what stands still. A bridge takes the reference where no solve has been.

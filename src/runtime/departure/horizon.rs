@@ -22,7 +22,7 @@ const GOLDEN_FRACTION: f64 = 0.618_033_988_749_895;
 
 /// Even times.
 #[derive(Clone, Copy)]
-pub(super) struct SampleTimes {
+pub(crate) struct SampleTimes {
     pub start: f64,
     pub interval: f64,
     pub count: usize,

@@ -33,6 +33,12 @@ impl Plan {
         self.spline.is_none()
     }
 
+    /// Whether it comes to zero with no more planning.
+    #[cfg(feature = "camera")]
+    pub fn ends_by_itself(&self) -> bool {
+        self.is_zero() || self.ends_at.is_some()
+    }
+
     pub fn is_about_to_end(&self) -> bool {
         self.ends_at.is_some_and(|end| end - self.age <= DROPPING_SECONDS)
     }

@@ -2,13 +2,13 @@
 
 use bevy::math::{DAffine3, DVec3};
 use bevy::prelude::*;
-use bevy::tasks::futures::check_ready;
-use bevy::tasks::{AsyncComputeTaskPool, Task};
+use bevy::tasks::AsyncComputeTaskPool;
 
 use super::rules::AvoidanceRules;
 use crate::geometry::{AabbExt, BoundingVolume, ObstacleShape, bounding_box};
 use crate::math::RigidMotion;
 use crate::path::{Knot, MotionPath, ObstacleId, PathError, PlacedObstacle, SolvedPath, Surroundings, WarmStart};
+use crate::runtime::shared::Job;
 use crate::runtime::solve::{ObstaclePiece, SolveMode};
 use crate::spline::Shape;
 
@@ -108,13 +108,9 @@ impl RouteSetting<'_> {
         path.meshes = self.rules.meshes.clone();
 
         let surroundings = self.surroundings();
-        let search = match AsyncComputeTaskPool::try_get()
-            .filter(|_| mode == SolveMode::Background && !surroundings.obstacles.is_empty())
-        {
-            Some(pool) => RouteSearch::Running(pool.spawn(async move { solve_route(path, &surroundings) })),
-            None => RouteSearch::Ended(Some(solve_route(path, &surroundings))),
-        };
-        RouteRequest { search, age: 0.0 }
+        let pool = AsyncComputeTaskPool::try_get()
+            .filter(|_| mode == SolveMode::Background && !surroundings.obstacles.is_empty());
+        RouteRequest { search: Job::start(pool, move || solve_route(path, &surroundings)), age: 0.0 }
     }
 }
 
@@ -129,13 +125,8 @@ fn solve_route(mut path: MotionPath, surroundings: &Surroundings) -> Result<Solv
     }
 }
 
-enum RouteSearch {
-    Running(Task<Result<SolvedPath, PathError>>),
-    Ended(Option<Result<SolvedPath, PathError>>),
-}
-
 pub(super) struct RouteRequest {
-    search: RouteSearch,
+    search: Job<Result<SolvedPath, PathError>>,
     /// The seconds since it was made.
     pub age: f64,
 }
@@ -143,9 +134,6 @@ pub(super) struct RouteRequest {
 impl RouteRequest {
     /// The route in the world, once the search has ended. Drop the request then.
     pub fn poll(&mut self) -> Option<Result<SolvedPath, PathError>> {
-        match &mut self.search {
-            RouteSearch::Running(task) => check_ready(task),
-            RouteSearch::Ended(outcome) => outcome.take(),
-        }
+        self.search.poll()
     }
 }

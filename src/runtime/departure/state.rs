@@ -163,6 +163,15 @@ impl Departure {
         self.plan = Plan::new(spline, (!is_whole).then_some(FADE_SECONDS + 2.0 * PLAN_STEP));
     }
 
+    /// Has its plan fade, for want of new ones.
+    #[cfg(feature = "camera")]
+    pub fn fade_out(&mut self) {
+        if !self.plan.ends_by_itself() {
+            let still = Reference::new(SampleTimes::START.interval, vec![default(); SampleTimes::START.count]);
+            self.change_guide(&still, &still);
+        }
+    }
+
     /// Goes over to another bridge, or to none, with no jump. `base` needs only its first samples.
     pub fn change_bridge(&mut self, bridge: Option<Bridge>, base: &[ReferenceSample]) {
         let start = &base[..SampleTimes::START.count];

@@ -9,7 +9,7 @@ use super::backlog::Backlog;
 use super::columns::{FollowerData, for_each_chunk};
 use super::fast_path::FastPath;
 use crate::path::Comfort;
-use crate::runtime::camera::Dolly;
+use crate::runtime::camera::{Dolly, RailRide};
 use crate::runtime::playback::{
     Branch, EventQueue, FollowPath, NextPath, PathProgress, Playback, PlaybackState, PlaybackWalk, Request,
 };
@@ -111,6 +111,7 @@ pub(crate) struct WalkData {
     comfort: Option<&'static Comfort>,
     next_path: Option<&'static NextPath>,
     is_dolly: Has<Dolly>,
+    rail_ride: Option<&'static RailRide>,
 }
 
 /// Plays the frame of each follower to which something happens in it. A walk writes no transform.
@@ -134,7 +135,8 @@ pub(crate) fn walk_followers(
         if follower.is_dolly && !is_stale {
             continue;
         }
-        let playback = if follower.is_dolly { follower.playback.for_dolly() } else { *follower.playback };
+        let is_led = follower.is_dolly || follower.rail_ride.is_some_and(|ride| ride.0);
+        let playback = if is_led { follower.playback.for_dolly() } else { *follower.playback };
         let branch = follower.next_path.and_then(|next| Some(Branch { next, placement: paths.get(next.path).ok()? }));
 
         let mut progress = follower.progress.clone();

@@ -35,6 +35,16 @@ impl ParentSpace {
     pub fn new(parent: &Affine3A) -> Self {
         Self { from_world: parent.inverse(), rotation_from_world: rotation_of(parent).inverse() }
     }
+
+    /// A child's transform, put at a pose in the world. It keeps its scale.
+    #[cfg(feature = "camera")]
+    pub fn posed(&self, own: Transform, pose: Isometry3d) -> Transform {
+        Transform {
+            translation: self.from_world.transform_point3a(pose.translation).into(),
+            rotation: (self.rotation_from_world * pose.rotation).normalize(),
+            ..own
+        }
+    }
 }
 
 /// A follower's pose in the world.

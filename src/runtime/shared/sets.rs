@@ -22,10 +22,24 @@ pub enum MotionPathSystems {
     /// Moves followers along, triggers their events, and writes their transforms.
     Follow,
     /// Updates [`PathVelocity`](crate::PathVelocity), [`PathChannels`](crate::PathChannels) and cameras' fields
-    /// of view.
+    /// of view. Sequences take their cameras here.
     Report,
+    /// Lays shake over cameras' transforms until those have been propagated. It is always in `PostUpdate`.
+    Shake,
 }
 
 /// All of [`MotionPathSystems::Solve`] but the copying of assets: a schedule, and the set of the system that runs it.
 #[derive(SystemSet, ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SolveSteps;
+
+/// What is laid over transforms that the game has written, and what takes that off again.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Overlays {
+    Leaves,
+    #[cfg(feature = "camera")]
+    Sequences,
+}
+
+/// The systems that measure velocities, once every overlay but shake is on.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Velocities;

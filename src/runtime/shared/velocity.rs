@@ -58,3 +58,10 @@ pub(crate) struct PreviousPose {
 /// The path that an entity followed then, and where that path was.
 #[derive(Component, Default)]
 pub(crate) struct PreviousPath(pub Option<(Entity, Affine3A)>);
+
+/// What has been done to a follower's pose after its path has written that. The path cannot tell how fast that changes.
+#[derive(Component, Default)]
+pub(crate) struct PoseOverride {
+    pub turns: bool,
+    pub moves: bool,
+}

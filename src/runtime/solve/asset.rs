@@ -10,6 +10,7 @@ mod handle;
 mod labeled;
 mod linked_files;
 
+use bevy::asset::UnapprovedPathMode;
 use bevy::ecs::schedule::InternedScheduleLabel;
 use bevy::prelude::*;
 
@@ -21,6 +22,8 @@ pub use handle::MotionPathHandle;
 use handle::{Loader, copy_assets};
 pub use labeled::MotionPathLabel;
 use labeled::{LabeledLoader, LabeledPaths, resolve_labels};
+#[cfg(feature = "camera")]
+pub(crate) use {handle::added_or_modified, linked_files::read_with_linked_files};
 
 /// Adds the assets, their loaders and their systems, if the app has assets and this has not been done already.
 pub(crate) fn install_assets(app: &mut App, schedule: InternedScheduleLabel) {
@@ -28,19 +31,22 @@ pub(crate) fn install_assets(app: &mut App, schedule: InternedScheduleLabel) {
         return;
     }
 
-    // The asset server keeps its rule to itself.
-    let plugins = app.get_added_plugins::<AssetPlugin>();
-    let outside_rule = plugins.first().map(|plugin| plugin.unapproved_path_mode.clone()).unwrap_or_default();
-
+    let outside = outside_rule(app);
     app.init_asset::<MotionPath>()
         .init_asset::<LabeledPaths>()
         .register_asset_reflect::<MotionPath>()
-        .register_asset_loader(Loader(outside_rule.clone()))
-        .register_asset_loader(LabeledLoader(outside_rule))
+        .register_asset_loader(Loader(outside.clone()))
+        .register_asset_loader(LabeledLoader(outside))
         .register_type::<MotionPathHandle>()
         .register_type::<MotionPathLabel>();
     app.add_systems(
         schedule,
         (resolve_labels, copy_assets).chain().in_set(MotionPathSystems::Solve).before(SolveSteps),
     );
+}
+
+/// Whether files outside the asset folder may be read. The asset server keeps that rule to itself.
+pub(crate) fn outside_rule(app: &App) -> UnapprovedPathMode {
+    let plugins = app.get_added_plugins::<AssetPlugin>();
+    plugins.first().map(|plugin| plugin.unapproved_path_mode.clone()).unwrap_or_default()
 }

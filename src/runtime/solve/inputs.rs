@@ -149,7 +149,7 @@ impl SolveInputs {
         self.avoided().filter(move |piece| may_overlap(piece.bounds, region))
     }
 
-    fn surroundings(&self) -> Surroundings {
+    pub fn surroundings(&self) -> Surroundings {
         let obstacles = self.avoided().map(|piece| PlacedObstacle {
             shape: piece.shape.clone(),
             transform: self.to_local * piece.transform,

@@ -14,15 +14,6 @@ use super::world_obstacles::WorldObstacles;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
 use crate::runtime::playback::{Followers, PathProgress, Playback, Request};
 use crate::runtime::shared::{Hierarchy, PathPlacement, with_name};
-use crate::spline::Shape;
-
-/// The most knots of an unconstrained path that is solved within the frame.
-///
-/// With more, a frame would stall. With fewer, ordinary paths would start a frame late. Found by trial.
-const MAX_CHEAP_KNOTS: usize = 256;
-
-/// The same for the shapes that are found by iteration, and so cost far more a knot. Found by trial.
-const MAX_CHEAP_ITERATED_KNOTS: usize = 16;
 
 /// Tells which paths may need a solve, without looking at the others.
 #[derive(SystemParam)]
@@ -173,18 +164,8 @@ fn view_target(view: &KeepInView, hierarchy: &Hierarchy) -> Option<DVec3> {
 
 /// The pool to solve a path in, or `None` to solve it within the frame.
 fn background_pool(mode: SolveMode, path: &MotionPath, inputs: &SolveInputs) -> Option<&'static AsyncComputeTaskPool> {
-    if mode == SolveMode::Background && !is_cheap(path, inputs) { AsyncComputeTaskPool::try_get() } else { None }
-}
-
-/// Whether a solve takes a few milliseconds at most.
-fn is_cheap(path: &MotionPath, inputs: &SolveInputs) -> bool {
-    let is_iterated = matches!(path.shape, Shape::Fairest | Shape::Elastica { .. });
-    let max_knots = if is_iterated { MAX_CHEAP_ITERATED_KNOTS } else { MAX_CHEAP_KNOTS };
-
-    path.knots.len() <= max_knots
-        && !path.has_route_constraints()
-        && path.surface.is_none()
-        && inputs.avoided().next().is_none()
+    let is_cheap = path.is_cheap_to_solve() && inputs.avoided().next().is_none();
+    if mode == SolveMode::Background && !is_cheap { AsyncComputeTaskPool::try_get() } else { None }
 }
 
 /// Puts a result on its path's entity, and triggers its event. An error leaves the last good [`SolvedPath`] in place.

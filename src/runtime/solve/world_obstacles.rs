@@ -137,6 +137,8 @@ pub(crate) struct WorldObstacles {
     snapshot: Option<Arc<[ObstaclePiece]>>,
     /// It grows with every change.
     pub revision: u64,
+    /// It grows with every change to what stands still.
+    pub still_changes: u64,
     pub moment: Moment,
 }
 
@@ -203,6 +205,8 @@ impl WorldObstacles {
             }
 
             self.snapshot = None;
+            self.still_changes +=
+                u64::from(before.into_iter().chain(new.get(index)).any(|piece| piece.history.last_move.is_none()));
             self.changes.extend(before.into_iter().chain(new.get(index)).map(|piece| ObstacleChange {
                 layers: piece.layers,
                 bounds: piece.bounds,

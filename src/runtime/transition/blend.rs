@@ -11,11 +11,9 @@
 //! leads the goal by how far that has travelled. For a steady goal this makes the whole the cubic of least bending, and
 //! unlike a measured velocity it cannot spike. Rotations blend in the same way, as rotation vectors.
 
-use std::f32::consts::TAU;
-
 use bevy::prelude::*;
 
-use crate::math::{shortest_turn, smoothstep};
+use crate::math::{shortest_turn, smoothstep, unwrap_turn};
 
 /// A linear part and an angular one, which is a rotation vector. It is a velocity, or a small displacement.
 #[derive(Clone, Copy, Default)]
@@ -159,12 +157,4 @@ impl BlendSample {
 
 fn turn_between(from: Quat, to: Quat) -> Vec3 {
     shortest_turn(from.as_dquat(), to.as_dquat()).as_vec3()
-}
-
-/// Adds whole turns to a rotation vector to bring it nearest the `last`, as in phase unwrapping.
-///
-/// The shortest turn changes sides as it passes half a turn, which would flip the entity round.
-fn unwrap_turn(turn: Vec3, last: Vec3) -> Vec3 {
-    let axis = turn.normalize_or(last.normalize_or_zero());
-    turn + axis * (TAU * ((last - turn).dot(axis) / TAU).round())
 }

@@ -8,7 +8,7 @@ use super::final_places::{FinalPath, FinalPlaces};
 use super::motion::{FollowerMotion, FrameMove, has_changed, world_pose};
 use crate::runtime::playback::{FollowPath, PathProgress, Playback, PlaybackState, uses_real_time};
 use crate::runtime::pose::{Facing, Follow2d, FollowerLocation, PathOffset};
-use crate::runtime::shared::{DeltaSeconds, Memo, PathVelocity, PreviousPath, PreviousPose};
+use crate::runtime::shared::{DeltaSeconds, Memo, PathVelocity, PoseOverride, PreviousPath, PreviousPose};
 use crate::runtime::transition::JoinPath;
 
 /// An entity with a [`PathVelocity`].
@@ -27,6 +27,7 @@ pub(crate) struct Mover {
     facing: Option<&'static Facing>,
     offset: Option<Ref<'static, PathOffset>>,
     is_2d: Has<Follow2d>,
+    pose_override: Option<&'static PoseOverride>,
 }
 
 /// Updates one entity after another, and remembers what they share.
@@ -52,11 +53,11 @@ impl<'a, 'w, 's> VelocityTask<'a, 'w, 's> {
         });
         let Some(pose) = world_pose(mover.transform, parent) else { return };
 
-        let on_path =
-            mover.follower.filter(|_| !mover.is_joining).and_then(|(&FollowPath(entity), progress, state)| {
-                let path = self.paths.get(entity, || places.path(entity)).as_ref()?;
-                (path.epoch == progress.epoch).then_some((path, progress, state))
-            });
+        let is_off_path = mover.is_joining || mover.pose_override.is_some_and(|done| done.moves);
+        let on_path = mover.follower.filter(|_| !is_off_path).and_then(|(&FollowPath(entity), progress, state)| {
+            let path = self.paths.get(entity, || places.path(entity)).as_ref()?;
+            (path.epoch == progress.epoch).then_some((path, progress, state))
+        });
 
         let new = if let Some((path, progress, state)) = on_path {
             let cuts = progress.cuts_made.wrapping_add(path.cuts_of_carriers).wrapping_add(cuts_of_parent);
@@ -99,7 +100,9 @@ fn follower_velocity(
     let mut motion = FollowerMotion::along_path(location);
     motion.add_motion_of_path(path, previous, mover.previous_path.bypass_change_detection(), frame.seconds);
 
-    let turns_by_itself = mover.is_2d || mover.facing.is_some_and(|facing| *facing != Facing::Path);
+    let turns_by_itself = mover.is_2d
+        || mover.pose_override.is_some_and(|done| done.turns)
+        || mover.facing.is_some_and(|facing| *facing != Facing::Path);
     if (turns_by_itself || mover.offset.is_some()) && motion.has_jumped(previous, frame.seconds) {
         frame.from = None;
     }

@@ -10,19 +10,33 @@ use super::motion::{FollowerMotion, FrameMove, world_pose};
 use crate::runtime::playback::{FollowPath, PathProgress, PlaybackState};
 use crate::runtime::pose::{Facing, Follow2d, FollowerLocation, PathOffset};
 use crate::runtime::shared::{
-    CHUNK_SIZE, DeltaSeconds, Memo, PathVelocity, PreviousPath, PreviousPose, pool_for, share_out,
+    CHUNK_SIZE, DeltaSeconds, Memo, PathVelocity, PoseOverride, PreviousPath, PreviousPose, pool_for, share_out,
 };
 use crate::runtime::transition::JoinPath;
 
 /// Motions are worked out for this many followers before any is written, so that the processor works on several at once.
 const MOTION_BATCH_SIZE: usize = 32;
 
-pub(super) type Plain =
-    (With<FollowPath>, Without<JoinPath>, Without<ChildOf>, Without<Facing>, Without<PathOffset>, Without<Follow2d>);
+pub(super) type Plain = (
+    With<FollowPath>,
+    Without<JoinPath>,
+    Without<ChildOf>,
+    Without<Facing>,
+    Without<PathOffset>,
+    Without<Follow2d>,
+    Without<PoseOverride>,
+);
 
 /// All other entities. Keep this the exact opposite of [`Plain`].
-pub(super) type NotPlain =
-    Or<(Without<FollowPath>, With<JoinPath>, With<ChildOf>, With<Facing>, With<PathOffset>, With<Follow2d>)>;
+pub(super) type NotPlain = Or<(
+    Without<FollowPath>,
+    With<JoinPath>,
+    With<ChildOf>,
+    With<Facing>,
+    With<PathOffset>,
+    With<Follow2d>,
+    With<PoseOverride>,
+)>;
 
 pub(super) type PlainData = (
     (Entity, &'static FollowPath, &'static PathProgress, &'static PlaybackState, &'static Transform),

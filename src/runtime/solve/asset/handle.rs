@@ -111,7 +111,7 @@ pub(super) fn report_load_failure(commands: &mut Commands, entity: Entity, reaso
     commands.queue(move |world: &mut World| publish_result(world, entity, Err(PathError::Load { reason })));
 }
 
-pub(super) fn added_or_modified<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
+pub(crate) fn added_or_modified<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
     match *event {
         AssetEvent::Added { id } | AssetEvent::Modified { id } => Some(id),
         _ => None,

@@ -9,7 +9,7 @@ use bevy::asset::{AssetPath, AsyncReadExt, LoadContext, UnapprovedPathMode};
 use crate::formats::{Fetch, FormatError, MAX_INPUT_BYTES};
 
 /// Readers cannot wait for a file, so each one that `read` asks for is fetched, and it is run again.
-pub(super) async fn read_with_linked_files<T>(
+pub(crate) async fn read_with_linked_files<T>(
     reader: &mut dyn Reader,
     context: &mut LoadContext<'_>,
     outside_rule: &UnapprovedPathMode,

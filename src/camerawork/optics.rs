@@ -1,0 +1,78 @@
+//! Between a camera's own space and its screen, for both kinds of projection.
+//!
+//! A place on the screen runs from (0, 0) at the top left to (1, 1) at the bottom right, as in Bevy's viewports. The
+//! *picture plane* is where a camera's space is seen: one unit ahead of a perspective camera, and at any depth for an
+//! orthographic one. The *spread* is the zoom of both: the tangent of half the field of view, or the orthographic scale.
+
+use std::f32::consts::FRAC_PI_4;
+
+use bevy::prelude::*;
+
+/// The field of view of Bevy's default camera.
+const DEFAULT_FOV: f32 = FRAC_PI_4;
+
+/// A perspective camera is never asked to see further from its axis than this, in radians. It is 85°.
+pub(super) const WIDEST_HALF_ANGLE: f32 = 1.483_53;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Optics {
+    pub is_orthographic: bool,
+    /// The part of the picture plane that is seen at a spread of one.
+    pub window: Rect,
+    pub spread: f32,
+}
+
+impl Optics {
+    pub fn perspective(fov: f32, aspect_ratio: f32) -> Self {
+        let window = Rect::from_center_half_size(Vec2::ZERO, vec2(aspect_ratio, 1.0));
+        Self { is_orthographic: false, window, spread: Self::spread_of(fov) }
+    }
+
+    pub fn with_default_fov(aspect_ratio: f32) -> Self {
+        Self::perspective(DEFAULT_FOV, aspect_ratio)
+    }
+
+    pub fn spread_of(fov: f32) -> f32 {
+        (0.5 * fov).tan()
+    }
+
+    pub fn fov_of(spread: f32) -> f32 {
+        2.0 * spread.atan()
+    }
+
+    pub fn with_spread(self, spread: f32) -> Self {
+        Self { spread, ..self }
+    }
+
+    pub fn aspect_ratio(&self) -> f32 {
+        self.window.width() / self.window.height()
+    }
+
+    /// Whether it shows anything. A minimised window or a flawed projection does not.
+    pub fn is_usable(&self) -> bool {
+        let size = self.window.size() * self.spread;
+        size.is_finite() && size.min_element() > 0.0 && self.spread > 0.0
+    }
+
+    /// The point of the picture plane at a place on the screen.
+    pub fn on_plane(&self, screen: Vec2) -> Vec2 {
+        (self.window.min + self.window.size() * vec2(screen.x, 1.0 - screen.y)) * self.spread
+    }
+
+    /// Where a point of the camera's space is on the screen. `None` if it is behind a perspective camera.
+    pub fn on_screen(&self, point: Vec3) -> Option<Vec2> {
+        let on_plane = if self.is_orthographic { point.xy() } else { point.xy() / (-point.z).max(0.0) };
+        let share = (on_plane / self.spread - self.window.min) / self.window.size();
+        share.is_finite().then_some(vec2(share.x, 1.0 - share.y))
+    }
+
+    /// The point of the camera's space that is at a place on the screen, and as far off as `like`.
+    pub fn point_at(&self, screen: Vec2, like: Vec3) -> Vec3 {
+        if self.is_orthographic { self.on_plane(screen).extend(like.z) } else { self.ray(screen) * like.length() }
+    }
+
+    /// The unit vector from a perspective camera through a place on the screen.
+    pub fn ray(&self, screen: Vec2) -> Vec3 {
+        self.on_plane(screen).extend(-1.0).normalize()
+    }
+}

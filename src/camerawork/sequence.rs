@@ -1,0 +1,43 @@
+//! Shots, blends, actors and cues on one clock.
+//!
+//! | File | Job |
+//! |---|---|
+//! | [`shot`], [`tracks`], [`model`] | What a user describes |
+//! | [`validate`] | The checks on that |
+//! | [`solved_shot`], [`performer`], [`solved`] | The same with its paths solved |
+//! | [`cast`] | Where its targets are |
+//! | [`view`] | What a camera shows in one instant |
+//! | [`take`] | One shot as it is played |
+//! | [`route`] | A blend's way round the walls |
+//! | [`blend`] | The motion from one view to another, along that way |
+//! | [`playhead`] | The view at any time |
+//! | [`bake`] | A whole sequence as one path |
+//!
+//! Framing has a memory, and yet a seek must give what playing gives. So each shot is stepped on a fixed grid from its own
+//! start, as if it had the screen to itself, and a frame takes one more part of a step that is not kept. A seek steps the
+//! shot again from its start. Blends and dodges move the camera afterwards, and so never change what a shot remembers.
+
+mod bake;
+mod blend;
+mod cast;
+mod model;
+mod performer;
+mod playhead;
+mod route;
+mod shot;
+mod solved;
+mod solved_shot;
+mod take;
+mod tracks;
+mod validate;
+mod view;
+
+pub use bake::{BakeOptions, BakedSequence};
+pub(crate) use cast::{Cast, CastPlace};
+pub use model::Sequence;
+pub(crate) use playhead::{Footage, Playhead, SequenceScene};
+pub(crate) use route::{BlendRoute, RouteOrder};
+pub use shot::{Movement, Shot};
+pub(crate) use solved::{BlendId, SolvedSequence};
+pub use tracks::{Actor, Cue};
+pub(crate) use view::{CameraView, Coast};

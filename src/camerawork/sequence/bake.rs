@@ -1,0 +1,185 @@
+//! Plays a sequence with no game, and keeps its camera as one path.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bevy::math::DAffine3;
+use bevy::prelude::*;
+
+use super::cast::{Cast, CastPlace};
+use super::model::Sequence;
+use super::playhead::{Playhead, SequenceScene};
+use super::solved::{BlendId, SolvedSequence};
+use super::view::CameraView;
+use crate::camerawork::error::{CinemaError, require, require_positive};
+use crate::camerawork::optics::Optics;
+use crate::camerawork::target::Target;
+use crate::geometry::ObstacleShape;
+use crate::path::{Knot, Marker, MotionPath, ObstacleId, Place, PlacedObstacle, Surroundings};
+use crate::spline::Shape;
+
+/// Knots a second. Every frame at 24, 30, 60 and 120 a second is then a knot.
+const KNOT_RATE: f64 = 120.0;
+
+/// The two sides of a cut are sampled this many seconds from it, which is well clear of the rounding of either clock.
+const CUT_MARGIN: f64 = 1e-5;
+
+/// A knot that is within this share of a step from a cut is left out. So short a span would have a noisy velocity.
+const LEAST_STEP_SHARE: f64 = 0.25;
+
+/// What [`Sequence::bake`] needs in place of a game.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BakeOptions {
+    /// The picture's width over its height, on which framing and focal lengths depend. The default is 16:9.
+    pub aspect_ratio: f32,
+    /// What shots and blends go round, such as the level's mesh.
+    pub obstacles: Vec<ObstacleShape>,
+    /// Whether shake and impulses are in the poses, as they are by default.
+    pub shake: bool,
+}
+
+impl Default for BakeOptions {
+    fn default() -> Self {
+        Self { aspect_ratio: 16.0 / 9.0, obstacles: Vec::new(), shake: true }
+    }
+}
+
+/// A sequence's camera as one path.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BakedSequence {
+    /// It has the cuts and the field of view, the focus as the channel `focus`, and the cues as markers.
+    pub path: MotionPath,
+    /// What was left out or changed, which is worth showing.
+    pub notes: Vec<String>,
+}
+
+impl Sequence {
+    /// Plays it here and now, with no `App`, and gives its camera as one path. Any [format](crate::formats) can hold that.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_motion_paths::cinema::*;
+    /// let sequence = Sequence::of([Shot::new(Vec3::X, 2.0), Shot::new(Vec3::Y, 3.0)]);
+    /// let solved = sequence.bake(&BakeOptions::default())?.path.solve()?;
+    ///
+    /// assert_eq!(solved.cuts().count(), 1);
+    /// assert!(solved.pose_at_time(2.5).translation.distance(Vec3A::Y) < 1e-4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// The camera is a perspective one. There is no gameplay, so the blends from it and back are left out.
+    ///
+    /// # Errors
+    ///
+    /// If it is invalid or too long, a path cannot be solved, or a target is neither an actor nor among the stand-ins.
+    pub fn bake(&self, options: &BakeOptions) -> Result<BakedSequence, CinemaError> {
+        require_positive(options.aspect_ratio, "aspect_ratio")?;
+        let surroundings = self.surroundings_of(&options.obstacles);
+        let sequence = SolvedSequence::new(self, &surroundings)?;
+        let is_short = sequence.end_of_shots() * KNOT_RATE < 0.9 * MotionPath::MAX_KNOTS as f64;
+        require(is_short, "shots", "last more than the two hours that can be baked")?;
+
+        let (cast, no_routes) = (cast_of(&sequence)?, BTreeMap::new());
+        let scene = SequenceScene {
+            sequence: &sequence,
+            cast: &cast,
+            optics: Optics::with_default_fov(options.aspect_ratio),
+            gameplay: None,
+            opening: None,
+            has_looped: false,
+            routes: &no_routes,
+            dodge: Vec3::ZERO,
+        };
+
+        let blends = (1..sequence.shots.len()).map(BlendId::Into).filter(|&blend| scene.can_blend(blend));
+        let route = |blend| (blend, Playhead::default().order_for(blend, &scene).solve(&sequence, &surroundings));
+        let routes = blends.map(route).collect();
+        let scene = SequenceScene { routes: &routes, ..scene };
+
+        let mut path = MotionPath::through(knots_of(&scene, options.shake)).with_shape(Shape::CatmullRom);
+        let cues = sequence.cues.iter().filter(|cue| cue.time <= sequence.end_of_shots());
+        path.markers = cues.map(|cue| Marker::new(&cue.name, Place::Time(cue.time))).collect();
+        Ok(BakedSequence { path, notes: notes_on(&scene) })
+    }
+
+    fn surroundings_of(&self, obstacles: &[ObstacleShape]) -> Surroundings {
+        let placed = obstacles.iter().enumerate().map(|(index, shape)| PlacedObstacle {
+            shape: Arc::new(shape.clone()),
+            transform: DAffine3::IDENTITY,
+            to_world: DAffine3::IDENTITY,
+            is_shell: false,
+            id: ObstacleId::Listed(index),
+        });
+        let obstacles = placed.filter(|_| self.clearance > 0.0).collect();
+        Surroundings { obstacles, clearance: self.clearance.into(), ..default() }
+    }
+}
+
+fn cast_of(sequence: &SolvedSequence) -> Result<Cast, CinemaError> {
+    let cast = Cast::without_game(sequence);
+    match cast.places.iter().position(|place| matches!(place, CastPlace::Unknown)).map(|at| &sequence.targets[at]) {
+        Some(Target::Name(name)) => Err(CinemaError::NoStandIn { name: name.clone() }),
+        Some(other) => Err(CinemaError::NoStandIn { name: format!("{other:?}") }),
+        None => Ok(cast),
+    }
+}
+
+/// When the picture jumps, in order, with the start and the end.
+fn stretch_bounds(scene: &SequenceScene) -> Vec<f64> {
+    let mut bounds = Vec::new();
+    for (index, shot) in scene.sequence.shots.iter().enumerate() {
+        if index == 0 || scene.is_cut(BlendId::Into(index)) {
+            bounds.push(shot.path.start);
+        }
+        let plays_path = !shot.rides_rail(&scene.optics);
+        bounds.extend(shot.cuts.iter().filter(|_| plays_path).map(|cut| shot.path.start + cut));
+    }
+
+    bounds.push(scene.sequence.end_of_shots());
+    bounds.dedup_by(|later, earlier| *later - *earlier < 4.0 * CUT_MARGIN);
+    bounds
+}
+
+fn knots_of(scene: &SequenceScene, shakes: bool) -> Vec<Knot> {
+    let (mut playhead, mut knots) = (Playhead::default(), Vec::new());
+    let bounds = stretch_bounds(scene);
+
+    for (index, stretch) in bounds.windows(2).enumerate() {
+        let (start, end) = (stretch[0], stretch[1]);
+        let first = (start * KNOT_RATE + LEAST_STEP_SHARE).ceil() as u32;
+        let last = (end * KNOT_RATE - LEAST_STEP_SHARE).floor() as u32;
+        let between = (first..=last).map(|step| f64::from(step) / KNOT_RATE);
+
+        let earliest = if index == 0 { start } else { start + CUT_MARGIN };
+        let latest = if index + 2 == bounds.len() { end } else { end - CUT_MARGIN };
+        for time in std::iter::once(start).chain(between).chain([end]) {
+            let view = playhead.footage_at(time.max(earliest).min(latest), scene).view;
+            let mut knot = knot_of(&view, shakes).with_time(time);
+            knot.cut = time == start && index > 0;
+            knots.push(knot);
+        }
+    }
+    knots
+}
+
+fn knot_of(view: &CameraView, shakes: bool) -> Knot {
+    let pose = if shakes { view.shake.applied_to(view.pose) } else { view.pose };
+    let knot = Knot::from(pose).with_fov(Optics::fov_of(view.spread));
+    if view.defocus.aperture > 0.0 { knot.with_channel("focus", view.defocus.dioptres.recip()) } else { knot }
+}
+
+fn notes_on(scene: &SequenceScene) -> Vec<String> {
+    let sequence = scene.sequence;
+    let mut notes: Vec<String> =
+        sequence.unproved.iter().map(|(shot, error)| sequence.unproved_note(*shot, error)).collect();
+
+    let failures = scene.routes.iter().filter_map(|(&blend, route)| Some((blend, route.failure.as_ref()?)));
+    notes.extend(failures.map(|(blend, error)| sequence.no_way_note(blend, error)));
+
+    if sequence.shots[0].blend > 0.0 || sequence.to_gameplay.is_some_and(|seconds| seconds > 0.0) {
+        notes.push("there is no gameplay camera, so the blends from it and back are left out".into());
+    }
+    notes
+}

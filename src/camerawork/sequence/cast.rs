@@ -1,0 +1,65 @@
+//! Where a sequence's targets are, in its own space.
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use super::solved::SolvedSequence;
+use crate::camerawork::target::{Target, between};
+
+/// What is known of where one target is.
+#[derive(Clone, Copy)]
+pub(crate) enum CastPlace {
+    Unknown,
+    /// It is a performer, or is carried by one, and so its place is known at any time.
+    Carried {
+        performer: usize,
+        is_sprite: bool,
+        relative: Affine3A,
+    },
+    /// The game moves it. These are its places in the last frame and in this one.
+    Seen([Affine3A; 2]),
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Cast {
+    /// One for each of the sequence's targets.
+    pub places: Vec<CastPlace>,
+    /// The sequence's times in the last frame and in this one.
+    pub times: [f64; 2],
+}
+
+impl Cast {
+    /// As it is with no game: each target is a performer, or at its stand-in.
+    pub fn without_game(sequence: &SolvedSequence) -> Self {
+        let place_of = |target: &Target| {
+            let performer = sequence.performers.iter().position(|performer| performer.target == *target);
+            let stand_in = if let Target::Name(name) = target { sequence.stand_ins.get(name) } else { None };
+
+            match (performer, stand_in) {
+                (Some(performer), _) => CastPlace::Carried { performer, is_sprite: false, relative: default() },
+                (None, Some(&position)) => CastPlace::Seen([Affine3A::from_translation(position); 2]),
+                (None, None) => CastPlace::Unknown,
+            }
+        };
+        Self { places: sequence.targets.iter().map(place_of).collect(), times: [0.0; 2] }
+    }
+
+    /// What the game moves goes straight from one frame to the next, and stands still before and after.
+    pub(super) fn locate(&self, sequence: &SolvedSequence, target: &Target, time: f64) -> Option<Affine3A> {
+        if let Target::Point(point) = *target {
+            return Some(Affine3A::from_translation(point));
+        }
+
+        match *self.places.get(sequence.targets.iter().position(|own| own == target)?)? {
+            CastPlace::Unknown => None,
+            CastPlace::Carried { performer, is_sprite, relative } => {
+                Some(Affine3A::from(sequence.performers[performer].pose_at(time, is_sprite)) * relative)
+            }
+            CastPlace::Seen([before, now]) => {
+                let [start, end] = self.times;
+                let share = if start < end { ((time - start) / (end - start)).clamp(0.0, 1.0) } else { 1.0 };
+                Some(between(before, now, share as f32))
+            }
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! The description of a cutscene: a component, an asset and a file in one type.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::shot::{Movement, Shot};
+use super::tracks::{Actor, Cue};
+use crate::camerawork::impulse::Impulse;
+use crate::geometry::is_default;
+use crate::path::{Knot, MotionPath, PathError};
+
+/// It keeps a camera's near plane out of the walls of a level in metres.
+const DEFAULT_CLEARANCE: f32 = 0.3;
+
+/// A cutscene: shots one after another, with actors, cues and impulses on the same clock.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_motion_paths::{cinema::*, prelude::*};
+/// let crane = MotionPath::through([vec3(9.0, 1.0, 9.0), vec3(4.0, 6.0, 9.0)]);
+/// let sequence = Sequence::of([
+///     Shot::new(crane, 4.0).with_blend(1.5).with_framing(Framing::on("Gate")),
+///     Shot::new(vec3(1.0, 1.7, 3.0), 2.0).with_framing(Framing::on("Hero")).with_lens(Lens::from_focal_length(85.0)),
+/// ])
+/// .with_cue("open the gate", 3.0)
+/// .back_to_gameplay(1.0);
+///
+/// assert_eq!(sequence.duration(), 7.0);
+/// ```
+///
+/// As a component it is solved whenever it changes, so spawn it ahead of time. It is placed by the position and the
+/// rotation of its entity. Its shots and blends go round the [`Obstacle`](crate::Obstacle)s of the world, on all layers
+/// or on those of an [`AvoidObstacles`](crate::AvoidObstacles) beside it.
+#[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[cfg_attr(feature = "asset", derive(Asset))]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[require(Transform)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+#[type_path = "bevy_motion_paths::cinema"]
+pub struct Sequence {
+    #[serde(default)]
+    #[reflect(ignore, clone)]
+    version: SequenceVersion,
+    /// In the order in which they are seen.
+    #[entities]
+    pub shots: Vec<Shot>,
+    /// The seconds of a blend back to the gameplay camera, after the last shot. Zero is a cut. With none, which is the
+    /// default, the last picture holds.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub to_gameplay: Option<f64>,
+    /// Who else is moved.
+    #[entities]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub actors: Vec<Actor>,
+    /// What the game is told. The [`Marker`](crate::Marker)s on the paths of shots and actors are cues too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cues: Vec<Cue>,
+    /// What jolts the camera.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub impulses: Vec<Impulse>,
+    /// The least gap between the camera and the world's obstacles. The default is 0.3. Zero ignores them.
+    #[serde(default = "default_clearance")]
+    pub clearance: f32,
+    /// Where to look for a name that no entity has: outside a game, or before the game has spawned it.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub stand_ins: BTreeMap<String, Vec3>,
+    #[serde(skip)]
+    files: BTreeMap<String, MotionPath>,
+}
+
+fn default_clearance() -> f32 {
+    DEFAULT_CLEARANCE
+}
+
+/// A version that this release can read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "f64", into = "u32")]
+struct SequenceVersion;
+
+impl TryFrom<f64> for SequenceVersion {
+    type Error = String;
+
+    fn try_from(version: f64) -> Result<Self, String> {
+        let known = Sequence::FORMAT_VERSION;
+        let unknown = || format!("this is a sequence of version {version}, and this release reads version {known}");
+        (version == f64::from(known)).then_some(Self).ok_or_else(unknown)
+    }
+}
+
+impl From<SequenceVersion> for u32 {
+    fn from(_: SequenceVersion) -> Self {
+        Sequence::FORMAT_VERSION
+    }
+}
+
+impl Default for Sequence {
+    fn default() -> Self {
+        let (version, shots, actors, cues, impulses, stand_ins, files) = default();
+        Self {
+            version,
+            shots,
+            to_gameplay: None,
+            actors,
+            cues,
+            impulses,
+            clearance: DEFAULT_CLEARANCE,
+            stand_ins,
+            files,
+        }
+    }
+}
+
+impl Sequence {
+    /// The newest version of the file format.
+    pub const FORMAT_VERSION: u32 = 1;
+
+    /// A sequence of these shots.
+    pub fn of(shots: impl IntoIterator<Item = Shot>) -> Self {
+        Self { shots: shots.into_iter().collect(), ..default() }
+    }
+
+    /// Ends it with a blend of so many seconds back to the gameplay camera. Zero is a cut.
+    #[must_use]
+    pub fn back_to_gameplay(self, seconds: f64) -> Self {
+        Self { to_gameplay: Some(seconds), ..self }
+    }
+
+    /// Adds an actor.
+    #[must_use]
+    pub fn with_actor(mut self, actor: Actor) -> Self {
+        self.actors.push(actor);
+        self
+    }
+
+    /// Adds a cue.
+    #[must_use]
+    pub fn with_cue(mut self, name: impl Into<String>, time: f64) -> Self {
+        self.cues.push(Cue::new(name, time));
+        self
+    }
+
+    /// Adds an impulse.
+    #[must_use]
+    pub fn with_impulse(mut self, impulse: Impulse) -> Self {
+        self.impulses.push(impulse);
+        self
+    }
+
+    /// Sets the least gap to obstacles.
+    #[must_use]
+    pub fn with_clearance(self, clearance: f32) -> Self {
+        Self { clearance, ..self }
+    }
+
+    /// Says where to look while no entity has a name.
+    #[must_use]
+    pub fn with_stand_in(mut self, name: impl Into<String>, position: Vec3) -> Self {
+        self.stand_ins.insert(name.into(), position);
+        self
+    }
+
+    /// The seconds of its shots, and of its blend back to gameplay.
+    pub fn duration(&self) -> f64 {
+        self.shots.iter().map(|shot| shot.duration).sum::<f64>() + self.to_gameplay.unwrap_or(0.0)
+    }
+
+    /// The files of paths that it names.
+    pub fn path_files(&self) -> impl Iterator<Item = &str> {
+        self.movements()
+            .filter_map(|movement| if let Movement::File(file) = movement { Some(file.as_str()) } else { None })
+    }
+
+    /// Supplies the path for one of [`Self::path_files`]. Loading from a file or as an asset does this.
+    pub fn provide_path(&mut self, file: impl Into<String>, path: MotionPath) {
+        self.files.insert(file.into(), path);
+    }
+
+    /// Whether solving it takes a few milliseconds at most, in a world with no obstacles.
+    pub(crate) fn is_cheap_to_solve(&self) -> bool {
+        self.movements().all(|movement| self.path_of(movement).map_or(true, |path| path.is_cheap_to_solve()))
+    }
+
+    fn movements(&self) -> impl Iterator<Item = &Movement> {
+        self.shots.iter().map(|shot| &shot.camera).chain(self.actors.iter().map(|actor| &actor.movement))
+    }
+
+    pub(crate) fn movements_mut(&mut self) -> impl Iterator<Item = &mut Movement> {
+        let of_actors = self.actors.iter_mut().map(|actor| &mut actor.movement);
+        self.shots.iter_mut().map(|shot| &mut shot.camera).chain(of_actors)
+    }
+
+    /// Renames the files that it names, and those that its own paths do.
+    pub(crate) fn rename_files(&mut self, new_name: &dyn Fn(&str) -> String) {
+        for movement in self.movements_mut() {
+            match movement {
+                Movement::File(file) => *file = new_name(file),
+                Movement::Path(path) => path.rename_mesh_files(new_name),
+                Movement::Pose { .. } => (),
+            }
+        }
+        self.files = std::mem::take(&mut self.files).into_iter().map(|(file, path)| (new_name(&file), path)).collect();
+    }
+
+    /// A movement as a path. A pose is one of a single knot.
+    pub(super) fn path_of<'a>(&'a self, movement: &'a Movement) -> Result<Cow<'a, MotionPath>, PathError> {
+        match movement {
+            &Movement::Pose { position, rotation, look_at } => {
+                let mut knot = Knot::new(position).with_rotation(rotation);
+                knot.look_at = look_at;
+                Ok(Cow::Owned(MotionPath::through([knot])))
+            }
+            Movement::Path(path) => Ok(Cow::Borrowed(path)),
+            Movement::File(file) => self.files.get(file).map(Cow::Borrowed).ok_or_else(|| PathError::Load {
+                reason: format!("{file:?} has not been read; load the sequence from a file, or use `provide_path`"),
+            }),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! A sequence whose paths are solved, and the order of its times.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use bevy::prelude::*;
+
+use super::model::Sequence;
+use super::performer::Performer;
+use super::route::solve_with_room;
+use super::solved_shot::{SolvedShot, TimedPath};
+use super::tracks::Cue;
+use crate::camerawork::error::{CinemaError, require};
+use crate::camerawork::impulse::Impulse;
+use crate::camerawork::target::Target;
+use crate::geometry::{Aabb, BoundingVolume};
+use crate::path::{MotionPath, PathError, SolvedPath, Surroundings, WarmStart};
+
+/// One of a sequence's blends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum BlendId {
+    /// From the gameplay camera into the first shot.
+    Opening,
+    /// Into a shot from the one before. In a loop, the last comes before the first.
+    Into(usize),
+    /// From the last shot back to gameplay.
+    Closing,
+}
+
+pub(crate) struct SolvedSequence {
+    /// At least one.
+    pub shots: Vec<SolvedShot>,
+    pub to_gameplay: Option<f64>,
+    pub performers: Vec<Performer>,
+    /// With the markers, in order of time.
+    pub cues: Vec<Cue>,
+    pub impulses: Vec<Impulse>,
+    /// All that shots look at, each once, but for points.
+    pub targets: Vec<Target>,
+    pub stand_ins: BTreeMap<String, Vec3>,
+    /// The shots that could not be kept clear of the world, and are played as they are drawn.
+    pub unproved: Vec<(usize, PathError)>,
+    /// Obstacles outside this made no difference to any shot. `None` if any might.
+    pub region: Option<Aabb>,
+    pub(super) longest_blend: f64,
+}
+
+impl SolvedSequence {
+    pub fn new(sequence: &Sequence, surroundings: &Surroundings) -> Result<Self, CinemaError> {
+        sequence.validate()?;
+        let blends = sequence.shots.iter().map(|shot| shot.blend).chain(sequence.to_gameplay);
+        let mut solved = Self {
+            shots: Vec::new(),
+            to_gameplay: sequence.to_gameplay,
+            performers: solve_actors(sequence)?,
+            cues: Vec::new(),
+            impulses: sequence.impulses.clone(),
+            targets: targets_of(sequence),
+            stand_ins: sequence.stand_ins.clone(),
+            unproved: Vec::new(),
+            region: Some(Aabb::new_invalid()),
+            longest_blend: blends.fold(0.0, f64::max),
+        };
+
+        for index in 0..sequence.shots.len() {
+            solved.add_shot(sequence, index, surroundings)?;
+        }
+        solved.cues = solved.all_cues(sequence);
+        Ok(solved)
+    }
+
+    fn add_shot(&mut self, sequence: &Sequence, index: usize, surroundings: &Surroundings) -> Result<(), CinemaError> {
+        let (shot, owner) = (&sequence.shots[index], format!("shots[{index}]"));
+        let at_fault = |error| CinemaError::Path { owner: owner.clone(), error };
+        let described = sequence.path_of(&shot.camera).map_err(at_fault)?;
+        let solved = self.solve_camera(&described, index, surroundings).map_err(at_fault)?;
+
+        let start = self.shots.last().map_or(0.0, SolvedShot::end);
+        let path = TimedPath { solved, start, duration: shot.duration };
+        let cuts: Vec<f64> = path.solved.shot_times()[1..].iter().map(|&[start, _]| path.since_start(start)).collect();
+        let is_blend_whole = shot.blend == 0.0 || cuts.first().is_none_or(|&cut| cut > shot.blend);
+        require(is_blend_whole, "blend", "reaches a cut in the shot's path").map_err(|error| error.within(&owner))?;
+
+        let still = described.obstacles.iter().filter(|shape| shape.moving().is_none());
+        self.shots.push(SolvedShot {
+            name: shot.name.clone(),
+            path,
+            blend: shot.blend,
+            framing: shot.framing.clone(),
+            lens: shot.lens.clone(),
+            shake: shot.shake,
+            cuts,
+            obstacles: (still.cloned().collect(), described.meshes.clone()),
+        });
+        Ok(())
+    }
+
+    /// A cutscene that clips is better than none, so a shot that the world leaves no room for is played as it is drawn.
+    fn solve_camera(
+        &mut self,
+        path: &MotionPath,
+        index: usize,
+        surroundings: &Surroundings,
+    ) -> Result<SolvedPath, PathError> {
+        let mut warm_start = WarmStart::default();
+        let outcome = solve_with_room(path, surroundings, &mut warm_start);
+        self.region = self.region.zip(warm_start.region).map(|(all, own)| all.merged(&own));
+
+        let solved = match outcome {
+            Err(error) if !surroundings.obstacles.is_empty() => {
+                self.unproved.push((index, error));
+                self.region = None;
+                path.solve()
+            }
+            outcome => outcome,
+        }?;
+        // The first such query plays the whole path, which a frame should not have to.
+        solved.aimed_pose_at_time(0.0);
+        Ok(solved)
+    }
+
+    fn all_cues(&self, sequence: &Sequence) -> Vec<Cue> {
+        let of_actors = self.performers.iter().flat_map(|performer| &performer.paths);
+        let markers = self.shots.iter().map(|shot| &shot.path).chain(of_actors).flat_map(TimedPath::markers);
+        let end = self.duration();
+
+        // A marker at the end of the last shot may round to just after it.
+        let markers = markers.filter(|&(_, time)| time >= 0.0 && time as f32 <= end as f32);
+        let listed = sequence.cues.iter().map(|cue| (cue.name.as_str(), cue.time));
+        let mut cues: Vec<Cue> = listed.chain(markers).map(|(name, time)| Cue::new(name, time.min(end))).collect();
+        cues.sort_by(|a, b| a.time.total_cmp(&b.time));
+        cues
+    }
+
+    /// When its last shot ends, which is the length of a loop.
+    pub fn end_of_shots(&self) -> f64 {
+        self.shots[self.shots.len() - 1].end()
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.end_of_shots() + self.to_gameplay.unwrap_or(0.0)
+    }
+
+    /// The shot at a time. After the last, it is still that one.
+    pub fn shot_at(&self, time: f64) -> usize {
+        self.shots.partition_point(|shot| shot.path.start <= time).saturating_sub(1)
+    }
+
+    /// When a blend starts, and how long it takes. A cut takes no time.
+    pub fn times_of(&self, blend: BlendId) -> (f64, f64) {
+        match self.incoming(blend) {
+            Some(shot) => (self.shots[shot].path.start, self.shots[shot].blend),
+            None => (self.end_of_shots(), self.to_gameplay.unwrap_or(0.0)),
+        }
+    }
+
+    /// The shot that a blend comes from. `None` is gameplay.
+    pub(super) fn outgoing(&self, blend: BlendId) -> Option<usize> {
+        match blend {
+            BlendId::Opening => None,
+            BlendId::Into(0) | BlendId::Closing => Some(self.shots.len() - 1),
+            BlendId::Into(shot) => Some(shot - 1),
+        }
+    }
+
+    /// The shot that it goes to. `None` is gameplay.
+    pub(super) fn incoming(&self, blend: BlendId) -> Option<usize> {
+        match blend {
+            BlendId::Opening => Some(0),
+            BlendId::Into(shot) => Some(shot),
+            BlendId::Closing => None,
+        }
+    }
+
+    /// The latest blend or cut to have started by a time. `has_looped` says what the first shot comes from.
+    pub fn last_blend_by(&self, time: f64, has_looped: bool) -> BlendId {
+        match self.shot_at(time) {
+            _ if self.to_gameplay.is_some() && time >= self.end_of_shots() => BlendId::Closing,
+            0 if !has_looped => BlendId::Opening,
+            shot => BlendId::Into(shot),
+        }
+    }
+
+    /// The blend that is under way at a time, if any.
+    pub fn blend_at(&self, time: f64, has_looped: bool) -> Option<BlendId> {
+        let blend = self.last_blend_by(time, has_looped);
+        let (start, seconds) = self.times_of(blend);
+        (time < start + seconds).then_some(blend)
+    }
+
+    /// What to tell of a shot that is in [`Self::unproved`].
+    pub fn unproved_note(&self, shot: usize, cause: impl Display) -> String {
+        format!("{} is played as it is drawn, and may clip: {cause}", self.describe_shot(shot))
+    }
+
+    /// What to tell of a blend whose route has failed.
+    pub fn no_way_note(&self, blend: BlendId, cause: impl Display) -> String {
+        let goal = self.incoming(blend).map_or("gameplay".into(), |shot| self.describe_shot(shot));
+        format!("the blend into {goal} is a cut instead: {cause}")
+    }
+
+    fn describe_shot(&self, index: usize) -> String {
+        match self.shots[index].name.as_str() {
+            "" => format!("shot {index}"),
+            name => format!("shot {index} ({name:?})"),
+        }
+    }
+}
+
+fn solve_actors(sequence: &Sequence) -> Result<Vec<Performer>, CinemaError> {
+    let mut performers = Vec::<Performer>::new();
+    for (index, actor) in sequence.actors.iter().enumerate() {
+        let solved = (sequence.path_of(&actor.movement).and_then(|path| path.solve()))
+            .map_err(|error| CinemaError::Path { owner: format!("actors[{index}]"), error })?;
+        let path = TimedPath { start: actor.start, duration: actor.duration.unwrap_or(solved.duration()), solved };
+
+        match performers.iter_mut().find(|performer| performer.target == actor.target) {
+            Some(performer) => performer.paths.push(path),
+            None => performers.push(Performer { target: actor.target.clone(), paths: vec![path] }),
+        }
+    }
+
+    for performer in &mut performers {
+        performer.paths.sort_by(|a, b| a.start.total_cmp(&b.start));
+    }
+    Ok(performers)
+}
+
+fn targets_of(sequence: &Sequence) -> Vec<Target> {
+    let mut targets = Vec::new();
+    for shot in &sequence.shots {
+        for target in shot.framing.subjects.iter().map(|subject| &subject.target).chain(shot.lens.targets()) {
+            if !matches!(target, Target::Point(_)) && !targets.contains(target) {
+                targets.push(target.clone());
+            }
+        }
+    }
+    targets
+}

@@ -1,0 +1,115 @@
+//! A shot whose path is solved, and its camera before any framing.
+
+use bevy::prelude::*;
+
+use super::view::{Waypoint, coasted};
+use crate::camerawork::framing::{CameraSetup, Framing};
+use crate::camerawork::lens::Lens;
+use crate::camerawork::optics::Optics;
+use crate::camerawork::shake::Shake;
+use crate::geometry::{MeshFiles, ObstacleShape};
+use crate::path::{Place, SolvedPath};
+
+/// A path whose clock is stretched and shifted onto a sequence's.
+#[derive(Clone)]
+pub(crate) struct TimedPath {
+    pub solved: SolvedPath,
+    /// In the sequence's seconds, as is the duration.
+    pub start: f64,
+    pub duration: f64,
+}
+
+impl TimedPath {
+    /// The path's seconds in one of the sequence's.
+    fn rate(&self) -> f64 {
+        if self.duration > 0.0 { self.solved.duration() / self.duration } else { 0.0 }
+    }
+
+    /// The time on the path's clock, so many seconds after the start.
+    pub(super) fn own_time(&self, since_start: f64) -> f64 {
+        self.solved.start_time() + since_start * self.rate()
+    }
+
+    /// The seconds after the start at which the path's clock shows a time.
+    pub(super) fn since_start(&self, own_time: f64) -> f64 {
+        let rate = self.rate();
+        if rate > 0.0 { (own_time - self.solved.start_time()) / rate } else { 0.0 }
+    }
+
+    /// Each marker's name, and its time on the sequence's clock.
+    pub(super) fn markers(&self) -> impl Iterator<Item = (&str, f64)> {
+        let time_of = |place: Place| self.start + self.since_start(self.solved.time_at(place));
+        self.solved.markers().iter().map(move |marker| (marker.name.as_str(), time_of(marker.at)))
+    }
+}
+
+/// Times are the seconds since it started.
+pub(crate) struct SolvedShot {
+    pub name: String,
+    pub path: TimedPath,
+    pub blend: f64,
+    pub framing: Framing,
+    pub lens: Lens,
+    pub shake: Shake,
+    /// When its path jumps.
+    pub(super) cuts: Vec<f64>,
+    /// Its path's own obstacles that stand still, which its blends avoid too.
+    pub(super) obstacles: (Vec<ObstacleShape>, MeshFiles),
+}
+
+impl SolvedShot {
+    pub fn end(&self) -> f64 {
+        self.path.start + self.path.duration
+    }
+
+    /// Whether its subjects, and not the time, say where on its path the camera is.
+    pub(super) fn rides_rail(&self, optics: &Optics) -> bool {
+        self.framing.rail_size(optics).is_some() && !self.framing.subjects.is_empty()
+    }
+
+    /// Its path, and the time on that path's clock.
+    pub(super) fn keys_at(&self, time: f64) -> (&SolvedPath, f64) {
+        (&self.path.solved, self.path.own_time(time.min(self.path.duration)))
+    }
+
+    /// The cuts of its path that have been passed. It changes just where the pose jumps.
+    pub(super) fn cuts_before(&self, time: f64) -> usize {
+        let (path, time) = self.keys_at(time);
+        path.cuts_before(Place::Time(time))
+    }
+
+    pub(super) fn waypoint_at(&self, time: f64) -> Waypoint {
+        let (path, time) = self.keys_at(time);
+        let sample = path.sample_at_time(time);
+        Waypoint { position: sample.pose.translation.into(), velocity: sample.velocity * self.path.rate() as f32 }
+    }
+
+    /// After its end it coasts to a stop, for the blend into the next shot.
+    ///
+    /// That is its own last moments reflected through its end, which keeps every rate continuous.
+    pub(super) fn setup_at(&self, time: f64, optics: &Optics) -> CameraSetup {
+        let (duration, end) = (self.path.duration, self.setup_on_path(time, optics));
+        if time <= duration {
+            return end;
+        }
+
+        let since_last_cut = duration - self.cuts.last().unwrap_or(&0.0);
+        let mirrored = self.setup_on_path(duration - coasted(time - duration, 0.5 * since_last_cut), optics);
+        let turn = end.pose.rotation * mirrored.pose.rotation.inverse();
+        CameraSetup {
+            pose: Isometry3d::new(2.0 * end.eye() - mirrored.eye(), (turn * end.pose.rotation).normalize()),
+            roll: 2.0 * end.roll - mirrored.roll,
+            ..end.with_spread(end.optics.spread.powi(2) / mirrored.optics.spread)
+        }
+    }
+
+    fn setup_on_path(&self, time: f64, optics: &Optics) -> CameraSetup {
+        let (path, time) = self.keys_at(time);
+        CameraSetup {
+            pose: path.aimed_pose_at_time(time),
+            up: path.up(),
+            roll: path.roll_at(time).unwrap_or(0.0),
+            optics: optics.with_spread(self.lens.spread(optics, Some((path, time))).unwrap_or(optics.spread)),
+        }
+    }
+}

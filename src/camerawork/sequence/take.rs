@@ -1,0 +1,169 @@
+//! One shot as it is played: its framing, stepped on a fixed grid from the shot's start.
+
+use bevy::prelude::*;
+
+use super::cast::Cast;
+use super::solved::SolvedSequence;
+use super::view::{CameraView, Waypoint};
+use crate::camerawork::framing::{CameraSetup, Composer, Group, RailTracker};
+use crate::camerawork::optics::Optics;
+use crate::camerawork::target::Target;
+
+/// A shot of more steps than this, which is a minute, takes longer ones. It bounds the time of a seek.
+const MAX_STEPS: f64 = 7200.0;
+
+/// What a shot is played among.
+#[derive(Clone, Copy)]
+pub(super) struct FilmSet<'a> {
+    pub sequence: &'a SolvedSequence,
+    pub cast: &'a Cast,
+    /// Those of the gameplay camera.
+    pub optics: Optics,
+}
+
+/// Times are the seconds since the shot started.
+#[derive(Clone, Default)]
+pub(super) struct Take {
+    pub shot: usize,
+    /// The instants of the grid that `memory` has seen. The first is at time zero.
+    instants: u32,
+    memory: TakeMemory,
+    group: Group,
+}
+
+#[derive(Clone, Copy, Default)]
+struct TakeMemory {
+    composer: Option<Composer>,
+    rail: RailTracker,
+    /// Where on its rail the camera is. The velocity is that over the last step of the grid.
+    on_rail: Option<Waypoint>,
+    cuts: usize,
+}
+
+/// A shot in one instant, from its own place.
+pub(super) struct Picture {
+    /// Where its path or its rail has the camera, before an orthographic one slides.
+    pub eye: Vec3,
+    framed: CameraSetup,
+    /// The point that it holds at its place on the screen.
+    aim: Option<Vec3>,
+    shot: usize,
+    time: f64,
+}
+
+impl Take {
+    /// Starts over, on this shot.
+    pub fn restart(&mut self, shot: usize) {
+        (self.shot, self.instants, self.memory) = (shot, 0, default());
+    }
+
+    pub fn picture_at(&mut self, time: f64, set: FilmSet) -> Picture {
+        let shot = &set.sequence.shots[self.shot];
+        if shot.framing.subjects.is_empty() {
+            let framed = shot.setup_at(time, &set.optics);
+            return Picture { eye: framed.eye(), framed, aim: None, shot: self.shot, time };
+        }
+
+        let last_instant = self.step_to(time, set);
+        let mut memory = self.memory;
+        let setup = self.follow(&mut memory, time, time - last_instant, set);
+
+        let framed = memory.composer.map_or(setup, |composer| composer.framed(&shot.framing, &setup));
+        Picture { eye: setup.eye(), framed, aim: memory.composer.map(|composer| composer.aim), shot: self.shot, time }
+    }
+
+    /// Where the camera is at a time, and how fast it goes.
+    pub fn waypoint_at(&mut self, time: f64, set: FilmSet) -> Waypoint {
+        let shot = &set.sequence.shots[self.shot];
+        if !shot.rides_rail(&set.optics) {
+            return shot.waypoint_at(time);
+        }
+        let position = self.picture_at(time, set).eye;
+        self.memory.on_rail.map_or_else(|| shot.waypoint_at(time), |last| Waypoint { position, ..last })
+    }
+
+    /// The centre of its subjects at a time.
+    pub fn center_at(&mut self, time: f64, set: FilmSet) -> Option<Vec3> {
+        let shot = &set.sequence.shots[self.shot];
+        let locate = |target: &Target| set.cast.locate(set.sequence, target, shot.path.start + time);
+        self.group.gather(&shot.framing.subjects, locate).map(|group| group.center)
+    }
+
+    /// Brings the memory to the last instant of the grid by a time, and returns that instant.
+    fn step_to(&mut self, time: f64, set: FilmSet) -> f64 {
+        // A shot goes on through the blend into the next.
+        let longest = set.sequence.shots[self.shot].path.duration + set.sequence.longest_blend;
+        let step = Composer::STEP.max(longest / MAX_STEPS);
+
+        let instants = (time.min(longest) / step) as u32 + 1;
+        if instants < self.instants {
+            self.restart(self.shot);
+        }
+
+        let mut memory = self.memory;
+        for instant in self.instants..instants {
+            self.follow(&mut memory, f64::from(instant) * step, if instant == 0 { 0.0 } else { step }, set);
+        }
+        (self.memory, self.instants) = (memory, instants);
+        (f64::from(instants - 1) * step).min(time)
+    }
+
+    /// Takes a `memory` on by so many seconds, to a time. Returns the camera then, before it is framed.
+    fn follow(&mut self, memory: &mut TakeMemory, time: f64, seconds: f64, set: FilmSet) -> CameraSetup {
+        let shot = &set.sequence.shots[self.shot];
+        let (framing, rail) = (&shot.framing, &shot.path.solved);
+        let rail_size = framing.rail_size(&set.optics);
+        let cuts = if rail_size.is_some() { 0 } else { shot.cuts_before(time) };
+        if cuts != memory.cuts {
+            *memory = TakeMemory { cuts, ..default() };
+        }
+
+        let mut setup = shot.setup_at(time, &set.optics);
+        let locate = |target: &Target| set.cast.locate(set.sequence, target, shot.path.start + time);
+        let group = self.group.gather(&framing.subjects, locate);
+
+        let on_rail = move |distance: f64| CameraSetup { pose: rail.pose_at_distance(distance), ..setup };
+        if let Some((size, group)) = rail_size.zip(group) {
+            memory.rail.follow((framing, size), group, (rail, on_rail), seconds);
+        }
+        if let Some(distance) = memory.rail.distance() {
+            setup = on_rail(distance);
+            let moved = memory.on_rail.map_or(Vec3::ZERO, |last| setup.eye() - last.position);
+            let velocity = if seconds > 0.0 { moved / seconds as f32 } else { Vec3::ZERO };
+            memory.on_rail = Some(Waypoint { position: setup.eye(), velocity });
+        }
+
+        if let Some(group) = group {
+            memory.composer.get_or_insert_with(|| Composer::new(group)).follow(framing, group, &setup, seconds);
+        }
+        setup
+    }
+}
+
+impl Picture {
+    pub fn up(&self) -> Vec3 {
+        self.framed.up
+    }
+
+    /// What the shot shows from `eye`, to which a blend or a dodge may have taken it. It still holds its subjects.
+    pub fn seen_from(&self, eye: Vec3, set: FilmSet) -> CameraView {
+        let shot = &set.sequence.shots[self.shot];
+        let rotation = match self.aim.filter(|_| !set.optics.is_orthographic) {
+            Some(aim) => self.framed.rotation_from(eye, aim, shot.framing.screen),
+            None => self.framed.pose.rotation,
+        };
+        let pose = Isometry3d::new(eye + (self.framed.eye() - self.eye), rotation);
+
+        let time = shot.path.start + self.time;
+        let locate = |target: &Target| Some(set.cast.locate(set.sequence, target, time)?.translation.into());
+        let defocus = shot.lens.defocus((pose, &set.optics), Some(shot.keys_at(self.time)), self.time, locate);
+
+        CameraView {
+            pose,
+            spread: self.framed.optics.spread,
+            defocus: defocus.unwrap_or_default(),
+            shake: shot.shake.offset_at(time),
+            gameplay_share: 0.0,
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! What a sequence does besides moving its camera.
+
+use bevy::ecs::entity::MapEntities;
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::shot::Movement;
+use crate::camerawork::target::Target;
+use crate::geometry::is_default;
+
+/// Moves an entity on a sequence's clock, by writing its `Transform`.
+///
+/// Before and after its times the entity rests at the ends of its path, or goes round if that is closed. It may have
+/// several of these, and each takes over at its start. Its [`ForwardAxis`](crate::ForwardAxis) and
+/// [`Follow2d`](crate::Follow2d) count, as on any follower.
+#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize, MapEntities)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+#[type_path = "bevy_motion_paths::cinema"]
+pub struct Actor {
+    /// Who is moved.
+    #[entities]
+    pub target: Target,
+    /// When it sets off, in the sequence's seconds.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub start: f64,
+    /// The seconds that its path's clock is stretched to. The default leaves that as it is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub duration: Option<f64>,
+    /// Where it goes.
+    pub movement: Movement,
+}
+
+impl Actor {
+    /// Sets off when the sequence starts.
+    pub fn new(target: impl Into<Target>, movement: impl Into<Movement>) -> Self {
+        Self { target: target.into(), start: 0.0, duration: None, movement: movement.into() }
+    }
+
+    /// Sets when it sets off.
+    #[must_use]
+    pub fn with_start(self, start: f64) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Sets how long it takes.
+    #[must_use]
+    pub fn with_duration(self, duration: f64) -> Self {
+        Self { duration: Some(duration), ..self }
+    }
+}
+
+/// A named time, which a sequence announces to the game.
+#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+#[type_path = "bevy_motion_paths::cinema"]
+pub struct Cue {
+    /// Its name, which need not be unique.
+    pub name: String,
+    /// In the sequence's seconds.
+    pub time: f64,
+}
+
+impl Cue {
+    /// A cue at a time.
+    pub fn new(name: impl Into<String>, time: f64) -> Self {
+        Self { name: name.into(), time }
+    }
+}

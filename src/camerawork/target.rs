@@ -1,0 +1,125 @@
+//! What a camera looks at.
+
+use bevy::ecs::entity::MapEntities;
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::error::{CinemaError, require_finite, require_not_negative};
+use crate::geometry::is_default;
+
+/// The radius of a subject that gives none: a person's head and chest, in metres.
+const DEFAULT_RADIUS: f32 = 0.5;
+
+/// An entity or a place. A `&str`, an `Entity` or a `Vec3` converts into one.
+#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize, MapEntities)]
+#[non_exhaustive]
+#[type_path = "bevy_motion_paths::cinema"]
+pub enum Target {
+    /// The entity that has this `Name`.
+    Name(String),
+    /// A point in the world. In a sequence, it is in the space of the sequence's entity.
+    Point(Vec3),
+    /// An entity, which no file can hold.
+    #[serde(skip)]
+    Entity(#[entities] Entity),
+}
+
+impl Target {
+    pub(super) fn check(&self, field: &str) -> Result<(), CinemaError> {
+        if let Self::Point(point) = *self { require_finite(point, field) } else { Ok(()) }
+    }
+}
+
+impl From<&str> for Target {
+    fn from(name: &str) -> Self {
+        Self::Name(name.into())
+    }
+}
+
+impl From<Vec3> for Target {
+    fn from(point: Vec3) -> Self {
+        Self::Point(point)
+    }
+}
+
+impl From<Entity> for Target {
+    fn from(entity: Entity) -> Self {
+        Self::Entity(entity)
+    }
+}
+
+/// A ball that a [`Framing`](crate::cinema::Framing) keeps on the screen. Whatever converts into a [`Target`] converts
+/// into one.
+#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize, MapEntities)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+#[type_path = "bevy_motion_paths::cinema"]
+pub struct Subject {
+    /// What it is.
+    #[entities]
+    pub target: Target,
+    /// From the target's origin to the ball's centre, in the target's own space.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub offset: Vec3,
+    /// In world units. The default is 0.5.
+    #[serde(default = "default_radius")]
+    pub radius: f32,
+    /// Its pull on the centre of its group. The default is 1. As it falls from 1 to 0, it also ceases to be kept in frame.
+    #[serde(default = "default_weight")]
+    pub weight: f32,
+}
+
+fn default_radius() -> f32 {
+    DEFAULT_RADIUS
+}
+
+fn default_weight() -> f32 {
+    1.0
+}
+
+impl Subject {
+    /// At a target's origin.
+    pub fn new(target: impl Into<Target>) -> Self {
+        Self { target: target.into(), offset: Vec3::ZERO, radius: default_radius(), weight: default_weight() }
+    }
+
+    /// Sets the offset, such as from the feet to the eyes.
+    #[must_use]
+    pub fn with_offset(self, offset: Vec3) -> Self {
+        Self { offset, ..self }
+    }
+
+    /// Sets the radius.
+    #[must_use]
+    pub fn with_radius(self, radius: f32) -> Self {
+        Self { radius, ..self }
+    }
+
+    /// Sets the weight.
+    #[must_use]
+    pub fn with_weight(self, weight: f32) -> Self {
+        Self { weight, ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<(), CinemaError> {
+        self.target.check("target")?;
+        require_finite(self.offset, "offset")?;
+        require_not_negative(self.radius, "radius")?;
+        require_not_negative(self.weight, "weight")
+    }
+}
+
+impl<T: Into<Target>> From<T> for Subject {
+    fn from(target: T) -> Self {
+        Self::new(target)
+    }
+}
+
+/// Where a target is between two frames. Its transforms are then near enough to be mixed entry by entry.
+pub(crate) fn between(from: Affine3A, to: Affine3A, share: f32) -> Affine3A {
+    Affine3A {
+        matrix3: from.matrix3 * (1.0 - share) + to.matrix3 * share,
+        translation: from.translation.lerp(to.translation, share),
+    }
+}

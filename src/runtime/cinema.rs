@@ -1,0 +1,40 @@
+//! Framing, lenses, shake and sequences on cameras, with the feature `camera`. It may use every other part but `plugin`.
+//!
+//! | File | What lives there |
+//! |---|---|
+//! | [`events`] | What the game is told |
+//! | [`targets`] | Finds entities by name, and watches where they are |
+//! | [`projection`] | Reads and writes a camera's zoom |
+//! | [`focus`] | What asks for a focus, and with the feature `post_process` Bevy's `DepthOfField` |
+//! | [`compose`] | A `Framing` or a `Lens` on a camera of its own |
+//! | [`rails`] | Moves such a camera along its path until its subjects fit |
+//! | [`shaking`] | Lays shake over a transform while it is propagated |
+//! | [`sequence`] | Solves and plays sequences |
+//! | `temporal` | Resets what blends one frame with the last, with the feature `post_process` |
+//! | `capture` | Renders a sequence to files, with the feature `capture` |
+//! | [`install`](mod@install) | The order of their systems |
+
+#[cfg(feature = "capture")]
+mod capture;
+mod compose;
+mod events;
+mod focus;
+mod install;
+mod projection;
+mod rails;
+mod sequence;
+mod shaking;
+mod targets;
+#[cfg(feature = "post_process")]
+mod temporal;
+
+#[cfg(feature = "capture")]
+pub use capture::{FramesRendered, RenderFrames};
+pub(super) use compose::compose_cameras;
+pub use events::{CameraCut, CinemaFailed, CuePassed, SequenceFinished, ShotStarted};
+pub(super) use install::{finish, install};
+pub(super) use rails::ride_rails;
+#[cfg(feature = "asset")]
+pub use sequence::SequenceHandle;
+pub use sequence::{PlaySequence, SkippedCues};
+pub use shaking::ShakeScale;

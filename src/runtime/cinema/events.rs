@@ -1,0 +1,99 @@
+//! What sequences and cameras tell the game.
+
+use bevy::prelude::*;
+
+use crate::camerawork::CinemaError;
+
+/// A sequence has reached a [`Cue`](crate::cinema::Cue), or a marker on one of its paths, in either direction.
+///
+/// A long frame triggers every cue that it passes, in order.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct CuePassed {
+    /// The camera that plays it.
+    pub entity: Entity,
+    /// The cue's name.
+    pub name: String,
+    /// Its time in the sequence.
+    pub time: f64,
+    /// Whether a seek or a skip has jumped over it. The gate should then still open, but with no sound.
+    pub is_skipped: bool,
+}
+
+/// Another shot is on the screen, or the blend into it has begun.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct ShotStarted {
+    /// The camera.
+    pub entity: Entity,
+    /// The shot's index.
+    pub shot: usize,
+    /// Its name.
+    pub name: String,
+}
+
+/// A sequence has made a camera's picture jump in this frame: by a cut, a seek or a skip, or as it takes the camera or
+/// gives it back.
+///
+/// With the feature `post_process`, temporal anti-aliasing and motion blur are then reset. Observe it to reset effects of
+/// your own, and trigger it when your own code makes a camera jump.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct CameraCut {
+    /// The camera.
+    pub entity: Entity,
+}
+
+impl CameraCut {
+    /// Of this camera.
+    pub fn new(entity: Entity) -> Self {
+        Self { entity }
+    }
+}
+
+/// A sequence has played to its end, or has been skipped.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct SequenceFinished {
+    /// The camera.
+    pub entity: Entity,
+    /// The sequence's entity.
+    pub sequence: Entity,
+}
+
+/// A sequence cannot be solved or played, or a camera's settings cannot be used. It is logged too.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct CinemaFailed {
+    /// The sequence's entity, or the camera.
+    pub entity: Entity,
+    /// Why.
+    pub error: CinemaError,
+}
+
+/// Logs an error, and triggers its event.
+pub(super) fn report(commands: &mut Commands, entity: Entity, error: CinemaError) {
+    commands.queue(move |world: &mut World| {
+        let name = world.get::<Name>(entity).map_or(format!("entity {entity}"), |name| format!("{:?}", name.as_str()));
+        warn!("{name}: {error}");
+        world.trigger(CinemaFailed { entity, error });
+    });
+}
+
+/// The latest fault of something, so that one which lasts is reported once.
+#[derive(Default)]
+pub(super) struct StandingFault(Option<CinemaError>);
+
+impl StandingFault {
+    pub fn update(&mut self, outcome: Result<(), CinemaError>, entity: Entity, commands: &mut Commands) {
+        let error = outcome.err();
+        if let Some(new) = error.as_ref().filter(|_| error != self.0) {
+            report(commands, entity, new.clone());
+        }
+        self.0 = error;
+    }
+
+    pub fn stands(&self) -> bool {
+        self.0.is_some()
+    }
+}

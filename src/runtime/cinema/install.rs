@@ -1,0 +1,93 @@
+//! The order of the systems for cameras. Those of a sequence always run in `PostUpdate`, once for each frame that is drawn.
+
+use bevy::prelude::*;
+use bevy::transform::TransformSystems;
+
+use super::compose::Composure;
+use super::projection::refresh_clip_matrices;
+use super::sequence::{self, PlaySequence, SequencePlayer, SequenceState};
+use super::shaking::{self, Jolts, ShakeScale, ShakeState};
+use crate::camerawork::{CinemaError, Framing, Lens, Sequence, Shake};
+use crate::runtime::camera::update_fov;
+use crate::runtime::playback::PathProgress;
+use crate::runtime::shared::{MotionPathSystems, Overlays, Velocities};
+
+pub(crate) fn install(app: &mut App) {
+    register_types(app);
+    app.init_resource::<ShakeScale>().init_resource::<Jolts>().add_observer(shaking::feel_impulse);
+    app.add_observer(sequence::forget_removed_sequence);
+    add_sequence_systems(app);
+
+    let refresh = (
+        refresh_clip_matrices::<PathProgress>,
+        refresh_clip_matrices::<Composure>,
+        refresh_clip_matrices::<SequencePlayer>,
+    );
+    let shake = MotionPathSystems::Shake;
+    app.configure_sets(
+        PostUpdate,
+        shake
+            .after(MotionPathSystems::Report)
+            .after(Overlays::Sequences)
+            .after(Velocities)
+            .before(TransformSystems::Propagate),
+    );
+    app.add_systems(
+        PostUpdate,
+        (
+            (shaking::apply_shake, refresh).chain_ignore_deferred().in_set(shake),
+            shaking::remove_shake.after(TransformSystems::Propagate).after(shake),
+        ),
+    );
+
+    #[cfg(feature = "post_process")]
+    {
+        app.add_systems(PostUpdate, super::focus::drive_depth_of_field.after(shake));
+        super::temporal::install(app);
+    }
+    #[cfg(feature = "capture")]
+    super::capture::install(app);
+}
+
+/// Adds what needs other plugins, whether those were added before ours or after.
+pub(crate) fn finish(_app: &mut App) {
+    #[cfg(feature = "asset")]
+    sequence::install_asset(_app);
+    #[cfg(feature = "capture")]
+    super::capture::link_renderer(_app);
+}
+
+fn add_sequence_systems(app: &mut App) {
+    // Actors move before followers, which may face them. The camera comes after those, which it may frame.
+    let actors = (
+        sequence::solve_sequences.run_if(any_with_component::<SequenceState>),
+        sequence::advance_sequences.run_if(any_with_component::<PlaySequence>),
+    );
+    let cameras = (sequence::direct_cameras, sequence::overlay_views).chain_ignore_deferred();
+
+    app.add_systems(First, sequence::remove_views.before(Overlays::Leaves)).add_systems(
+        PostUpdate,
+        (
+            actors.chain().after(MotionPathSystems::Solve).before(MotionPathSystems::Follow).before(Overlays::Leaves),
+            (cameras.run_if(any_with_component::<SequencePlayer>).in_set(Overlays::Sequences))
+                .in_set(MotionPathSystems::Report)
+                .after(Overlays::Leaves)
+                .after_ignore_deferred(update_fov)
+                .before_ignore_deferred(Velocities),
+        ),
+    );
+}
+
+fn register_types(app: &mut App) {
+    app.register_type::<Sequence>()
+        .register_type::<PlaySequence>()
+        .register_type::<CinemaError>()
+        .register_type::<Framing>()
+        .register_type::<Lens>()
+        .register_type::<Shake>()
+        .register_type::<ShakeScale>()
+        .register_required_components::<Sequence, SequenceState>()
+        .register_required_components::<Framing, Composure>()
+        .register_required_components::<Lens, Composure>()
+        .register_required_components::<Shake, ShakeState>();
+}

@@ -1,0 +1,40 @@
+//! Solves sequences, and plays them on cameras.
+//!
+//! | File | What lives there |
+//! |---|---|
+//! | [`solving`] | Solves a sequence when it or the level changes |
+//! | `asset` | Sequence files as assets, with the feature `asset` |
+//! | [`binding`] | The entities of its targets and actors |
+//! | [`routes`] | Finds each blend's way shortly before it is needed |
+//! | [`player`] | What a camera remembers while it plays one |
+//! | [`play`] | [`PlaySequence`], which orders that |
+//! | [`clock`] | Moves its time on, with its cues and its actors |
+//! | [`foresee`] | Where the camera is about to go, for dodging |
+//! | [`direct`] | Works out the view, and announces shots, cuts and the end |
+//! | [`overlay`] | Lays that view over the game's own camera |
+//!
+//! The game's camera system runs on throughout. The view is laid over what that writes late in the frame, and taken off at
+//! the start of the next. So the game never has to yield, and both blends have a live camera at their other end.
+
+#[cfg(feature = "asset")]
+mod asset;
+mod binding;
+mod clock;
+mod direct;
+mod foresee;
+mod overlay;
+mod play;
+mod player;
+mod routes;
+mod solving;
+
+#[cfg(feature = "asset")]
+pub use asset::SequenceHandle;
+#[cfg(feature = "asset")]
+pub(super) use asset::install_asset;
+pub(super) use clock::advance_sequences;
+pub(super) use direct::direct_cameras;
+pub(super) use overlay::{overlay_views, remove_views};
+pub use play::{PlaySequence, SkippedCues};
+pub(super) use player::SequencePlayer;
+pub(super) use solving::{SequenceState, forget_removed_sequence, solve_sequences};

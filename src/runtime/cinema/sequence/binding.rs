@@ -1,0 +1,105 @@
+//! The entities that a sequence's targets and actors stand for.
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use crate::camerawork::{Cast, CastPlace, CinemaError, SolvedSequence, Target};
+use crate::runtime::cinema::targets::{TargetFault, TargetFinder, TargetWatch};
+use crate::runtime::pose::{Follow2d, ForwardAxis, ParentSpace, model_rotation};
+use crate::runtime::shared::{Hierarchy, rotation_of};
+
+/// How the models of actors are turned.
+pub(super) type Models<'w, 's> = Query<'w, 's, (Option<&'static ForwardAxis>, Has<Follow2d>)>;
+
+/// What turns an entity's front to where its path faces, and whether it is a sprite.
+fn model_of(models: &Models, entity: Entity) -> (Quat, bool) {
+    let (front, is_sprite) = models.get(entity).unwrap_or_default();
+    (front.map_or(Quat::IDENTITY, |front| model_rotation(*front.0, is_sprite)), is_sprite)
+}
+
+pub(super) struct Binding {
+    /// One for each of the sequence's targets.
+    targets: Vec<TargetWatch>,
+    /// One for each of its performers.
+    actors: Vec<TargetWatch>,
+    /// A target that has no entity stays at its stand-in, or where it was last seen.
+    pub cast: Cast,
+}
+
+impl Binding {
+    pub fn new(sequence: &SolvedSequence) -> Self {
+        Self {
+            targets: sequence.targets.iter().map(TargetWatch::new).collect(),
+            actors: sequence.performers.iter().map(|performer| TargetWatch::new(&performer.target)).collect(),
+            cast: Cast::without_game(sequence),
+        }
+    }
+
+    /// Looks for the entities that it lacks.
+    pub fn bind(&mut self, finder: &TargetFinder, scope: Entity) {
+        for watch in self.actors.iter_mut().chain(&mut self.targets) {
+            watch.bind(finder, scope);
+        }
+    }
+
+    /// Whether every name has its entity, or else a stand-in.
+    pub fn check(&self, sequence: &SolvedSequence) -> Result<(), CinemaError> {
+        let has_stand_in =
+            |target: &Target| matches!(target, Target::Name(name) if sequence.stand_ins.contains_key(name));
+        let faults = self.actors.iter().chain(&self.targets).filter_map(|watch| Some((watch.fault?, &watch.target)));
+        let mut faults = faults.filter(|&(fault, target)| !(fault == TargetFault::Missing && has_stand_in(target)));
+        faults.next().map_or(Ok(()), |(fault, target)| Err(fault.of(target)))
+    }
+
+    pub fn actors(&self) -> impl Iterator<Item = Entity> + '_ {
+        self.actors.iter().filter_map(|watch| watch.entity)
+    }
+
+    /// Puts each actor where it is at a time. `frame` leads from the sequence's space to the world's.
+    pub fn place_actors(
+        &self,
+        (sequence, frame): (&SolvedSequence, Isometry3d),
+        time: f64,
+        models: &Models,
+        access: &mut ParamSet<(Hierarchy, Query<&mut Transform>)>,
+    ) {
+        for (performer, watch) in sequence.performers.iter().zip(&self.actors) {
+            let Some(entity) = watch.entity else { continue };
+            let (parent, (model, is_sprite)) = (access.p0().parent_space(entity), model_of(models, entity));
+            let mut transforms = access.p1();
+            let Ok(mut transform) = transforms.get_mut(entity) else { continue };
+
+            let pose = frame * performer.pose_at(time, is_sprite) * Isometry3d::from_rotation(model);
+            let mut new = ParentSpace::new(&parent).posed(*transform, pose);
+            new.scale = performer.scale_at(time).unwrap_or(new.scale);
+            if is_sprite {
+                new.translation.z = transform.translation.z;
+            }
+            if new.is_finite() {
+                transform.set_if_neq(new);
+            }
+        }
+    }
+
+    /// Notes where the targets are in this frame, over which the sequence has gone between these `times`.
+    pub fn observe(&mut self, times: [f64; 2], frame: Isometry3d, hierarchy: &Hierarchy, models: &Models) {
+        self.cast.times = times;
+        for (watch, place) in self.targets.iter_mut().zip(&mut self.cast.places) {
+            watch.observe(hierarchy, frame.inverse().into());
+            let carried = watch.entity.and_then(|entity| carried_place(entity, &self.actors, hierarchy, models));
+            *place = carried.or(watch.places.map(CastPlace::Seen)).unwrap_or(*place);
+        }
+    }
+}
+
+/// The place of an entity that is an actor, or is below one.
+fn carried_place(entity: Entity, actors: &[TargetWatch], hierarchy: &Hierarchy, models: &Models) -> Option<CastPlace> {
+    let (performer, actor) = hierarchy
+        .self_and_ancestors(entity)
+        .find_map(|(above, _)| Some((actors.iter().position(|watch| watch.entity == Some(above))?, above)))?;
+
+    let (of_actor, (model, is_sprite)) = (hierarchy.world(actor)?, model_of(models, actor));
+    let to_actor = Isometry3d::new(of_actor.translation, rotation_of(&of_actor)).inverse();
+    let relative = Affine3A::from(Isometry3d::from_rotation(model) * to_actor) * hierarchy.world(entity)?;
+    relative.is_finite().then_some(CastPlace::Carried { performer, is_sprite, relative })
+}

@@ -1,0 +1,190 @@
+//! Starts sequences and moves their clocks on, with their cues and their actors.
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use super::binding::{Binding, Models};
+use super::play::{PlaySequence, SkippedCues};
+use super::player::{SequencePlayer, SequenceRun};
+use super::solving::SequenceState;
+use crate::camerawork::{CinemaError, Cue};
+use crate::runtime::cinema::events::{CuePassed, report};
+use crate::runtime::cinema::targets::TargetFinder;
+use crate::runtime::shared::{Clocks, Hierarchy, rotation_of};
+
+/// The most whole laps of one frame whose cues are triggered. It bounds the time of a frame at an absurd rate.
+const MAX_LAPS_IN_A_FRAME: f64 = 100.0;
+
+#[derive(SystemParam)]
+pub(crate) struct SequenceShelf<'w, 's> {
+    sequences: Query<'w, 's, (&'static SequenceState, Option<&'static CinemaError>)>,
+    finder: TargetFinder<'w, 's>,
+}
+
+pub(crate) fn advance_sequences(
+    mut commands: Commands,
+    mut cameras: Query<(Entity, &mut PlaySequence, &mut SequencePlayer)>,
+    mut access: ParamSet<(Hierarchy, Query<&mut Transform>)>,
+    (shelf, models, clocks): (SequenceShelf, Models, Clocks),
+) {
+    for (camera, mut play, mut player) in &mut cameras {
+        let is_held_back = std::mem::take(&mut player.is_held_back);
+        if player.run.as_ref().is_some_and(|run| run.sequence != play.sequence) {
+            player.start_over();
+            (play.time, play.is_finished) = (0.0, false);
+        }
+        if !shelf.sequences.contains(play.sequence) {
+            commands.entity(camera).try_remove::<PlaySequence>();
+            report(
+                &mut commands,
+                camera,
+                CinemaError::MissingEntity { entity: play.sequence, role: "sequence".into() },
+            );
+            continue;
+        }
+
+        if player.run.is_none() {
+            let run = shelf.prepare(camera, &play, &mut player, &mut commands);
+            player.can_start = run.is_some();
+            player.run = run.filter(|_| !is_held_back);
+        }
+        let player = &mut *player;
+        let Some(run) = &mut player.run else { continue };
+        if let Some(checked) = shelf.keep_up(run) {
+            player.fault.update(checked, camera, &mut commands);
+        }
+
+        let seconds = clocks.of_frame().on_clock(play.real_time);
+        SequenceClock { camera, play: &mut play, run, commands: &mut commands }.advance(seconds);
+
+        // Once it has finished, the actors are the game's again.
+        if !play.is_finished {
+            let world = access.p0().world(play.sequence).unwrap_or_default();
+            let frame = Isometry3d::new(world.translation, rotation_of(&world));
+            run.stage.binding.place_actors((&run.stage.production.solved, frame), play.time, &models, &mut access);
+        }
+    }
+}
+
+impl SequenceShelf<'_, '_> {
+    /// A run, once the sequence is solved and has all its entities.
+    fn prepare(
+        &self,
+        camera: Entity,
+        play: &PlaySequence,
+        player: &mut SequencePlayer,
+        commands: &mut Commands,
+    ) -> Option<SequenceRun> {
+        let (state, error) = self.sequences.get(play.sequence).ok()?;
+        let Some(production) = &state.production else {
+            player.fault.update(error.cloned().map_or(Ok(()), Err), camera, commands);
+            return None;
+        };
+        // A level that never stops changing must not keep it waiting.
+        if state.is_pending && state.solves == *player.solves_at_order.get_or_insert(state.solves) {
+            return None;
+        }
+
+        let mut binding = Binding::new(&production.solved);
+        binding.bind(&self.finder, play.sequence);
+        player.fault.update(binding.check(&production.solved), camera, commands);
+        (!player.fault.stands()).then(|| SequenceRun::new(play.sequence, production.clone(), binding))
+    }
+
+    /// Takes in any edit, and finds entities that have come. After an edit, it tells whether they are all there.
+    fn keep_up(&self, run: &mut SequenceRun) -> Option<Result<(), CinemaError>> {
+        let latest = self.sequences.get(run.sequence).ok().and_then(|(state, _)| state.production.as_ref());
+        let edited = latest.filter(|latest| latest.edition != run.stage.production.edition);
+        if let Some(production) = edited {
+            run.take_edit(production.clone());
+        }
+
+        run.stage.binding.bind(&self.finder, run.sequence);
+        edited.map(|production| run.stage.binding.check(&production.solved))
+    }
+}
+
+struct SequenceClock<'a, 'w, 's> {
+    camera: Entity,
+    play: &'a mut PlaySequence,
+    run: &'a mut SequenceRun,
+    commands: &'a mut Commands<'w, 's>,
+}
+
+impl SequenceClock<'_, '_, '_> {
+    fn advance(&mut self, seconds: f64) {
+        let solved = &self.run.stage.production.solved;
+        let end = self.play.last_time(solved);
+        let (is_new, step) = (std::mem::take(&mut self.run.is_new), self.play.pace() * seconds);
+        self.run.has_wrapped = false;
+
+        // An edit may have shortened it, and a saved world may hold any time.
+        self.play.time = self.play.time.max(0.0).min(solved.duration());
+        if is_new && self.play.rate < 0.0 && self.play.time == 0.0 {
+            self.play.time = end;
+        }
+
+        if let Some((time, cues)) = self.play.jump.take() {
+            self.jump_to(time.clamp(0.0, end), cues);
+        } else if is_new {
+            self.play_to(self.play.time, false);
+        } else if step != 0.0 && !self.run.has_jumped {
+            self.play_on(step, if self.play.looping { end.next_up() } else { end });
+        }
+    }
+
+    fn jump_to(&mut self, time: f64, cues: SkippedCues) {
+        let has_moved = time != self.play.time || self.run.last.is_none();
+        if cues == SkippedCues::Fire {
+            self.play_to(time, true);
+        } else if has_moved {
+            // To land on the very end is to skip what happens there too.
+            let is_at_end =
+                time == if self.play.rate < 0.0 { 0.0 } else { self.run.stage.production.solved.duration() };
+            (self.play.time, self.run.is_on_threshold) = (time, !is_at_end);
+        }
+        if has_moved {
+            self.play.is_finished = false;
+            self.run.jump();
+        }
+    }
+
+    fn play_on(&mut self, step: f64, end: f64) {
+        let (from, goal) = (self.play.time, self.play.time + step);
+        let laps = (goal / end).floor().abs();
+        if !self.play.looping || laps == 0.0 {
+            self.play_to(goal.clamp(0.0, end), false);
+            self.play.is_finished &= self.play.time == from;
+            return;
+        }
+
+        let [entry, exit] = if step > 0.0 { [0.0, end] } else { [end, 0.0] };
+        for _ in 0..laps.min(MAX_LAPS_IN_A_FRAME) as u32 {
+            self.play_to(exit, false);
+            (self.play.time, self.run.is_on_threshold) = (entry, true);
+        }
+        self.play_to(goal.rem_euclid(end), false);
+        (self.run.stage.has_looped, self.run.has_wrapped, self.play.is_finished) = (true, true, false);
+    }
+
+    /// Goes to a time, and triggers the cues on the way.
+    fn play_to(&mut self, to: f64, is_skipped: bool) {
+        let from = std::mem::replace(&mut self.play.time, to);
+        let includes_start = std::mem::take(&mut self.run.is_on_threshold);
+
+        let cues = &self.run.stage.production.solved.cues;
+        let (first, after) =
+            (cues.partition_point(|cue| cue.time < from.min(to)), cues.partition_point(|cue| cue.time <= from.max(to)));
+        let passed = cues[first..after].iter().filter(|cue| includes_start || cue.time != from);
+
+        let announce = |cue: &Cue| {
+            self.commands.trigger(CuePassed {
+                entity: self.camera,
+                name: cue.name.clone(),
+                time: cue.time,
+                is_skipped,
+            });
+        };
+        if to < from { passed.rev().for_each(announce) } else { passed.for_each(announce) }
+    }
+}

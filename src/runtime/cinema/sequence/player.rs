@@ -1,0 +1,149 @@
+//! What a camera remembers while it plays a sequence.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use super::binding::Binding;
+use super::routes::RouteSearches;
+use super::solving::Production;
+use crate::camerawork::{BlendId, BlendRoute, Coast, Optics, Playhead, SequenceScene};
+use crate::math::RigidMotion;
+use crate::runtime::cinema::events::StandingFault;
+use crate::runtime::cinema::focus::FocusState;
+use crate::runtime::cinema::shaking::ShakeState;
+use crate::runtime::departure::CameraDodge;
+use crate::runtime::shared::PoseOverride;
+
+/// It outlasts a `PlaySequence`, so that the next can start from what is on the screen.
+#[derive(Component, Default)]
+#[require(Transform, FocusState, ShakeState, PoseOverride)]
+pub(crate) struct SequencePlayer {
+    /// `None` until its sequence is solved and has all its entities.
+    pub(super) run: Option<SequenceRun>,
+    /// The count of the sequence's solves when it began to wait. It waits for one more at most.
+    pub(super) solves_at_order: Option<u64>,
+    pub(super) fault: StandingFault,
+    /// Whether it could start, and whether something keeps it from that in this frame.
+    pub(in crate::runtime::cinema) can_start: bool,
+    pub(in crate::runtime::cinema) is_held_back: bool,
+
+    /// The view in the world, with its rates. `None` leaves the camera to the game.
+    pub(super) shown: Option<Coast>,
+    /// Whether that has jumped in this frame.
+    pub(super) has_cut: bool,
+    /// The game's own transform and zoom, and then those that lie over them.
+    pub(super) overlaid: Option<[(Transform, Option<f32>); 2]>,
+}
+
+impl SequencePlayer {
+    /// Drops the run, and keeps what is on the screen.
+    pub(super) fn start_over(&mut self) {
+        (self.run, self.solves_at_order, self.fault, self.can_start) = default();
+    }
+
+    #[cfg(feature = "capture")]
+    pub(in crate::runtime::cinema) fn has_started(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.last.is_some())
+    }
+
+    #[cfg(feature = "capture")]
+    pub(in crate::runtime::cinema) fn has_looped(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.stage.has_looped)
+    }
+}
+
+/// What was on the screen in the last frame.
+#[derive(Clone, Copy)]
+pub(super) struct ShownMoment {
+    pub time: f64,
+    /// As `Footage` has it.
+    pub place: (BlendId, usize),
+    /// From the sequence's space to the world's.
+    pub frame: RigidMotion,
+}
+
+/// What a run's views depend on besides the time.
+pub(super) struct SequenceStage {
+    pub production: Arc<Production>,
+    pub binding: Binding,
+    pub routes: BTreeMap<BlendId, BlendRoute>,
+    /// The gameplay camera in the sequence's space, as is the view that the first shot blends from.
+    pub gameplay: Option<Coast>,
+    pub opening: Option<Coast>,
+    pub has_looped: bool,
+}
+
+impl SequenceStage {
+    pub fn scene(&self, optics: Optics, dodge: Vec3) -> SequenceScene<'_> {
+        SequenceScene {
+            sequence: &self.production.solved,
+            cast: &self.binding.cast,
+            optics,
+            gameplay: self.gameplay.map(|gameplay| gameplay.view),
+            opening: self.opening,
+            has_looped: self.has_looped,
+            routes: &self.routes,
+            dodge,
+        }
+    }
+}
+
+/// One playing of one sequence.
+pub(super) struct SequenceRun {
+    pub sequence: Entity,
+    pub stage: SequenceStage,
+    pub playhead: Playhead,
+    pub searches: RouteSearches,
+    pub dodge: CameraDodge,
+
+    /// Whether its clock is yet to be set.
+    pub is_new: bool,
+    /// `None` until it has first been shown.
+    pub last: Option<ShownMoment>,
+    /// Its time has been set, and not yet shown. The clock waits meanwhile.
+    pub has_jumped: bool,
+    /// A cue at the very time that it is at is still to come.
+    pub is_on_threshold: bool,
+    /// It has gone across the seam of its loop in this frame.
+    pub has_wrapped: bool,
+}
+
+impl SequenceRun {
+    pub fn new(sequence: Entity, production: Arc<Production>, binding: Binding) -> Self {
+        Self {
+            sequence,
+            stage: SequenceStage {
+                production,
+                binding,
+                routes: default(),
+                gameplay: None,
+                opening: None,
+                has_looped: false,
+            },
+            playhead: default(),
+            searches: default(),
+            dodge: default(),
+            is_new: true,
+            last: None,
+            has_jumped: true,
+            is_on_threshold: true,
+            has_wrapped: false,
+        }
+    }
+
+    /// Forgets how it got to its time.
+    pub fn jump(&mut self) {
+        self.has_jumped = true;
+        self.playhead.reset();
+        self.searches.review_all();
+    }
+
+    /// Carries on with the sequence as it has been edited.
+    pub fn take_edit(&mut self, production: Arc<Production>) {
+        (self.stage.binding, self.stage.production) = (Binding::new(&production.solved), production);
+        (self.playhead, self.stage.routes, self.searches) = default();
+        self.jump();
+    }
+}

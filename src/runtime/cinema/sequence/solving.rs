@@ -1,0 +1,176 @@
+//! Solves a sequence when it changes, and again when what stands still round its shots has.
+
+use std::sync::Arc;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy::tasks::AsyncComputeTaskPool;
+
+use crate::camerawork::{CinemaError, Sequence, SolvedSequence};
+use crate::geometry::LARGEST_COORDINATE;
+use crate::math::RigidMotion;
+use crate::path::PathError;
+use crate::runtime::cinema::events::report;
+use crate::runtime::cinema::targets::TargetFinder;
+use crate::runtime::shared::{Hierarchy, Job, with_name};
+use crate::runtime::solve::{AvoidObstacles, SolveMode, StillObstacles, WorldObstacles};
+
+/// A solved sequence, and the world that it was solved in.
+pub(super) struct Production {
+    pub solved: SolvedSequence,
+    pub avoid: AvoidObstacles,
+    pub obstacles: StillObstacles,
+    /// It changes when the sequence is edited, and not when the world moves.
+    pub edition: u64,
+}
+
+/// The plugin keeps it beside each [`Sequence`], and each handle of one.
+#[derive(Component, Default)]
+pub(crate) struct SequenceState {
+    /// The latest that has succeeded.
+    pub(super) production: Option<Arc<Production>>,
+    job: Option<Job<Result<Production, CinemaError>>>,
+    is_edited: bool,
+    edition: u64,
+    /// The world cannot make a solve fail, so only an edit can mend one that has.
+    has_failed: bool,
+    /// Its place, and the count of the changes to what stands still, when those were last compared.
+    compared: Option<(RigidMotion, u64)>,
+    /// How many solves have ended.
+    pub(super) solves: u64,
+    /// Whether a camera has shown it since the last look. The camera then sees to what changes in the world.
+    pub(super) is_playing: bool,
+    pub(super) is_pending: bool,
+}
+
+/// What it takes to gather the obstacles of a sequence.
+#[derive(SystemParam)]
+pub(crate) struct SequenceWorld<'w, 's> {
+    pub(super) finder: TargetFinder<'w, 's>,
+    pub(super) hierarchy: Hierarchy<'w, 's>,
+    pub(super) obstacles: Res<'w, WorldObstacles>,
+    mode: Res<'w, SolveMode>,
+    cameras: Query<'w, 's, (), With<Camera>>,
+    names: Query<'w, 's, &'static Name>,
+}
+
+impl SequenceWorld<'_, '_> {
+    /// From a sequence's space to the world's. It has no scale.
+    pub(super) fn frame_of(&self, sequence: Entity) -> RigidMotion {
+        let frame = self.hierarchy.precise_world(sequence).map(RigidMotion::within);
+        frame.filter(RigidMotion::is_finite).unwrap_or(RigidMotion::IDENTITY)
+    }
+
+    /// All that stands still, but for actors, which are about to move, and what cameras carry.
+    pub(super) fn still_obstacles(&self, sequence: Entity, avoid: AvoidObstacles, actors: &[Entity]) -> StillObstacles {
+        let is_left_out = |holder: Entity| {
+            self.finder.line_of(holder).any(|above| actors.contains(&above) || self.cameras.contains(above))
+        };
+        StillObstacles::gather((sequence, self.frame_of(sequence)), avoid, &self.obstacles, is_left_out)
+    }
+
+    /// Starts a solve: on another thread if it `may_be_slow` and the game allows that.
+    pub(super) fn start<T: Send + 'static>(
+        &self,
+        may_be_slow: bool,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Job<T> {
+        Job::start(AsyncComputeTaskPool::try_get().filter(|_| may_be_slow && *self.mode == SolveMode::Background), work)
+    }
+
+    /// An error's text, with the name of any obstacle at fault.
+    pub(super) fn describe(&self, error: &PathError) -> String {
+        with_name(error, error.obstacle_entity().and_then(|obstacle| Some((obstacle, self.names.get(obstacle).ok()?))))
+    }
+}
+
+pub(crate) fn solve_sequences(
+    mut commands: Commands,
+    mut sequences: Query<(Entity, Ref<Sequence>, Option<&AvoidObstacles>, &mut SequenceState)>,
+    world: SequenceWorld,
+) {
+    for (entity, sequence, avoid, mut state) in &mut sequences {
+        let avoid = avoidance_of(&sequence, avoid);
+        state.is_edited |= sequence.is_changed();
+
+        let waits_for_meshes = avoid.layers & world.obstacles.loading_layers != 0;
+        let is_playing = std::mem::take(&mut state.is_playing);
+        if state.job.is_none() && !waits_for_meshes && (state.is_edited || !is_playing) {
+            state.start_if_outdated(entity, &sequence, avoid, &world);
+        }
+
+        if let Some(outcome) = state.job.as_mut().and_then(Job::poll) {
+            (state.job, state.solves) = (None, state.solves + 1);
+            state.publish(outcome, entity, &world, &mut commands);
+        }
+        state.is_pending = state.is_edited || state.job.is_some() || waits_for_meshes;
+    }
+}
+
+/// Removes what the plugin keeps beside a [`Sequence`], unless the entity has been given another meanwhile.
+pub(crate) fn forget_removed_sequence(removed: On<Remove, Sequence>, mut commands: Commands) {
+    let entity = removed.entity;
+    commands.queue(move |world: &mut World| {
+        if let Ok(mut holder) = world.get_entity_mut(entity)
+            && !holder.contains::<Sequence>()
+        {
+            holder.remove::<(SequenceState, CinemaError)>();
+        }
+    });
+}
+
+fn avoidance_of(sequence: &Sequence, own: Option<&AvoidObstacles>) -> AvoidObstacles {
+    let mut avoid = own.copied().unwrap_or_default();
+    avoid.clearance = sequence.clearance.max(avoid.clearance).clamp(0.0, LARGEST_COORDINATE);
+    if avoid.clearance > 0.0 { avoid } else { avoid.with_layers(0) }
+}
+
+impl SequenceState {
+    fn start_if_outdated(&mut self, entity: Entity, sequence: &Sequence, avoid: AvoidObstacles, world: &SequenceWorld) {
+        let last = self.production.as_ref().filter(|last| !self.is_edited && last.avoid == avoid);
+        let now = Some((world.frame_of(entity), world.obstacles.still_changes));
+        let is_flawed = self.has_failed && !self.is_edited;
+        if is_flawed || (std::mem::replace(&mut self.compared, now) == now && last.is_some()) {
+            return;
+        }
+
+        let actors = sequence.actors.iter().filter_map(|actor| world.finder.find(&actor.target, entity).ok());
+        let obstacles = world.still_obstacles(entity, avoid, &actors.collect::<Vec<_>>());
+        if last.is_some_and(|last| obstacles.is_same_as(&last.obstacles, last.solved.region)) {
+            return;
+        }
+
+        let (sequence, may_be_slow) = (sequence.clone(), !obstacles.is_empty() || !sequence.is_cheap_to_solve());
+        self.edition += u64::from(std::mem::take(&mut self.is_edited));
+        let edition = self.edition;
+        self.job = Some(world.start(may_be_slow, move || {
+            let solved = SolvedSequence::new(&sequence, &obstacles.surroundings())?;
+            Ok(Production { solved, avoid, obstacles, edition })
+        }));
+    }
+
+    /// An error leaves the last good production in place.
+    fn publish(
+        &mut self,
+        outcome: Result<Production, CinemaError>,
+        entity: Entity,
+        world: &SequenceWorld,
+        commands: &mut Commands,
+    ) {
+        self.has_failed = outcome.is_err();
+        match outcome {
+            Ok(production) => {
+                let known = self.production.as_ref().map_or(&[][..], |last| &last.solved.unproved);
+                for (shot, error) in production.solved.unproved.iter().filter(|unproved| !known.contains(unproved)) {
+                    warn!("{}", production.solved.unproved_note(*shot, world.describe(error)));
+                }
+                self.production = Some(Arc::new(production));
+                commands.entity(entity).try_remove::<CinemaError>();
+            }
+            Err(error) => {
+                commands.entity(entity).try_insert(error.clone());
+                report(commands, entity, error);
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Lays shake over a transform just before it is propagated, and takes it off just after.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use bevy::ecs::query::QueryData;
+use bevy::math::DVec3;
+use bevy::prelude::*;
+
+use super::events::StandingFault;
+use super::projection::optics_of;
+use crate::camerawork::{Impulse, Optics, Shake, ShakeOffset};
+use crate::geometry::AabbExt;
+use crate::math::{smoothstep, soft_limit};
+use crate::runtime::pose::ParentSpace;
+use crate::runtime::shared::{Hierarchy, rotation_of};
+use crate::runtime::solve::{ObstaclePiece, WorldObstacles};
+
+/// A new [`Shake`] sets in over this many seconds, so that the picture does not jump.
+const FADE_IN_SECONDS: f64 = 0.3;
+
+/// The distance to the near plane of an entity that has no perspective projection. It is Bevy's default.
+const USUAL_NEAR: f32 = 0.1;
+
+/// A factor on all shake and all impulses. Set it to zero for players who turn them off.
+#[derive(Resource, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Resource, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_motion_paths::cinema"]
+pub struct ShakeScale(pub f32);
+
+impl Default for ShakeScale {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
+
+/// The impulses that the game has triggered, each with its time on this clock.
+#[derive(Resource, Default)]
+pub(super) struct Jolts {
+    clock: f64,
+    impulses: Vec<Impulse>,
+}
+
+pub(super) fn feel_impulse(impulse: On<Impulse>, mut jolts: ResMut<Jolts>) {
+    let mut impulse = *impulse.event();
+    impulse.time += jolts.clock;
+    match impulse.check() {
+        Ok(()) => jolts.impulses.push(impulse),
+        Err(error) => warn!("an impulse is ignored: {error}"),
+    }
+}
+
+#[derive(Component, Default)]
+#[require(Transform)]
+pub(crate) struct ShakeState {
+    /// A sequence's shake, and the share of the picture that is still the gameplay camera's.
+    pub(super) of_sequence: Option<(ShakeOffset, f32)>,
+    /// The seconds for which it has had its own.
+    age: f64,
+    fault: StandingFault,
+    /// The transform as it was, and as it is while it is shaken.
+    transforms: Option<[Transform; 2]>,
+}
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(super) struct ShakenCamera {
+    entity: Entity,
+    state: &'static mut ShakeState,
+    shake: Option<Ref<'static, Shake>>,
+    projection: Option<&'static Projection>,
+}
+
+impl ShakenCameraItem<'_, '_> {
+    fn offset_at(&mut self, eye: Vec3, jolts: &Jolts, seconds: f64) -> ShakeOffset {
+        let state = &mut *self.state;
+        let (of_sequence, own_share) = state.of_sequence.unwrap_or((default(), 1.0));
+        let Some(shake) = self.shake.as_ref().filter(|_| !state.fault.stands()) else {
+            state.age = 0.0;
+            return of_sequence;
+        };
+
+        state.age += seconds;
+        let noise = shake.offset_at(state.age) * (own_share * smoothstep(state.age / FADE_IN_SECONDS) as f32);
+        jolts.impulses.iter().fold(of_sequence + noise, |sum, impulse| sum + impulse.offset_at(jolts.clock, eye))
+    }
+}
+
+pub(super) fn apply_shake(
+    mut commands: Commands,
+    mut cameras: Query<ShakenCamera>,
+    mut access: ParamSet<(Hierarchy, Query<&mut Transform>)>,
+    (time, scale, obstacles): (Res<Time>, Res<ShakeScale>, Res<WorldObstacles>),
+    mut jolts: ResMut<Jolts>,
+) {
+    jolts.clock += time.delta_secs_f64();
+    let now = jolts.clock;
+    jolts.impulses.retain(|impulse| !impulse.is_over(now));
+
+    for mut camera in &mut cameras {
+        if let Some(shake) = camera.shake.as_ref().filter(|shake| shake.is_changed()) {
+            camera.state.fault.update(
+                shake.check().map_err(|error| error.within("Shake")),
+                camera.entity,
+                &mut commands,
+            );
+        }
+
+        let hierarchy = access.p0();
+        let Some(world) = hierarchy.world(camera.entity) else { continue };
+        let pose = Isometry3d::new(world.translation, rotation_of(&world));
+        let mut offset = camera.offset_at(pose.translation.into(), &jolts, time.delta_secs_f64()) * scale.0;
+        if offset == ShakeOffset::default() {
+            continue;
+        }
+
+        let optics = optics_of(camera.projection);
+        if optics.is_orthographic {
+            offset = offset.flattened(&optics);
+        } else {
+            let is_own = |piece: &ObstaclePiece| {
+                hierarchy.self_and_ancestors(piece.holder).any(|(above, _)| above == camera.entity)
+            };
+            let (kept, reach) = (near_plane_radius(camera.projection, &optics), offset.position.length());
+            let room = room_at(pose.translation.as_dvec3(), kept + 2.0 * reach, &obstacles, is_own) - kept;
+            let room = room.max(0.0);
+            offset.position = offset.position.normalize_or_zero() * soft_limit(reach, [0.5 * room, room]);
+        }
+
+        let parent = ParentSpace::new(&hierarchy.parent_space(camera.entity));
+        let mut transforms = access.p1();
+        let Ok(mut transform) = transforms.get_mut(camera.entity) else { continue };
+        let shaken = parent.posed(*transform, offset.applied_to(pose));
+        if shaken.is_finite() {
+            camera.state.transforms = Some([std::mem::replace(&mut *transform, shaken), shaken]);
+        }
+    }
+}
+
+pub(super) fn remove_shake(mut cameras: Query<(&mut ShakeState, &mut Transform)>) {
+    for (mut state, mut transform) in &mut cameras {
+        if let Some([own, _]) = state.transforms.take().filter(|[_, shaken]| *transform == *shaken) {
+            *transform = own;
+        }
+    }
+}
+
+/// The distance to the corners of the near plane. However the camera turns, that plane stays within this ball.
+fn near_plane_radius(projection: Option<&Projection>, optics: &Optics) -> f32 {
+    let near = if let Some(Projection::Perspective(lens)) = projection { lens.near } else { USUAL_NEAR };
+    near * optics.on_plane(Vec2::ZERO).extend(1.0).length()
+}
+
+/// The distance to the nearest obstacle, up to `most`. One that the point is inside, such as the player's body, does not count.
+fn room_at(point: DVec3, most: f32, obstacles: &WorldObstacles, is_exempt: impl Fn(&ObstaclePiece) -> bool) -> f32 {
+    let most = f64::from(most);
+    let near = obstacles.all().filter(|piece| piece.bounds.is_none_or(|bounds| bounds.distance_to(point) < most));
+    let gap_to = |piece: &ObstaclePiece| {
+        // A game's distance function may panic, which the paths that avoid it report.
+        catch_unwind(AssertUnwindSafe(|| Some(piece.collider()?.distance(piece.pose().undo(point), most).distance)))
+            .ok()?
+    };
+    near.filter(|piece| !is_exempt(piece)).filter_map(gap_to).filter(|&gap| gap > 0.0).fold(most, f64::min) as f32
+}

@@ -1,0 +1,95 @@
+//! Finds the entities that targets stand for, and watches where they are.
+
+use bevy::ecs::system::SystemParam;
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use crate::camerawork::{CinemaError, Target};
+use crate::runtime::shared::{Hierarchy, MAX_HIERARCHY_DEPTH};
+
+/// Why a target stands for no entity. It holds no name, so that a frame which waits for one allocates nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum TargetFault {
+    Missing,
+    Ambiguous,
+}
+
+impl TargetFault {
+    pub fn of(self, target: &Target) -> CinemaError {
+        match (target, self) {
+            (Target::Name(name), Self::Missing) => CinemaError::MissingName { name: name.clone() },
+            (Target::Name(name), Self::Ambiguous) => CinemaError::AmbiguousName { name: name.clone() },
+            (&Target::Entity(entity), _) => CinemaError::MissingEntity { entity, role: "target".into() },
+            (Target::Point(_), _) => CinemaError::invalid("target", "is a point, and no entity"),
+        }
+    }
+}
+
+#[derive(SystemParam)]
+pub(crate) struct TargetFinder<'w, 's> {
+    named: Query<'w, 's, (Entity, &'static Name), With<Transform>>,
+    placed: Query<'w, 's, Option<&'static ChildOf>, With<Transform>>,
+}
+
+impl TargetFinder<'_, '_> {
+    /// Entities below `scope` come first, so that copies of a scene can each hold a sequence for their own.
+    pub(super) fn find(&self, target: &Target, scope: Entity) -> Result<Entity, TargetFault> {
+        match target {
+            Target::Name(name) => {
+                let named = || self.named.iter().filter(|(_, own)| own.as_str() == name).map(|(entity, _)| entity);
+                let has_own = named().any(|entity| self.is_within(entity, scope));
+                let candidates = || named().filter(|&entity| !has_own || self.is_within(entity, scope));
+
+                // A glTF node and its mesh often share a name.
+                let top = candidates().reduce(|top, other| if self.is_within(top, other) { other } else { top });
+                let top = top.ok_or(TargetFault::Missing)?;
+                candidates().all(|other| self.is_within(other, top)).then_some(top).ok_or(TargetFault::Ambiguous)
+            }
+            &Target::Entity(entity) if self.placed.contains(entity) => Ok(entity),
+            _ => Err(TargetFault::Missing),
+        }
+    }
+
+    /// An entity and then its ancestors.
+    pub(super) fn line_of(&self, entity: Entity) -> impl Iterator<Item = Entity> + '_ {
+        std::iter::successors(Some(entity), |&child| Some(self.placed.get(child).ok()??.parent()))
+            .take(MAX_HIERARCHY_DEPTH)
+    }
+
+    fn is_within(&self, entity: Entity, ancestor: Entity) -> bool {
+        self.line_of(entity).any(|above| above == ancestor)
+    }
+}
+
+/// One target, with its entity and its place in the last two frames.
+pub(super) struct TargetWatch {
+    pub target: Target,
+    pub entity: Option<Entity>,
+    /// They stay as they last were if the entity goes.
+    pub places: Option<[Affine3A; 2]>,
+    pub fault: Option<TargetFault>,
+}
+
+impl TargetWatch {
+    pub fn new(target: &Target) -> Self {
+        Self { target: target.clone(), entity: None, places: None, fault: None }
+    }
+
+    /// Keeps its entity for as long as that exists, and otherwise looks for one. Returns a fault if that is new.
+    pub fn bind(&mut self, finder: &TargetFinder, scope: Entity) -> Option<TargetFault> {
+        if self.entity.is_some_and(|entity| finder.placed.contains(entity)) {
+            return None;
+        }
+        let found = finder.find(&self.target, scope);
+        self.entity = found.ok();
+        let before = std::mem::replace(&mut self.fault, found.err());
+        self.fault.filter(|_| self.fault != before)
+    }
+
+    /// Notes where it is, in the space that `from_world` leads to.
+    pub fn observe(&mut self, hierarchy: &Hierarchy, from_world: Affine3A) {
+        let last = self.places.map(|[_, last]| last);
+        let seen = self.entity.and_then(|entity| hierarchy.world(entity)).map(|world| from_world * world);
+        self.places = seen.filter(Affine3A::is_finite).or(last).map(|now| [last.unwrap_or(now), now]);
+    }
+}

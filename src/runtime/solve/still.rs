@@ -1,0 +1,57 @@
+//! The obstacles that stand still, for a solve that is not a path's own.
+
+use bevy::prelude::*;
+
+use super::inputs::SolveInputs;
+use super::obstacles::AvoidObstacles;
+use super::world_obstacles::WorldObstacles;
+use crate::geometry::Aabb;
+use crate::math::RigidMotion;
+use crate::path::Surroundings;
+
+/// They are as they were when they were gathered, and can be sent to another thread.
+pub(crate) struct StillObstacles {
+    /// `None` if there are none.
+    inputs: Option<SolveInputs>,
+    /// That of the world's obstacles.
+    pub revision: u64,
+    /// The obstacles that stood still too, and are not among them.
+    pub left_out: Vec<Entity>,
+}
+
+impl StillObstacles {
+    /// For an entity that is at `frame` in the world. `is_left_out` is asked of each entity that holds a shape.
+    pub fn gather(
+        (owner, frame): (Entity, RigidMotion),
+        avoid: AvoidObstacles,
+        world: &WorldObstacles,
+        is_left_out: impl Fn(Entity) -> bool,
+    ) -> Self {
+        let still = world.all().filter(|piece| {
+            piece.layers & avoid.layers != 0 && piece.history.last_move.is_none() && piece.shape.moving().is_none()
+        });
+        let (left_out, kept): (Vec<_>, Vec<_>) = still.partition(|piece| is_left_out(piece.holder));
+
+        let mut inputs = SolveInputs::new(owner, frame.to_affine(), Some(avoid), None).filter(|_| !kept.is_empty());
+        if let Some(inputs) = &mut inputs {
+            inputs.obstacles = Some(kept.into_iter().cloned().collect());
+        }
+        Self { inputs, revision: world.revision, left_out: left_out.iter().map(|piece| piece.entity).collect() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.inputs.is_none()
+    }
+
+    /// Whether the same obstacles are in the same places, within a region of the owner's space.
+    pub fn is_same_as(&self, other: &Self, region: Option<Aabb>) -> bool {
+        match (&self.inputs, &other.inputs) {
+            (Some(own), Some(other)) => own.has_same_obstacles(other, region),
+            (own, other) => own.is_none() && other.is_none(),
+        }
+    }
+
+    pub fn surroundings(&self) -> Surroundings {
+        self.inputs.as_ref().map(SolveInputs::surroundings).unwrap_or_default()
+    }
+}
