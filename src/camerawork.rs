@@ -29,10 +29,10 @@ pub use impulse::Impulse;
 pub(crate) use lens::Defocus;
 pub use lens::{Focus, FocusKey, Lens};
 pub(crate) use optics::Optics;
-pub use sequence::{Actor, BakeOptions, BakedSequence, Cue, Movement, Sequence, Shot};
+pub use sequence::{Actor, ActorFacing, BakeOptions, BakedSequence, Cue, Movement, Sequence, Shot};
 pub(crate) use sequence::{
     BlendId, BlendRoute, CameraView, Cast, CastPlace, Coast, Footage, Playhead, RouteOrder, SequenceScene,
-    SolvedSequence,
+    SolvedSequence, WAY_INTERVAL,
 };
 pub(crate) use shake::ShakeOffset;
 pub use shake::{Shake, ShakeStyle};

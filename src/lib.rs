@@ -35,8 +35,8 @@ pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
 #[doc = include_str!("../docs/cutscenes.md")]
 pub mod cinema {
     pub use crate::camerawork::{
-        Actor, BakeOptions, BakedSequence, CinemaError, Cue, Fit, Focus, FocusKey, Framing, Impulse, Lens, Movement,
-        Sequence, Shake, ShakeStyle, Shot, Subject, Target,
+        Actor, ActorFacing, BakeOptions, BakedSequence, CinemaError, Cue, Fit, Focus, FocusKey, Framing, Impulse, Lens,
+        Movement, Sequence, Shake, ShakeStyle, Shot, Subject, Target,
     };
     #[cfg(all(feature = "asset", feature = "camera"))]
     pub use crate::runtime::SequenceHandle;

@@ -9,6 +9,7 @@
 //! | [`view`] | What a camera shows in one instant |
 //! | [`take`] | One shot as it is played |
 //! | [`route`] | A blend's way round the walls |
+//! | [`way`] | Where its camera is on that, as its ends move |
 //! | [`blend`] | The motion from one view to another, along that way |
 //! | [`playhead`] | The view at any time |
 //! | [`bake`] | A whole sequence as one path |
@@ -31,6 +32,7 @@ mod take;
 mod tracks;
 mod validate;
 mod view;
+mod way;
 
 pub use bake::{BakeOptions, BakedSequence};
 pub(crate) use cast::{Cast, CastPlace};
@@ -39,5 +41,6 @@ pub(crate) use playhead::{Footage, Playhead, SequenceScene};
 pub(crate) use route::{BlendRoute, RouteOrder};
 pub use shot::{Movement, Shot};
 pub(crate) use solved::{BlendId, SolvedSequence};
-pub use tracks::{Actor, Cue};
+pub use tracks::{Actor, ActorFacing, Cue};
 pub(crate) use view::{CameraView, Coast};
+pub(crate) use way::WAY_INTERVAL;

@@ -58,7 +58,7 @@ mod turn;
 mod velocity;
 
 #[cfg(feature = "camera")]
-pub(super) use cameras::{CameraDodge, CameraFuture, CameraSteering, DodgeOrder};
+pub(super) use cameras::{CameraDodge, CameraSteering, DodgeOrder};
 pub use events::FollowerBlocked;
 pub(super) use flights::{Flights, end_flights, place_flights, steer_flights};
 pub(super) use followers::steer_followers;

@@ -38,8 +38,8 @@ fn greatest_steps(sequence: &Sequence, hertz: f32) -> Vec3 {
     assert!(!studio.has::<PlaySequence>(camera) && !studio.programme().contains(&"cut".into()));
     film.assert_clear(0.299, |still| box_distance(still.position, WALL.0, WALL.1));
 
-    let turns =
-        film.frames.windows(2).map(|pair| (pair[1].rotation * pair[0].rotation.inverse()).to_scaled_axis() * hertz);
+    let turns = film.frames.windows(2).map(|pair| pair[1].rotation * pair[0].rotation.inverse());
+    let turns = turns.map(|turn| (turn * turn.w.signum()).to_scaled_axis() * hertz);
     let zooms = fovs.windows(2).map(|pair| Vec3::X * (pair[1] - pair[0]) * hertz);
     let greatest = |rates: Vec<Vec3>| rates.windows(2).map(|pair| pair[0].distance(pair[1])).fold(0.0, f32::max);
     vec3(greatest(film.velocities()), greatest(turns.collect()), greatest(zooms.collect()))
@@ -205,7 +205,7 @@ fn a_2d_camera_blends_its_place_and_its_scale() {
     let camera = studio.spawn(flat(SCREENS[0]));
     let shot = Shot::new(Vec3::ZERO, 2.0).with_blend(2.0).with_lens(Lens::from_scale(4.0));
     studio.start(camera, Sequence::of([shot.with_framing(Framing::on(Vec3::X * 800.0))]).back_to_gameplay(1.0));
-    studio.run_for(2.0 / 60.0);
+    studio.run_for(3.0 / 60.0);
 
     // Half way, the scale is the geometric mean.
     studio.run_for(1.0);
@@ -214,4 +214,80 @@ fn a_2d_camera_blends_its_place_and_its_scale() {
 
     studio.run_for(2.5);
     near_place(studio.on_screen(camera, Vec3::X * 480.0), vec2(0.75, 0.5), 1e-5);
+}
+
+#[test]
+fn an_orthographic_camera_keeps_its_rotation_along_a_path() {
+    let mut studio = small_theatre();
+    let own = Transform::from_rotation(Quat::from_rotation_x(-0.6));
+    let camera = studio.spawn((flat(SCREENS[0]), own));
+    studio
+        .start(camera, Sequence::of([Shot::new(along_x([0.0, 900.0]), 2.0).with_blend(1.0), Shot::new(Vec3::Y, 1.0)]));
+    assert!(studio.film(camera, 3.0).most(|still| angle(still.rotation, own.rotation)) < 1e-5);
+}
+
+/// Whether the camera only ever gets to the other side of a wall by a cut, and how fast it goes between cuts.
+fn watch_for_walls(studio: &mut Studio, camera: Entity, seconds: f32, walls: &[(Vec3, Vec3)]) -> (usize, f32) {
+    let (mut last, mut cuts, mut top_speed) = (studio.at(camera), 0, 0.0_f32);
+    film_sequence(studio, camera, seconds, |studio| {
+        let (from, to) = (std::mem::replace(&mut last, studio.at(camera)), studio.at(camera));
+        if studio.programme().contains(&"cut".into()) {
+            cuts += 1;
+            return;
+        }
+        top_speed = top_speed.max(from.distance(to) * studio.hertz);
+        for &(center, size) in walls {
+            assert!((0..=8).all(|step| box_distance(from.lerp(to, step as f32 / 8.0), center, size) > 0.1), "at {to}");
+        }
+    });
+    (cuts, top_speed)
+}
+
+#[test]
+fn the_way_back_follows_a_player_through_the_doors_of_a_zigzag() {
+    let walls = [(vec3(-4.0, 0.0, 3.0), vec3(12.0, 60.0, 0.3)), (vec3(4.0, 0.0, 7.0), vec3(12.0, 60.0, 0.3))];
+    let corners = [
+        vec3(0.0, 0.0, 1.0),
+        vec3(3.0, 0.0, 2.0),
+        vec3(3.0, 0.0, 5.0),
+        vec3(-3.0, 0.0, 5.0),
+        vec3(-3.0, 0.0, 9.0),
+        vec3(4.0, 0.0, 9.0),
+    ];
+    let walk = MotionPath::through(corners).with_shape(Shape::CatmullRom).solve().unwrap();
+
+    at_all_rates_and_modes(|studio| {
+        let mut studio = with_programme(studio);
+        walls.iter().for_each(|&(center, size)| _ = studio.wall(center, size));
+        let walk = walk.clone();
+        let camera = studio.scripted(perspective(SCREENS[0]), move |time| {
+            walk.pose_at_distance(4.0 * f64::from(time)).translation.into()
+        });
+        studio.start(camera, Sequence::of([Shot::new(vec3(-3.0, 0.0, 0.0), 2.0)]).back_to_gameplay(3.0));
+        studio.wait_until(|game| game.at(camera).x == -3.0);
+
+        let (cuts, top_speed) = watch_for_walls(&mut studio, camera, 5.2, &walls);
+        println!("{cuts} cuts, and {top_speed} m/s");
+        assert!(cuts <= 2 && top_speed < 25.0 && !studio.has::<PlaySequence>(camera));
+    });
+}
+
+#[test]
+fn a_door_that_shuts_during_a_blend_makes_it_a_cut() {
+    let wall = (Vec3::ZERO, vec3(60.0, 60.0, 0.3));
+    for slides in [false, true] {
+        at_all_rates_and_modes(|studio| {
+            let mut studio = with_programme(studio);
+            let open =
+                move |time: f32| if slides { (1.2 - time).max(0.0) * 50.0 } else { f32::from(time < 1.2) * 50.0 };
+            studio.scripted(Obstacle::from(Cuboid::from_size(wall.1)), move |time| Vec3::Y * open(time));
+            let camera = studio.spawn(perspective(SCREENS[0]));
+            let shots = [Shot::new(Vec3::Z * 9.0, 0.5), Shot::new(Vec3::Z * -5.0, 3.5).with_blend(3.0)];
+            studio.start(camera, Sequence::of(shots));
+            studio.wait_until(|game| game.at(camera).z == 9.0);
+
+            watch_for_walls(&mut studio, camera, 3.8, &[wall]);
+            near_point(studio.at(camera), Vec3::Z * -5.0, 0.01);
+        });
+    }
 }

@@ -127,8 +127,7 @@ fn a_subject_never_leaves_the_hard_limit_even_by_a_leap() {
             studio.frame();
             widest = widest.max((studio.on_screen(camera, studio.at(hero)) - 0.5).abs());
         }
-        near(widest.x, 0.2, 1e-3);
-        assert!(widest.y > 0.05 && widest.y < 0.151, "{widest}");
+        near_place(widest, vec2(0.2, 0.15), 1e-3);
     });
 }
 

@@ -61,6 +61,8 @@ mod scene_changes;
 #[cfg(feature = "camera")]
 mod screen;
 #[cfg(feature = "camera")]
+mod seeking;
+#[cfg(feature = "camera")]
 mod sequence_files;
 #[cfg(feature = "camera")]
 mod sequences;

@@ -22,8 +22,12 @@ pub fn on_all_screens(test: impl Fn(Studio, UVec2)) {
 struct Programme(Vec<String>);
 
 pub fn theatre(plugin: MotionPathsPlugin, hertz: f32) -> Studio {
-    let mut game = Game::with(plugin);
-    game.init_resource::<Programme>()
+    with_programme(Studio::with(Game::with(plugin), hertz))
+}
+
+pub fn with_programme(mut studio: Studio) -> Studio {
+    studio
+        .init_resource::<Programme>()
         .add_observer(|on: On<CuePassed>, mut log: ResMut<Programme>| {
             log.0.push(format!("{} {}", if on.is_skipped { "skipped" } else { "cue" }, on.name));
         })
@@ -31,7 +35,7 @@ pub fn theatre(plugin: MotionPathsPlugin, hertz: f32) -> Studio {
         .add_observer(|_: On<CameraCut>, mut log: ResMut<Programme>| log.0.push("cut".into()))
         .add_observer(|_: On<SequenceFinished>, mut log: ResMut<Programme>| log.0.push("finished".into()))
         .add_observer(|on: On<CinemaFailed>, mut log: ResMut<Programme>| log.0.push(on.error.to_string()));
-    Studio::with(game, hertz)
+    studio
 }
 
 pub fn small_theatre() -> Studio {

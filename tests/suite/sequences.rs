@@ -115,7 +115,7 @@ fn skipped_cues_fire_or_not_as_asked() {
         studio.programme();
 
         studio.playing(camera).skip(choice);
-        studio.frame();
+        studio.run_for(2.0 / 60.0);
         assert_eq!(studio.programme(), [expected, &["finished", "cut"]].concat());
         assert!(!studio.has::<PlaySequence>(camera) && studio.at(camera) == Vec3::ZERO);
         near_point(studio.at(cart), Vec3::X * 9.0, 1e-4);
@@ -134,79 +134,6 @@ fn after_a_seek_the_cues_ahead_fire_once() {
 
     studio.run_for(3.0);
     assert_eq!(studio.cues(), ["cue c", "cue d"]);
-}
-
-/// Every kind of memory: damping, a dead zone, look-ahead, a rail, a zoom, blends round a wall, and shake.
-fn eventful() -> Sequence {
-    let walk = timed([
-        (0.0, vec3(-6.0, 0.0, 0.0)),
-        (4.0, vec3(3.0, 0.0, -2.0)),
-        (7.0, Vec3::ZERO),
-        (12.0, vec3(5.0, 1.0, 1.0)),
-    ]);
-    let lazy = Framing::on("Head").with_decay_rate(2.0).with_dead_zone(Vec2::splat(0.15)).with_look_ahead(0.4);
-    let pair = Framing::on("Hero").and("Statue").with_decay_rate(3.0);
-    Sequence::of([
-        Shot::new(timed([(0.0, vec3(-4.0, 2.0, 16.0)), (1.0, vec3(2.0, 2.0, 16.0))]), 3.0)
-            .with_blend(1.0)
-            .with_framing(lazy.clone()),
-        Shot::new(vec3(0.0, 2.0, 7.0), 4.0)
-            .with_blend(2.5)
-            .with_framing(lazy)
-            .with_shake(Shake::new(ShakeStyle::Running)),
-        Shot::new(timed([(0.0, vec3(0.0, 2.0, -5.0)), (1.0, vec3(0.0, 9.0, -40.0))]), 2.0)
-            .with_framing(pair.clone().with_fit(Fit::Rail(0.6))),
-        Shot::new(vec3(14.0, 5.0, -9.0), 3.0).with_blend(2.0).with_framing(pair.with_fit(Fit::Zoom(0.7))),
-    ])
-    .with_actor(Actor::new("Hero", walk))
-    .with_impulse(Impulse::default().with_time(5.0))
-    .back_to_gameplay(2.0)
-}
-
-fn eventful_level(plugin: MotionPathsPlugin, hertz: f32) -> (Studio, Entity, Entity) {
-    let mut studio = theatre(plugin, hertz);
-    studio.wall(vec3(0.0, 0.0, 11.0), vec3(10.0, 40.0, 0.5));
-    studio.spawn((Name::new("Statue"), Transform::from_xyz(-3.0, 0.0, 0.0)));
-    let hero = studio.spawn((Name::new("Hero"), Transform::IDENTITY));
-    studio.spawn((Name::new("Head"), Transform::from_xyz(0.3, 1.5, -0.2), ChildOf(hero)));
-
-    let camera = studio.spawn((perspective(SCREENS[0]), Transform::from_xyz(-9.0, 3.0, 20.0)));
-    studio.start(camera, eventful());
-    (studio, camera, hero)
-}
-
-#[test]
-fn seeking_gives_the_pose_that_playing_gives() {
-    for (hertz, is_blocking) in FRAME_RATES.into_iter().zip([true, false, true]) {
-        let (mut played, camera, hero) = eventful_level(MotionPathsPlugin::default().blocking(), hertz);
-        let mut stills = Vec::new();
-        played.run_for(0.2);
-        while played.has::<PlaySequence>(camera) {
-            let time = played.playing(camera).time();
-            stills.push((time, played.at(camera), played.rotation(camera), played.fov(camera), played.at(hero)));
-            played.run_for(0.37);
-        }
-        assert!(stills.len() > 30);
-
-        let plugin = if is_blocking { MotionPathsPlugin::default().blocking() } else { default() };
-        let (mut sought, camera, hero) = eventful_level(plugin, 60.0);
-        Rng::with_seed(1).shuffle(&mut stills);
-        for (time, position, rotation, fov, of_hero) in stills {
-            sought.playing(camera).seek(time, SkippedCues::Drop);
-            sought.programme();
-            sought.step(0.0);
-            while !sought.programme().contains(&"cut".into()) {
-                assert!(!is_blocking || sought.at(camera) == vec3(-9.0, 3.0, 20.0));
-                sought.wait_until(|_| true);
-            }
-
-            println!("at {time} s");
-            near_point(sought.at(camera), position, 1e-3);
-            near(angle(sought.rotation(camera), rotation), 0.0, 1e-4);
-            near(sought.fov(camera), fov, 1e-4);
-            near_point(sought.at(hero), of_hero, 1e-5);
-        }
-    }
 }
 
 #[test]
@@ -331,6 +258,95 @@ fn the_games_camera_system_sees_only_what_it_wrote() {
     assert_eq!(studio.at(camera), Vec3::Y * 120.0);
 }
 
+/// A camera that stays at a fixed offset from the hero, as the game's own system has it.
+fn chase_the_hero(studio: &mut Studio) -> Entity {
+    studio.add_systems(
+        Update,
+        |hero: Single<&Transform, With<Name>>, mut camera: Single<&mut Transform, (With<Camera>, Without<Name>)>| {
+            camera.translation = hero.translation + Vec3::Z * 5.0;
+        },
+    );
+    studio.spawn((Name::new("Hero"), Transform::IDENTITY));
+    studio.spawn(perspective(SCREENS[0]))
+}
+
+#[test]
+fn actors_that_take_their_marks_do_not_fling_the_opening_and_a_skip_shows_no_wrong_frame() {
+    let mut studio = small_theatre();
+    let camera = chase_the_hero(&mut studio);
+    studio.run_for(0.1);
+    let shot = Shot::new(vec3(-5.0, 0.0, 5.0), 9.0).with_blend(1.5);
+    studio
+        .start(camera, Sequence::of([shot]).with_actor(Actor::new("Hero", along_x([3.0, 20.0]))).back_to_gameplay(1.0));
+    studio.film(camera, 2.0).assert_within([5.1, 15.0, 1.0]);
+
+    studio.playing(camera).skip(SkippedCues::Drop);
+    let film = studio.film(camera, 0.2);
+    assert!(film.frames.iter().all(|still| [-5.0, 20.0].iter().any(|x| (still.position.x - x).abs() < 1e-3)));
+    assert!(film.last().position.x > 19.0);
+}
+
+#[test]
+fn a_jump_of_the_gameplay_camera_is_not_taken_for_its_velocity() {
+    for frame in 0..4 {
+        let mut studio = small_theatre();
+        let camera =
+            studio.scripted(perspective(SCREENS[0]), move |time| Vec3::X * f32::from(time * 60.0 > frame as f32 + 0.5));
+        studio.start(camera, Sequence::of([Shot::new(Vec3::ZERO, 2.0).with_blend(2.0)]));
+        assert!(studio.film(camera, 2.0).most(|still| still.position.x) <= 1.0);
+    }
+}
+
+#[test]
+fn actors_walk_upright_unless_told_otherwise_and_come_before_their_own_paths() {
+    let mut studio = small_theatre();
+    let own = Quat::from_rotation_y(0.4);
+    let [walker, plane, gate] = [(); 3].map(|()| studio.spawn(Transform::from_rotation(own)));
+    let patrol = studio.spawn(along_x([50.0, 90.0]));
+    studio.insert(walker, FollowPath(patrol));
+
+    let slope = MotionPath::through([Vec3::ZERO, vec3(4.0, 3.0, 0.0)]);
+    let sequence = Sequence::of([Shot::new(Vec3::Z * 20.0, 9.0)])
+        .with_actor(Actor::new(walker, slope.clone()))
+        .with_actor(Actor::new(plane, slope.clone()).with_facing(ActorFacing::Path))
+        .with_actor(Actor::new(gate, slope).with_facing(ActorFacing::Unchanged));
+    let camera = studio.spawn(perspective(SCREENS[0]));
+    studio.start(camera, sequence);
+    studio.run_for(1.0);
+
+    near_point(studio.rotation(walker) * Vec3::NEG_Z, Vec3::X, 1e-3);
+    near_point(studio.rotation(plane) * Vec3::NEG_Z, vec3(0.8, 0.6, 0.0), 1e-3);
+    near(angle(studio.rotation(gate), own), 0.0, 1e-6);
+    assert_eq!(studio.at(walker), studio.at(gate));
+}
+
+#[test]
+fn a_sequence_that_cannot_start_can_be_skipped_and_a_rewind_fires_nothing() {
+    let (mut studio, camera) = playing(three_shots().with_actor(Actor::new("Nobody", Vec3::X)));
+    studio.programme();
+    studio.playing(camera).skip(SkippedCues::Fire);
+    studio.frame();
+    assert_eq!(studio.programme().join(", "), "skipped a, skipped b, skipped c, skipped d, finished");
+
+    let (mut studio, camera) = playing(three_shots());
+    studio.run_for(5.0);
+    studio.programme();
+    studio.playing(camera).seek(1.0, SkippedCues::Fire);
+    studio.frame();
+    assert!(studio.cues().is_empty());
+}
+
+#[test]
+fn a_slider_that_edits_it_in_every_frame_neither_stops_it_nor_cuts() {
+    let (mut studio, camera) = playing(three_shots());
+    let sequence = studio.playing(camera).sequence;
+    studio.programme();
+    studio.film_with(camera, 1.49, |studio| studio.edit::<Sequence>(sequence).shots[0].lens.f_stops += 0.01);
+
+    near(studio.playing(camera).time(), 1.5, 1e-5);
+    assert!(studio.programme().is_empty());
+}
+
 #[test]
 fn it_plays_with_the_plugin_in_any_schedule() {
     for plugin in
@@ -342,21 +358,5 @@ fn it_plays_with_the_plugin_in_any_schedule() {
         studio.frame();
         studio.run_for(3.0);
         near_point(studio.at(camera), vec3(2.0, 0.0, -2.0), 1e-3);
-    }
-}
-
-#[test]
-fn absurd_controls_never_hang_or_lose_the_camera() {
-    let (mut studio, camera, _) = eventful_level(MotionPathsPlugin::default().blocking(), 60.0);
-    let mut random = Rng::with_seed(3);
-    for _ in 0..300 {
-        let mut play = studio.playing(camera);
-        play.looping = true;
-        play.rate = *random.choice(&[1.0, -1.0, 0.0, 30.0, 1e30, -1e30, f32::NAN, f32::INFINITY]).unwrap();
-        if random.u8(..4) == 0 {
-            play.seek(*random.choice(&[-1.0, 3.0, 4.1, 12.0, 1e300, f64::NAN]).unwrap(), SkippedCues::Fire);
-        }
-        studio.step(*random.choice(&[0.0, 0.016, 0.4]).unwrap());
-        assert!(studio.at(camera).length() < 60.0 && studio.rotation(camera).is_finite() && studio.fov(camera) > 0.0);
     }
 }

@@ -69,8 +69,9 @@ const REGISTERED: [&str; 54] = [
 ];
 
 /// What it also registers with the feature `camera`.
-const WITH_CAMERA: [&str; 19] = [
+const WITH_CAMERA: [&str; 20] = [
     "cinema::Actor",
+    "cinema::ActorFacing",
     "cinema::CinemaError",
     "cinema::Cue",
     "cinema::Fit",

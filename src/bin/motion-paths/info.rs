@@ -73,11 +73,19 @@ fn measure_sequence(sequence: &Sequence, baked: &MotionPath, solved: &SolvedPath
         ("length", json!(solved.length())),
         ("duration", json!(solved.duration())),
         ("to_gameplay", json!(sequence.to_gameplay)),
-        ("cuts", solved.cuts().map(|knot| json!({ "time": solved.time_at(Place::Knot(knot)) })).collect()),
+        (
+            "cuts",
+            solved.cuts().map(|knot| json!({ "time": to_milliseconds(solved.time_at(Place::Knot(knot))) })).collect(),
+        ),
         ("cues", cues_of(baked)),
         ("actors", json!(sequence.actors.len())),
         ("impulses", json!(sequence.impulses.len())),
     ]
+}
+
+/// A baked cut comes an instant early, which is of no interest here.
+fn to_milliseconds(seconds: f64) -> f64 {
+    (seconds * 1e3).round() / 1e3
 }
 
 fn describe_shot(shot: &Value) -> String {

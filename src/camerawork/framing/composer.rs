@@ -10,13 +10,17 @@ use super::damping::{DampedStep, DampedValue};
 use super::group::Group;
 use super::settings::Framing;
 use super::setup::CameraSetup;
-use crate::math::Horizon;
+use crate::math::{Horizon, soft_limit};
 
 /// The velocity for looking ahead is smoothed at this rate a second. A faster one shows every step of a walk.
 const VELOCITY_DECAY_RATE: f32 = 3.0;
 
-/// A shift of the aim moves the subject by nearly as much on the screen. After a great leap it takes this many to be exact.
+/// The first round puts the subject at its limit in a level view. The others make up for a horizon that is not level.
 const LIMIT_ROUNDS: usize = 4;
+
+/// The point ahead of a subject is exact up to the first share of the subject's distance, and never further off than the
+/// second. It would otherwise sweep past the camera when the subject comes close.
+const LEAD_SHARES: [f32; 2] = [0.25, 0.5];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Composer {
@@ -52,7 +56,9 @@ impl Composer {
         self.fit_zoom(framing, group, setup, step);
         let zoomed = self.zoomed(setup);
 
-        let ahead = group.center + self.track_velocity(group.center, seconds) * framing.look_ahead;
+        let lead = self.track_velocity(group.center, seconds) * framing.look_ahead;
+        let ahead = group.center
+            + if setup.optics.is_orthographic { lead } else { limited_lead(lead, group.center.distance(setup.eye())) };
         self.close_in(framing, ahead, &zoomed, step, seconds);
         self.keep_within_limit(framing, ahead, &zoomed, seconds);
 
@@ -137,9 +143,14 @@ impl Composer {
                 return;
             };
 
-            let beyond = place - place.clamp(low, high);
-            if beyond != Vec2::ZERO && round < LIMIT_ROUNDS {
-                self.aim = pose * setup.optics.point_at(framing.screen + beyond, local);
+            let allowed = place.clamp(low, high);
+            if place != allowed && round < LIMIT_ROUNDS {
+                let holding = setup.holding(self.center, allowed);
+                self.aim = if round == 0 {
+                    holding * setup.optics.point_at(framing.screen, local)
+                } else {
+                    pose * setup.optics.point_at(framing.screen + place - allowed, local)
+                };
                 continue;
             }
             if round > 0
@@ -151,4 +162,8 @@ impl Composer {
             return;
         }
     }
+}
+
+fn limited_lead(lead: Vec3, distance: f32) -> Vec3 {
+    lead.normalize_or_zero() * soft_limit(lead.length(), LEAD_SHARES.map(|share| share * distance))
 }

@@ -24,8 +24,16 @@ const KNOT_RATE: f64 = 120.0;
 /// The two sides of a cut are sampled this many seconds from it, which is well clear of the rounding of either clock.
 const CUT_MARGIN: f64 = 1e-5;
 
+/// A cut is baked this many seconds early, or this share of its time if that is more. Most cuts fall on a frame, and a
+/// program whose times are `f32`, such as Blender, could otherwise show the old shot there.
+const CUT_LEAD: f64 = 2e-5;
+const CUT_LEAD_SHARE: f64 = 4e-7;
+
 /// A knot that is within this share of a step from a cut is left out. So short a span would have a noisy velocity.
 const LEAST_STEP_SHARE: f64 = 0.25;
+
+/// A stretch between cuts of fewer seconds than this is left out. No frame would show it.
+const LEAST_STRETCH: f64 = 5e-4;
 
 /// What [`Sequence::bake`] needs in place of a game.
 #[derive(Clone, Debug, PartialEq)]
@@ -138,7 +146,7 @@ fn stretch_bounds(scene: &SequenceScene) -> Vec<f64> {
     }
 
     bounds.push(scene.sequence.end_of_shots());
-    bounds.dedup_by(|later, earlier| *later - *earlier < 4.0 * CUT_MARGIN);
+    bounds.dedup_by(|later, earlier| *later - *earlier < LEAST_STRETCH);
     bounds
 }
 
@@ -155,8 +163,13 @@ fn knots_of(scene: &SequenceScene, shakes: bool) -> Vec<Knot> {
         let earliest = if index == 0 { start } else { start + CUT_MARGIN };
         let latest = if index + 2 == bounds.len() { end } else { end - CUT_MARGIN };
         for time in std::iter::once(start).chain(between).chain([end]) {
+            let is_at_cut = time < earliest || time > latest;
             let view = playhead.footage_at(time.max(earliest).min(latest), scene).view;
-            let mut knot = knot_of(&view, shakes).with_time(time);
+            let mut knot = knot_of(&view, shakes).with_time(if is_at_cut {
+                time - CUT_LEAD.max(CUT_LEAD_SHARE * time)
+            } else {
+                time
+            });
             knot.cut = time == start && index > 0;
             knots.push(knot);
         }

@@ -11,63 +11,31 @@ use bevy::prelude::*;
 use super::route::BlendRoute;
 use super::solved::BlendId;
 use super::view::{CameraView, Waypoint};
+use super::way::BlendWay;
 use crate::math::{shortest_turn, smoothstep, unwrap_turn};
-
-/// A velocity that the route does not have is made up within this many seconds, so that the camera strays little.
-const MAKE_UP_SECONDS: f64 = 0.6;
-
-/// A blend that is off its route by less than this many units still counts as on it. It is 1 cm in a level in metres.
-const ON_ROUTE: f32 = 0.01;
 
 /// A camera that is tilted by more than 120° has no heading worth keeping. This is the squared cosine of half of that.
 const UPRIGHT_ENOUGH: f32 = 0.25;
-
-/// What a blend is heading for.
-pub(super) enum BlendGoal {
-    /// A camera that will be here at the end.
-    Known(Waypoint),
-    /// One that is here now, and goes where it likes.
-    Live(Vec3),
-}
 
 /// A blend under way. Times are the seconds since it started.
 #[derive(Clone)]
 pub(super) struct Blend {
     pub id: BlendId,
     pub seconds: f64,
-    /// The one that it had at its start, which it keeps.
-    pub route: BlendRoute,
-    /// How the outgoing camera really left off. The route was asked for before that.
-    start: Waypoint,
+    pub way: BlendWay,
+    /// Whether it has no way, or has been cut short.
+    pub is_given_up: bool,
     /// The latest time at which it was mixed, and the turn between its two views then.
     pub last: Option<(f64, BlendTurn)>,
 }
 
 impl Blend {
     pub fn new(id: BlendId, seconds: f64, route: BlendRoute, start: Waypoint) -> Self {
-        Self { id, seconds, route, start, last: None }
-    }
-
-    /// Where the camera is, and whether that is known to be clear of what stands still.
-    pub fn position_at(&self, time: f64, goal: &BlendGoal) -> (Vec3, bool) {
-        let ([from, to], share) = (self.route.ends, self.share_at(time));
-        let left = self.seconds - time;
-
-        let of_start = (self.start.position - from.position) * (1.0 - share)
-            + (self.start.velocity - from.velocity) * self.make_up(time);
-        let of_goal = match *goal {
-            BlendGoal::Known(end) => {
-                (end.position - to.position) * share - (end.velocity - to.velocity) * self.make_up(left)
-            }
-            BlendGoal::Live(position) => (position - (to.position - to.velocity * left as f32)) * share,
-        };
-
-        let departure = of_start + of_goal;
-        (self.route.position_at(time) + departure, self.route.is_proved && departure.length() < ON_ROUTE)
+        Self { id, seconds, is_given_up: route.failure.is_some(), way: BlendWay::new(route, start), last: None }
     }
 
     pub fn mix(&mut self, time: f64, from: &CameraView, to: &CameraView, up: Vec3) -> CameraView {
-        let (share, rotations) = (self.share_at(time), [from.pose.rotation, to.pose.rotation]);
+        let (share, rotations) = (smoothstep(time / self.seconds) as f32, [from.pose.rotation, to.pose.rotation]);
         let mut turn = self.last.map_or_else(|| BlendTurn::new(rotations, up), |(_, turn)| turn);
         let rotation = turn.rotation_at(rotations, up, share);
         self.last = Some((time, turn));
@@ -80,15 +48,6 @@ impl Blend {
             shake: from.shake * (1.0 - share) + to.shake * share,
             gameplay_share: from.gameplay_share.lerp(to.gameplay_share, share),
         }
-    }
-
-    fn share_at(&self, time: f64) -> f32 {
-        smoothstep(time / self.seconds) as f32
-    }
-
-    /// The Hermite function that starts at zero with a slope of one, and soon comes back to rest there.
-    fn make_up(&self, time: f64) -> f32 {
-        (time * (1.0 - time / MAKE_UP_SECONDS.min(self.seconds)).max(0.0).powi(2)) as f32
     }
 }
 

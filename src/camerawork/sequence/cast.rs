@@ -15,6 +15,8 @@ pub(crate) enum CastPlace {
         performer: usize,
         is_sprite: bool,
         relative: Affine3A,
+        /// The rotation that the performer has for as long as its path gives it none.
+        own_rotation: Quat,
     },
     /// The game moves it. These are its places in the last frame and in this one.
     Seen([Affine3A; 2]),
@@ -36,7 +38,9 @@ impl Cast {
             let stand_in = if let Target::Name(name) = target { sequence.stand_ins.get(name) } else { None };
 
             match (performer, stand_in) {
-                (Some(performer), _) => CastPlace::Carried { performer, is_sprite: false, relative: default() },
+                (Some(performer), _) => {
+                    CastPlace::Carried { performer, is_sprite: false, relative: default(), own_rotation: default() }
+                }
                 (None, Some(&position)) => CastPlace::Seen([Affine3A::from_translation(position); 2]),
                 (None, None) => CastPlace::Unknown,
             }
@@ -52,8 +56,9 @@ impl Cast {
 
         match *self.places.get(sequence.targets.iter().position(|own| own == target)?)? {
             CastPlace::Unknown => None,
-            CastPlace::Carried { performer, is_sprite, relative } => {
-                Some(Affine3A::from(sequence.performers[performer].pose_at(time, is_sprite)) * relative)
+            CastPlace::Carried { performer, is_sprite, relative, own_rotation } => {
+                let (position, rotation) = sequence.performers[performer].pose_at(time, is_sprite);
+                Some(Affine3A::from_rotation_translation(rotation.unwrap_or(own_rotation), position) * relative)
             }
             CastPlace::Seen([before, now]) => {
                 let [start, end] = self.times;

@@ -209,8 +209,8 @@ impl Sequence {
     pub(super) fn path_of<'a>(&'a self, movement: &'a Movement) -> Result<Cow<'a, MotionPath>, PathError> {
         match movement {
             &Movement::Pose { position, rotation, look_at } => {
-                let mut knot = Knot::new(position).with_rotation(rotation);
-                knot.look_at = look_at;
+                let mut knot = Knot::new(position);
+                (knot.rotation, knot.look_at) = (rotation, look_at);
                 Ok(Cow::Owned(MotionPath::through([knot])))
             }
             Movement::Path(path) => Ok(Cow::Borrowed(path)),

@@ -3,40 +3,53 @@
 use bevy::prelude::*;
 
 use super::solved_shot::TimedPath;
+use super::tracks::ActorFacing;
 use crate::camerawork::target::Target;
+use crate::math::look_rotation_or;
 use crate::path::{Place, SolvedPath};
 
 /// All the actors that have one target.
 pub(crate) struct Performer {
     pub target: Target,
     /// At least one, in the order of their starts.
-    pub(super) paths: Vec<TimedPath>,
+    pub(super) paths: Vec<(TimedPath, ActorFacing)>,
 }
 
 impl Performer {
-    /// Its pose in the sequence's space, before its model is turned. A sprite turns only about Z, and its front is +X.
-    pub fn pose_at(&self, time: f64, is_sprite: bool) -> Isometry3d {
-        let (path, time) = self.path_at(time);
-        let pose = path.aimed_pose_at_time(time);
-        if !is_sprite {
-            return pose;
-        }
+    /// Its position in the sequence's space, and its rotation before its model is turned, unless it keeps its own.
+    ///
+    /// A sprite turns only about Z, and its front is +X.
+    pub fn pose_at(&self, time: f64, is_sprite: bool) -> (Vec3, Option<Quat>) {
+        let (path, facing, time) = self.path_at(time);
+        let Isometry3d { translation, rotation } = path.aimed_pose_at_time(time);
+        let is_turned = path.is_turned_at(time);
 
-        // Rotation keys are those of the sprite. Any other rotation looks along −Z.
-        let is_keyed = path.is_keyed_at(Place::Time(time)) && path.look_target_at(time).is_none();
-        let front = pose.rotation * if is_keyed { Vec3::X } else { Vec3::NEG_Z };
-        Isometry3d { rotation: Quat::from_rotation_z(front.xy().to_angle()), ..pose }
+        let rotation = match facing {
+            _ if !is_turned && (facing == ActorFacing::Unchanged || !path.has_travel()) => None,
+            _ if is_sprite => {
+                // Rotation keys are those of the sprite. Any other rotation looks along −Z.
+                let is_keyed = path.is_keyed_at(Place::Time(time)) && path.look_target_at(time).is_none();
+                Some(Quat::from_rotation_z((rotation * if is_keyed { Vec3::X } else { Vec3::NEG_Z }).xy().to_angle()))
+            }
+            // A level frame's right stays level through any climb, so it tells the heading even straight up.
+            ActorFacing::Heading if !is_turned => {
+                let heading = path.up().cross(rotation * Vec3::X).try_normalize();
+                Some(heading.map_or(rotation, |heading| look_rotation_or(heading, path.up(), rotation)))
+            }
+            _ => Some(rotation),
+        };
+        (translation.into(), rotation)
     }
 
     /// Its scale, if its path keys one.
     pub fn scale_at(&self, time: f64) -> Option<Vec3> {
-        let (path, time) = self.path_at(time);
+        let (path, _, time) = self.path_at(time);
         path.scale_at(time)
     }
 
-    /// The path that it is on, and the time on that path's clock.
-    fn path_at(&self, time: f64) -> (&SolvedPath, f64) {
-        let path = &self.paths[self.paths.partition_point(|path| path.start <= time).saturating_sub(1)];
-        (&path.solved, path.own_time(time - path.start))
+    /// The path that it is on, how it faces there, and the time on that path's clock.
+    fn path_at(&self, time: f64) -> (&SolvedPath, ActorFacing, f64) {
+        let (path, facing) = &self.paths[self.paths.partition_point(|(path, _)| path.start <= time).saturating_sub(1)];
+        (&path.solved, *facing, path.own_time(time - path.start))
     }
 }

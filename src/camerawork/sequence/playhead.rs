@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use bevy::prelude::*;
 
-use super::blend::{Blend, BlendGoal};
+use super::blend::Blend;
 use super::cast::Cast;
 use super::route::{BlendRoute, RouteOrder};
 use super::solved::{BlendId, SolvedSequence};
 use super::take::{FilmSet, Take};
 use super::view::{CameraView, Coast, Waypoint};
+use super::way::BlendGoal;
 use crate::camerawork::optics::Optics;
 
 /// A blend is mixed at least this often, in seconds, so that it notices its two views turning past each other. A long one
@@ -25,7 +26,7 @@ pub(crate) struct SequenceScene<'a> {
     /// Those of the gameplay camera.
     pub optics: Optics,
     /// The gameplay camera as it is now. With none, there is no blend back to it.
-    pub gameplay: Option<CameraView>,
+    pub gameplay: Option<Coast>,
     /// What the first shot blends from. With none, it is cut to.
     pub opening: Option<Coast>,
     /// Whether the first shot follows the last instead.
@@ -38,7 +39,12 @@ pub(crate) struct SequenceScene<'a> {
 
 impl SequenceScene<'_> {
     fn set(&self) -> FilmSet<'_> {
-        FilmSet { sequence: self.sequence, cast: self.cast, optics: self.optics }
+        let own_rotation = self.gameplay.map_or(Quat::IDENTITY, |gameplay| gameplay.view.pose.rotation);
+        FilmSet { sequence: self.sequence, cast: self.cast, optics: self.optics, own_rotation }
+    }
+
+    fn gameplay_waypoint(&self) -> Waypoint {
+        self.gameplay.map(|gameplay| gameplay.waypoint()).unwrap_or_default()
     }
 
     /// Whether there is a camera at both ends of a blend, and time to get from one to the other.
@@ -89,8 +95,6 @@ pub(crate) struct Footage {
     pub view: CameraView,
     /// See [`SequenceScene::place_at`].
     pub place: (BlendId, usize),
-    /// Whether the camera is known to be clear of what stood still when it was solved.
-    pub is_proved: bool,
 }
 
 #[derive(Clone, Default)]
@@ -101,12 +105,14 @@ pub(crate) struct Playhead {
     /// The blend or cut that those are for.
     place: Option<BlendId>,
     blend: Option<Blend>,
+    /// Whether the last view was a part of that.
+    is_blending: bool,
 }
 
 impl Playhead {
     /// Forgets all that it has seen, as for a seek.
     pub fn reset(&mut self) {
-        (self.place, self.blend) = (None, None);
+        (self.place, self.blend, self.is_blending) = (None, None, false);
     }
 
     pub fn footage_at(&mut self, time: f64, scene: &SequenceScene) -> Footage {
@@ -116,14 +122,15 @@ impl Playhead {
         let (start, seconds) = sequence.times_of(id);
         let since = (time - start).max(0.0);
         let blended = if since < seconds && scene.can_blend(id) { self.blended_at(since, id, scene) } else { None };
-        let (mut view, is_proved) = blended.unwrap_or_else(|| (self.view_after_blend(since, id, scene), true));
+        self.is_blending = blended.is_some();
+        let mut view = blended.unwrap_or_else(|| self.view_after_blend(since, id, scene));
 
         let eye = view.pose.translation.into();
         view.shake = sequence
             .impulses
             .iter()
             .fold(view.shake, |shake, impulse| shake + impulse.offset_at(time, eye) * (1.0 - view.gameplay_share));
-        Footage { view, place, is_proved }
+        Footage { view, place }
     }
 
     /// What the route of a blend must join, as far as that can be told now.
@@ -131,6 +138,29 @@ impl Playhead {
         let mut ahead = self.clone();
         ahead.come_to(id, scene.sequence);
         ahead.order(id, scene)
+    }
+
+    /// The blend that the last view was in, the points that it has yet to pass, and whether those are on a proved route.
+    pub fn way_ahead(&self) -> Option<(BlendId, Vec<Vec3>, bool)> {
+        let blend = self.blend.as_ref().filter(|_| self.is_blending)?;
+        let (points, is_proved) = blend.way.ahead();
+        Some((blend.id, points, is_proved))
+    }
+
+    /// The order for a new route for the rest of that blend.
+    pub fn order_from_here(&self) -> Option<RouteOrder> {
+        self.blend.as_ref().filter(|_| self.is_blending).map(|blend| blend.way.order_from_here())
+    }
+
+    /// Has that blend take such a route, if it is of any use. Returns whether it has.
+    pub fn go_over_to(&mut self, id: BlendId, route: BlendRoute) -> bool {
+        let blend = self.blend.as_mut().filter(|blend| self.is_blending && blend.id == id);
+        blend.is_some_and(|blend| blend.way.go_over_to(route))
+    }
+
+    /// Ends any blend, so that the next view is that of its goal.
+    pub fn cut_blend_short(&mut self) {
+        self.blend.iter_mut().for_each(|blend| blend.is_given_up = true);
     }
 
     /// Readies the takes on both sides of a blend. One that has been playing carries on.
@@ -149,7 +179,7 @@ impl Playhead {
     }
 
     fn view_after_blend(&mut self, time: f64, id: BlendId, scene: &SequenceScene) -> CameraView {
-        if let Some(mut view) = scene.gameplay.filter(|_| id == BlendId::Closing) {
+        if let Some(Coast { mut view, .. }) = scene.gameplay.filter(|_| id == BlendId::Closing) {
             view.pose.translation += Vec3A::from(scene.dodge);
             return view;
         }
@@ -169,10 +199,7 @@ impl Playhead {
         let (outgoing, incoming, (_, seconds)) = (sequence.outgoing(id), sequence.incoming(id), sequence.times_of(id));
 
         // Nobody knows where a player will go, so the way back leads to where the gameplay camera is.
-        let gameplay = || Waypoint {
-            position: scene.gameplay.map_or(Vec3::ZERO, |view| view.pose.translation.into()),
-            ..default()
-        };
+        let gameplay = || Waypoint { velocity: Vec3::ZERO, ..scene.gameplay_waypoint() };
         let end = if incoming.is_some() { self.incoming.clone().waypoint_at(seconds, set) } else { gameplay() };
 
         let subjects = [
@@ -180,18 +207,18 @@ impl Playhead {
             incoming.and_then(|_| self.incoming.center_at(0.5 * seconds, set)),
         ];
         let up = sequence.shots[incoming.or(outgoing).unwrap_or(0)].path.solved.up();
-        RouteOrder { blend: id, ends: [self.start_of(id, scene), end], seconds, up, subjects }
+        RouteOrder { blend: id, ends: [self.start_of(id, scene), end], start: 0.0, end: seconds, up, subjects }
     }
 
     /// `None` if the blend has no way, and so is a cut.
-    fn blended_at(&mut self, time: f64, id: BlendId, scene: &SequenceScene) -> Option<(CameraView, bool)> {
+    fn blended_at(&mut self, time: f64, id: BlendId, scene: &SequenceScene) -> Option<CameraView> {
         let is_behind = |blend: &Blend| blend.id == id && blend.last.is_none_or(|(last, _)| last <= time);
         let mut blend = self.blend.take().filter(is_behind).unwrap_or_else(|| {
             let route = scene.routes.get(&id).cloned().unwrap_or_else(|| self.order(id, scene).direct());
             Blend::new(id, scene.sequence.times_of(id).1, route, self.start_of(id, scene))
         });
 
-        let mixed = blend.route.failure.is_none().then(|| {
+        let mixed = (!blend.is_given_up).then(|| {
             let interval = MIX_INTERVAL.max(blend.seconds / MAX_MIXES);
             while let Some(earlier) = Some(blend.last.map_or(0.0, |(last, _)| last + interval)).filter(|&at| at < time)
             {
@@ -203,28 +230,29 @@ impl Playhead {
         mixed
     }
 
-    fn mix(&mut self, blend: &mut Blend, time: f64, scene: &SequenceScene) -> (CameraView, bool) {
+    fn mix(&mut self, blend: &mut Blend, time: f64, scene: &SequenceScene) -> CameraView {
         let (sequence, set) = (scene.sequence, scene.set());
         let outgoing = (sequence.outgoing(blend.id))
             .map(|shot| self.outgoing.picture_at(sequence.shots[shot].path.duration + time, set));
         let incoming = sequence.incoming(blend.id).map(|shot| (shot, self.incoming.picture_at(time, set)));
 
         let goal = match &incoming {
-            Some((shot, picture)) if sequence.shots[*shot].rides_rail(&scene.optics) => BlendGoal::Live(picture.eye),
+            Some((shot, picture)) if sequence.shots[*shot].rides_rail(&scene.optics) => {
+                BlendGoal::Live(Waypoint { position: picture.eye, ..self.incoming.waypoint_at(time, set) })
+            }
             Some((shot, _)) => BlendGoal::Known(sequence.shots[*shot].waypoint_at(blend.seconds)),
-            None => BlendGoal::Live(scene.gameplay.map_or(Vec3::ZERO, |view| view.pose.translation.into())),
+            None => BlendGoal::Live(scene.gameplay_waypoint()),
         };
-        let (position, is_proved) = blend.position_at(time, &goal);
-        let (eye, incoming) = (position + scene.dodge, incoming.map(|(_, picture)| picture));
+        let (eye, incoming) = (blend.way.move_to(time, goal) + scene.dodge, incoming.map(|(_, picture)| picture));
 
         let moved = |view: CameraView| CameraView { pose: Isometry3d::new(eye, view.pose.rotation), ..view };
         let from = outgoing.as_ref().map(|picture| picture.seen_from(eye, set));
         let to = incoming.as_ref().map(|picture| picture.seen_from(eye, set));
         let from = from.or_else(|| scene.opening.map(|opening| moved(opening.after(time))));
-        let to = to.or_else(|| scene.gameplay.map(moved));
+        let to = to.or_else(|| scene.gameplay.map(|gameplay| moved(gameplay.view)));
 
         let up = incoming.or(outgoing).map_or(Vec3::Y, |picture| picture.up());
         let blank = CameraView::of_gameplay(Isometry3d::from_translation(eye), scene.optics.spread, default());
-        (blend.mix(time, &from.unwrap_or(blank), &to.unwrap_or(blank), up), is_proved)
+        blend.mix(time, &from.unwrap_or(blank), &to.unwrap_or(blank), up)
     }
 }

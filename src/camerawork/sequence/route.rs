@@ -35,7 +35,9 @@ const LEAST_COLUMN_RADIUS: f32 = 0.02;
 pub(crate) struct RouteOrder {
     pub blend: BlendId,
     pub(super) ends: [Waypoint; 2],
-    pub(super) seconds: f64,
+    /// The seconds into the blend at which it is at those.
+    pub(super) start: f64,
+    pub(super) end: f64,
     pub(super) up: Vec3,
     /// The centres of the subjects of both shots, half way through.
     pub(super) subjects: [Option<Vec3>; 2],
@@ -47,7 +49,7 @@ pub(crate) struct BlendRoute {
     path: Option<SolvedPath>,
     /// They are at rest if the velocities that were asked for left no smooth way.
     pub(super) ends: [Waypoint; 2],
-    seconds: f64,
+    pub(super) order: RouteOrder,
     /// Whether it is known to keep clear of what stands still.
     pub(super) is_proved: bool,
     /// Why there is no way. The blend is then a cut.
@@ -56,18 +58,33 @@ pub(crate) struct BlendRoute {
 
 impl BlendRoute {
     pub(super) fn position_at(&self, time: f64) -> Vec3 {
+        let (time, seconds) = (time - self.order.start, self.order.seconds());
         if let Some(path) = &self.path {
             return path.pose_at_time(time).translation.into();
         }
-        let [from, to] = self.ends.map(|end| (end.position.as_dvec3(), end.velocity.as_dvec3() * self.seconds));
-        cubic_jet(hermite(from.0, from.1, to.0, to.1), time / self.seconds)[0].as_vec3()
+        let [from, to] = self.ends.map(|end| (end.position.as_dvec3(), end.velocity.as_dvec3() * seconds));
+        cubic_jet(hermite(from.0, from.1, to.0, to.1), time / seconds)[0].as_vec3()
+    }
+
+    pub(super) fn mean_speed(&self) -> f32 {
+        let chord = self.ends[0].position.distance(self.ends[1].position);
+        self.path.as_ref().map_or(chord, |path| path.length() as f32) / self.order.seconds() as f32
     }
 }
 
 impl RouteOrder {
+    /// Where it starts and ends.
+    pub fn positions(&self) -> [Vec3; 2] {
+        self.ends.map(|end| end.position)
+    }
+
+    fn seconds(&self) -> f64 {
+        self.end - self.start
+    }
+
     /// The way that takes no notice of anything.
     pub fn direct(&self) -> BlendRoute {
-        BlendRoute { path: None, ends: self.ends, seconds: self.seconds, is_proved: false, failure: None }
+        BlendRoute { path: None, ends: self.ends, order: *self, is_proved: false, failure: None }
     }
 
     pub fn solve(&self, sequence: &SolvedSequence, surroundings: &Surroundings) -> BlendRoute {
@@ -109,7 +126,7 @@ impl RouteOrder {
         let knot = |end: Waypoint, time: f64| {
             Knot::from(Isometry3d::from_translation(end.position)).with_time(time).with_velocity(end.velocity)
         };
-        let mut path = MotionPath::through([knot(ends[0], 0.0), knot(ends[1], self.seconds)])
+        let mut path = MotionPath::through([knot(ends[0], 0.0), knot(ends[1], self.seconds())])
             .with_shape(Shape::MinimumEnergy)
             .with_up(self.up)
             .with_preferred_clearance((PREFERRED_CLEARANCE * surroundings.clearance) as f32);
@@ -126,10 +143,11 @@ impl RouteOrder {
     /// What keeps a route from brushing past a subject, if this one does.
     fn column_round(&self, center: Vec3, route: &BlendRoute) -> Option<ObstacleShape> {
         let from_above = |position: Vec3| (position - center).reject_from_normalized(self.up).length();
-        let [from, to] = self.ends.map(|end| end.position);
+        let [from, to] = self.positions();
         let (nearer, reach) = (from_above(from).min(from_above(to)), from.distance(center).max(to.distance(center)));
 
-        let times = (0..=ROUTE_PROBES).map(|probe| self.seconds * f64::from(probe) / f64::from(ROUTE_PROBES));
+        let times =
+            (0..=ROUTE_PROBES).map(|probe| self.start + self.seconds() * f64::from(probe) / f64::from(ROUTE_PROBES));
         let brushes =
             times.map(|time| route.position_at(time)).any(|position| from_above(position) < TOO_NEAR * nearer);
 

@@ -21,9 +21,9 @@ pub enum Movement {
     Pose {
         /// Where.
         position: Vec3,
-        /// How it is turned.
+        /// How it is turned. With neither this nor `look_at`, an actor or an orthographic camera stays as it is.
         #[serde(default, skip_serializing_if = "is_default")]
-        rotation: Quat,
+        rotation: Option<Quat>,
         /// A point that it faces, in place of that rotation.
         #[serde(default, skip_serializing_if = "is_default")]
         look_at: Option<Vec3>,
@@ -42,7 +42,7 @@ impl From<MotionPath> for Movement {
 
 impl From<Isometry3d> for Movement {
     fn from(pose: Isometry3d) -> Self {
-        Self::Pose { position: pose.translation.into(), rotation: pose.rotation, look_at: None }
+        Self::Pose { position: pose.translation.into(), rotation: Some(pose.rotation), look_at: None }
     }
 }
 
@@ -54,7 +54,7 @@ impl From<Transform> for Movement {
 
 impl From<Vec3> for Movement {
     fn from(position: Vec3) -> Self {
-        Isometry3d::from_translation(position).into()
+        Self::Pose { position, rotation: None, look_at: None }
     }
 }
 
@@ -73,7 +73,7 @@ pub struct Shot {
     /// which is the default, is a cut.
     #[serde(default, skip_serializing_if = "is_default")]
     pub blend: f64,
-    /// Where the camera is.
+    /// Where the camera is. With no keys to turn it and no subjects, a perspective one faces along its path.
     pub camera: Movement,
     /// What it keeps on the screen. With no subjects, the camera is turned as its movement says.
     #[entities]

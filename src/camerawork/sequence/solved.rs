@@ -120,7 +120,7 @@ impl SolvedSequence {
     }
 
     fn all_cues(&self, sequence: &Sequence) -> Vec<Cue> {
-        let of_actors = self.performers.iter().flat_map(|performer| &performer.paths);
+        let of_actors = self.performers.iter().flat_map(|performer| &performer.paths).map(|(path, _)| path);
         let markers = self.shots.iter().map(|shot| &shot.path).chain(of_actors).flat_map(TimedPath::markers);
         let end = self.duration();
 
@@ -215,13 +215,13 @@ fn solve_actors(sequence: &Sequence) -> Result<Vec<Performer>, CinemaError> {
         let path = TimedPath { start: actor.start, duration: actor.duration.unwrap_or(solved.duration()), solved };
 
         match performers.iter_mut().find(|performer| performer.target == actor.target) {
-            Some(performer) => performer.paths.push(path),
-            None => performers.push(Performer { target: actor.target.clone(), paths: vec![path] }),
+            Some(performer) => performer.paths.push((path, actor.facing)),
+            None => performers.push(Performer { target: actor.target.clone(), paths: vec![(path, actor.facing)] }),
         }
     }
 
     for performer in &mut performers {
-        performer.paths.sort_by(|a, b| a.start.total_cmp(&b.start));
+        performer.paths.sort_by(|a, b| a.0.start.total_cmp(&b.0.start));
     }
     Ok(performers)
 }

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use super::cast::Cast;
 use super::solved::SolvedSequence;
+use super::solved_shot::SolvedShot;
 use super::view::{CameraView, Waypoint};
 use crate::camerawork::framing::{CameraSetup, Composer, Group, RailTracker};
 use crate::camerawork::optics::Optics;
@@ -19,6 +20,18 @@ pub(super) struct FilmSet<'a> {
     pub cast: &'a Cast,
     /// Those of the gameplay camera.
     pub optics: Optics,
+    pub own_rotation: Quat,
+}
+
+impl FilmSet<'_> {
+    /// An orthographic camera that faced along its path would see a 2D world edge on, so it turns only if it is told to.
+    fn setup_of(&self, shot: &SolvedShot, time: f64) -> CameraSetup {
+        let (mut setup, (path, own_time)) = (shot.setup_at(time, &self.optics), shot.keys_at(time));
+        if self.optics.is_orthographic && !path.is_turned_at(own_time) {
+            setup.pose.rotation = self.own_rotation * Quat::from_rotation_z(-setup.roll);
+        }
+        setup
+    }
 }
 
 /// Times are the seconds since the shot started.
@@ -60,7 +73,7 @@ impl Take {
     pub fn picture_at(&mut self, time: f64, set: FilmSet) -> Picture {
         let shot = &set.sequence.shots[self.shot];
         if shot.framing.subjects.is_empty() {
-            let framed = shot.setup_at(time, &set.optics);
+            let framed = set.setup_of(shot, time);
             return Picture { eye: framed.eye(), framed, aim: None, shot: self.shot, time };
         }
 
@@ -118,7 +131,7 @@ impl Take {
             *memory = TakeMemory { cuts, ..default() };
         }
 
-        let mut setup = shot.setup_at(time, &set.optics);
+        let mut setup = set.setup_of(shot, time);
         let locate = |target: &Target| set.cast.locate(set.sequence, target, shot.path.start + time);
         let group = self.group.gather(&framing.subjects, locate);
 

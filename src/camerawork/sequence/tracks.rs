@@ -10,8 +10,8 @@ use crate::geometry::is_default;
 
 /// Moves an entity on a sequence's clock, by writing its `Transform`.
 ///
-/// Before and after its times the entity rests at the ends of its path, or goes round if that is closed. It may have
-/// several of these, and each takes over at its start. Its [`ForwardAxis`](crate::ForwardAxis) and
+/// Before and after its times the entity rests at the ends of its path, or goes round if that is closed. It stays where
+/// the end of the sequence finds it. It may have several of these, and each takes over at its start. Its [`ForwardAxis`](crate::ForwardAxis) and
 /// [`Follow2d`](crate::Follow2d) count, as on any follower.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize, MapEntities)]
 #[serde(deny_unknown_fields)]
@@ -29,18 +29,41 @@ pub struct Actor {
     pub duration: Option<f64>,
     /// Where it goes.
     pub movement: Movement,
+    /// How it is turned, if its path has no rotation keys or look targets.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub facing: ActorFacing,
+}
+
+/// How an [`Actor`] is turned on a path whose keys do not say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
+#[non_exhaustive]
+#[type_path = "bevy_motion_paths::cinema"]
+pub enum ActorFacing {
+    /// Along the path, turning only about up, as a walker does.
+    #[default]
+    Heading,
+    /// Along the path, climbing and rolling with it, as an aeroplane does.
+    Path,
+    /// As it is, as a gate or a lift is.
+    Unchanged,
 }
 
 impl Actor {
     /// Sets off when the sequence starts.
     pub fn new(target: impl Into<Target>, movement: impl Into<Movement>) -> Self {
-        Self { target: target.into(), start: 0.0, duration: None, movement: movement.into() }
+        Self { target: target.into(), start: 0.0, duration: None, movement: movement.into(), facing: default() }
     }
 
     /// Sets when it sets off.
     #[must_use]
     pub fn with_start(self, start: f64) -> Self {
         Self { start, ..self }
+    }
+
+    /// Sets how it is turned.
+    #[must_use]
+    pub fn with_facing(self, facing: ActorFacing) -> Self {
+        Self { facing, ..self }
     }
 
     /// Sets how long it takes.

@@ -10,6 +10,12 @@ use crate::math::shortest_turn;
 /// picture far off before the next has taken over.
 const COAST_SECONDS: f64 = 0.5;
 
+/// Views are alike within this many units, radians and e-folds of the zoom. That is 5 cm, 3° and 5%.
+const ALIKE: f32 = 0.05;
+
+/// No camera speeds up by this factor from one frame to the next, but from a standstill.
+const JUMP_FACTOR: f32 = 3.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CameraView {
     /// Without the shake.
@@ -29,6 +35,13 @@ impl CameraView {
     /// The same view, in the space that `frame` leads to.
     pub fn placed_by(self, frame: Isometry3d) -> Self {
         Self { pose: frame * self.pose, ..self }
+    }
+
+    /// Whether the picture would seem to carry on from the other.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        self.pose.translation.distance(other.pose.translation) < ALIKE
+            && self.pose.rotation.angle_between(other.pose.rotation) < ALIKE
+            && (self.spread / other.spread).ln().abs() < ALIKE
     }
 
     pub fn is_finite(&self) -> bool {
@@ -73,17 +86,28 @@ impl Coast {
         }
     }
 
-    /// The view after so many seconds at its velocity, with all else as it is.
-    pub fn moved_on(&self, seconds: f64) -> CameraView {
-        let mut view = self.view;
-        view.pose.translation += Vec3A::from(self.velocity * seconds as f32);
-        view
+    /// The same after so many seconds at its velocity, with all else as it is.
+    pub fn moved_on(mut self, seconds: f64) -> Self {
+        self.view.pose.translation += Vec3A::from(self.velocity * seconds as f32);
+        self
+    }
+
+    /// With the rates of the frame before, where its own are so much greater that the camera must have jumped.
+    pub fn unless_jumped_from(self, earlier: &Self) -> Self {
+        let steady =
+            |own: Vec3, earlier: Vec3| if own.length() > JUMP_FACTOR * earlier.length() { earlier } else { own };
+        Self {
+            view: self.view,
+            velocity: steady(self.velocity, earlier.velocity),
+            angular_velocity: steady(self.angular_velocity, earlier.angular_velocity),
+            zoom_rate: steady(Vec3::X * self.zoom_rate, Vec3::X * earlier.zoom_rate).x,
+        }
     }
 
     /// The same camera after it has coasted for so many seconds.
     pub fn carried_on(&self, seconds: f64) -> Self {
         let (mut view, left) = (self.after(seconds), (-seconds / COAST_SECONDS).exp() as f32);
-        view.pose.translation = self.moved_on(coasted(seconds, COAST_SECONDS)).pose.translation;
+        view.pose.translation = self.moved_on(coasted(seconds, COAST_SECONDS)).view.pose.translation;
 
         let Self { velocity, angular_velocity, zoom_rate, .. } = *self;
         Self { view, velocity: velocity * left, angular_velocity: angular_velocity * left, zoom_rate: zoom_rate * left }

@@ -8,6 +8,7 @@ use bevy::prelude::*;
 use super::data::LaggingStep;
 use super::solved_path::SolvedPath;
 use crate::math::{Horizon, Sightline};
+use crate::path::model::Place;
 
 /// The seconds of one step. Within it the target is taken to move in a straight line, as within a follower's frame.
 const AIM_STEP: f64 = 1.0 / 60.0;
@@ -46,6 +47,11 @@ impl SolvedPath {
 
         let roll = Quat::from_rotation_z(-self.roll_at(time).unwrap_or(0.0));
         Isometry3d { rotation: horizon.rotation() * roll, ..pose }
+    }
+
+    /// Whether keys say how it is turned at a time: rotations, or look targets.
+    pub(crate) fn is_turned_at(&self, time: f64) -> bool {
+        self.is_keyed_at(Place::Time(time)) || self.look_target_at(time).is_some()
     }
 
     /// `None` if there is no look target, or the path is on it.

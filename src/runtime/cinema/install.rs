@@ -61,9 +61,17 @@ fn add_sequence_systems(app: &mut App) {
     // Actors move before followers, which may face them. The camera comes after those, which it may frame.
     let actors = (
         sequence::solve_sequences.run_if(any_with_component::<SequenceState>),
-        sequence::advance_sequences.run_if(any_with_component::<PlaySequence>),
+        (sequence::advance_sequences, sequence::place_actors::<{ sequence::WITH_THE_CLOCK }>)
+            .chain()
+            .run_if(any_with_component::<PlaySequence>),
     );
-    let cameras = (sequence::direct_cameras, sequence::overlay_views).chain_ignore_deferred();
+    let cameras =
+        (sequence::place_actors::<{ sequence::AFTER_FOLLOWERS }>, sequence::direct_cameras, sequence::overlay_views)
+            .chain_ignore_deferred();
+    app.add_systems(
+        PreUpdate,
+        sequence::place_actors::<{ sequence::AFTER_A_SKIP }>.run_if(any_with_component::<PlaySequence>),
+    );
 
     app.add_systems(First, sequence::remove_views.before(Overlays::Leaves)).add_systems(
         PostUpdate,

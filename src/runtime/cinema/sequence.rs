@@ -8,7 +8,9 @@
 //! | [`routes`] | Finds each blend's way shortly before it is needed |
 //! | [`player`] | What a camera remembers while it plays one |
 //! | [`play`] | [`PlaySequence`], which orders that |
-//! | [`clock`] | Moves its time on, with its cues and its actors |
+//! | [`clock`] | Moves its time on, with its cues |
+//! | [`actors`] | Puts its actors where that says |
+//! | [`lookout`] | Finds a blend another way when its own is blocked, or cuts it short |
 //! | [`foresee`] | Where the camera is about to go, for dodging |
 //! | [`direct`] | Works out the view, and announces shots, cuts and the end |
 //! | [`overlay`] | Lays that view over the game's own camera |
@@ -16,18 +18,21 @@
 //! The game's camera system runs on throughout. The view is laid over what that writes late in the frame, and taken off at
 //! the start of the next. So the game never has to yield, and both blends have a live camera at their other end.
 
+mod actors;
 #[cfg(feature = "asset")]
 mod asset;
 mod binding;
 mod clock;
 mod direct;
 mod foresee;
+mod lookout;
 mod overlay;
 mod play;
 mod player;
 mod routes;
 mod solving;
 
+pub(super) use actors::{AFTER_A_SKIP, AFTER_FOLLOWERS, WITH_THE_CLOCK, place_actors};
 #[cfg(feature = "asset")]
 pub use asset::SequenceHandle;
 #[cfg(feature = "asset")]

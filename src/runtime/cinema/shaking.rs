@@ -1,9 +1,6 @@
 //! Lays shake over a transform just before it is propagated, and takes it off just after.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use bevy::ecs::query::QueryData;
-use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::events::StandingFault;
@@ -13,7 +10,7 @@ use crate::geometry::AabbExt;
 use crate::math::{smoothstep, soft_limit};
 use crate::runtime::pose::ParentSpace;
 use crate::runtime::shared::{Hierarchy, rotation_of};
-use crate::runtime::solve::{ObstaclePiece, WorldObstacles};
+use crate::runtime::solve::{ObstaclePiece, WorldObstacles, room_at};
 
 /// A new [`Shake`] sets in over this many seconds, so that the picture does not jump.
 const FADE_IN_SECONDS: f64 = 0.3;
@@ -117,12 +114,13 @@ pub(super) fn apply_shake(
         if optics.is_orthographic {
             offset = offset.flattened(&optics);
         } else {
-            let is_own = |piece: &ObstaclePiece| {
-                hierarchy.self_and_ancestors(piece.holder).any(|(above, _)| above == camera.entity)
-            };
             let (kept, reach) = (near_plane_radius(camera.projection, &optics), offset.position.length());
-            let room = room_at(pose.translation.as_dvec3(), kept + 2.0 * reach, &obstacles, is_own) - kept;
-            let room = room.max(0.0);
+            let (eye, most) = (pose.translation.as_dvec3(), f64::from(kept + 2.0 * reach));
+            let is_wall = |piece: &&ObstaclePiece| {
+                let is_near = piece.bounds.is_none_or(|bounds| bounds.distance_to(eye) < most);
+                is_near && hierarchy.self_and_ancestors(piece.holder).all(|(above, _)| above != camera.entity)
+            };
+            let room = (room_at(eye, most, obstacles.all().filter(is_wall)) as f32 - kept).max(0.0);
             offset.position = offset.position.normalize_or_zero() * soft_limit(reach, [0.5 * room, room]);
         }
 
@@ -148,16 +146,4 @@ pub(super) fn remove_shake(mut cameras: Query<(&mut ShakeState, &mut Transform)>
 fn near_plane_radius(projection: Option<&Projection>, optics: &Optics) -> f32 {
     let near = if let Some(Projection::Perspective(lens)) = projection { lens.near } else { USUAL_NEAR };
     near * optics.on_plane(Vec2::ZERO).extend(1.0).length()
-}
-
-/// The distance to the nearest obstacle, up to `most`. One that the point is inside, such as the player's body, does not count.
-fn room_at(point: DVec3, most: f32, obstacles: &WorldObstacles, is_exempt: impl Fn(&ObstaclePiece) -> bool) -> f32 {
-    let most = f64::from(most);
-    let near = obstacles.all().filter(|piece| piece.bounds.is_none_or(|bounds| bounds.distance_to(point) < most));
-    let gap_to = |piece: &ObstaclePiece| {
-        // A game's distance function may panic, which the paths that avoid it report.
-        catch_unwind(AssertUnwindSafe(|| Some(piece.collider()?.distance(piece.pose().undo(point), most).distance)))
-            .ok()?
-    };
-    near.filter(|piece| !is_exempt(piece)).filter_map(gap_to).filter(|&gap| gap > 0.0).fold(most, f64::min) as f32
 }

@@ -7,33 +7,31 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::attention::PlanClock;
-use super::bridge::Bridge;
 use super::course::{Course, ReferenceProof};
 use super::foresight::Foresight;
 use super::horizon::SampleTimes;
+use super::replan::PlanReport;
 use super::rules::AvoidanceRules;
 use super::state::{Departure, Departures};
-use super::steering::{LookAhead, SteeringView};
+use super::steering::SteeringView;
 use crate::math::RigidMotion;
 use crate::optimize::ReferenceSample;
 use crate::runtime::shared::DeltaSeconds;
 use crate::runtime::solve::{AvoidObstacles, StillObstacles};
 
-/// A camera's departure from its sequence, if it has had to look for one.
+/// A camera's departure from its sequence.
 #[derive(Default)]
-pub(crate) struct CameraDodge(Option<Departure>);
+pub(crate) struct CameraDodge {
+    /// `None` unless it has had to look for one.
+    departure: Option<Departure>,
+    /// Whether its last plan does not get back, because something that stands still lies between.
+    pub is_stranded: bool,
+}
 
 impl CameraDodge {
     pub fn is_off_course(&self) -> bool {
-        self.0.as_ref().is_some_and(Departure::is_off_course)
+        self.departure.as_ref().is_some_and(Departure::is_off_course)
     }
-}
-
-/// Where a camera would go with nothing in its way, in the world.
-pub(crate) struct CameraFuture {
-    pub samples: Vec<ReferenceSample>,
-    /// Whether all of that is known to be clear of the obstacles that it was solved among.
-    pub is_proved: bool,
 }
 
 /// One frame of one camera.
@@ -46,10 +44,10 @@ pub(crate) struct DodgeOrder<'a> {
     pub obstacles: &'a StillObstacles,
     /// If not, any offset that it has fades.
     pub may_plan: bool,
-    /// The seconds that are left of a blend that it is in.
-    pub blend_left: Option<f64>,
-    /// Whether that blend hands it back to the game.
-    pub is_closing: bool,
+    /// Whether it is in a blend, whose own route sees to all that stands still.
+    pub is_blending: bool,
+    /// The seconds until a blend hands it back to the game.
+    pub arrival: Option<f64>,
     /// Whether it has just been cut to, and so may start off its reference.
     pub is_starting: bool,
     pub real_time: bool,
@@ -71,30 +69,28 @@ impl CameraSteering<'_, '_> {
     }
 
     /// Plans if it is time to, and returns the camera's offset in the world at the end of the frame.
+    ///
+    /// `future_at` tells where it would be in the world with nothing in its way.
     pub fn steer(
         &self,
         dodge: &mut CameraDodge,
         order: &DodgeOrder,
-        future_at: &dyn Fn(SampleTimes) -> CameraFuture,
-        commands: &mut Commands,
+        future_at: &dyn Fn(SampleTimes) -> Vec<ReferenceSample>,
     ) -> DVec3 {
         if order.may_plan && (dodge.is_off_course() || self.may_be_in_the_way(order)) {
-            let is_new = dodge.0.is_none();
-            let departure = dodge.0.get_or_insert_with(|| Departure::new(Arc::new(rules_of(order))));
-            if is_new
-                || departure.routing.request.is_some()
-                || self.clock.is_time_to_plan(order.camera, order.real_time)
-            {
-                self.plan(departure, order, future_at, commands);
+            let is_due = dodge.departure.is_none() || self.clock.is_time_to_plan(order.camera, order.real_time);
+            let departure = dodge.departure.get_or_insert_with(|| Departure::new(Arc::new(rules_of(order))));
+            if is_due {
+                dodge.is_stranded = self.plan(departure, order, future_at(SampleTimes::REFERENCE)).is_stranded;
             }
         } else if !dodge.is_off_course() {
-            dodge.0 = None;
+            *dodge = default();
         } else if order.seconds > 0.0
-            && let Some(departure) = &mut dodge.0
+            && let Some(departure) = &mut dodge.departure
         {
             departure.fade_out();
         }
-        dodge.0.as_mut().map_or(DVec3::ZERO, |departure| departure.advance(order.seconds).offset)
+        dodge.departure.as_mut().map_or(DVec3::ZERO, |departure| departure.advance(order.seconds).offset)
     }
 
     fn may_be_in_the_way(&self, order: &DodgeOrder) -> bool {
@@ -102,34 +98,26 @@ impl CameraSteering<'_, '_> {
         let is_all_solved_for = world.revision == order.obstacles.revision
             && order.obstacles.left_out.is_empty()
             && world.movers().next().is_none();
-        (order.blend_left.is_some() || !is_all_solved_for)
-            && world.all().any(|piece| piece.layers & order.avoid.layers != 0)
+        !is_all_solved_for && world.all().any(|piece| piece.layers & order.avoid.layers != 0)
     }
 
-    fn plan(
-        &self,
-        departure: &mut Departure,
-        order: &DodgeOrder,
-        future_at: &dyn Fn(SampleTimes) -> CameraFuture,
-        commands: &mut Commands,
-    ) {
-        let CameraFuture { samples, is_proved } = future_at(SampleTimes::REFERENCE);
-        let mut course = Course::new(order.camera, samples);
-        course.proof = is_proved.then_some(ReferenceProof { revision: order.obstacles.revision, sees_subject: true });
+    /// It never looks for a far way round, as a follower would. A cutscene has its timing to keep, and can cut.
+    fn plan(&self, departure: &mut Departure, order: &DodgeOrder, future: Vec<ReferenceSample>) -> PlanReport {
+        let mut course = Course::new(order.camera, future);
+        let revision = if order.is_blending { u64::MAX } else { order.obstacles.revision };
+        course.proof = Some(ReferenceProof { revision, sees_subject: true });
         (course.left_out, course.is_starting) = (order.obstacles.left_out.clone(), order.is_starting);
+
         course.frames = vec![order.frame];
         course.set_plane(departure.rules.plane_normal);
-
-        let remaining = order.blend_left.map(|left| left.max(departure.bridge.as_ref().map_or(0.0, Bridge::remaining)));
-        if let Some(remaining) = remaining.filter(|_| order.is_closing) {
+        if let Some(remaining) = order.arrival {
             course.set_arrival(remaining, 0.0, SampleTimes::PLAN.interval);
         }
 
         let (scene, moment) = (&self.steering.scene, self.steering.obstacles.moment);
         let (departures, delta) = (&self.departures.of_followers, self.clock.delta);
         let foresight = Foresight { scene, departures, moment, delta, real_time: order.real_time };
-        let look = LookAhead { steering: &self.steering, foresight, course: &course };
-        look.replan_with_routes(departure, &|times| Some(future_at(times).samples), remaining, commands);
+        departure.replan(&course, foresight, &self.steering.obstacles)
     }
 }
 

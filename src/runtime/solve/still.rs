@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::inputs::SolveInputs;
 use super::obstacles::AvoidObstacles;
-use super::world_obstacles::WorldObstacles;
+use super::world_obstacles::{ObstaclePiece, WorldObstacles};
 use crate::geometry::Aabb;
 use crate::math::RigidMotion;
 use crate::path::Surroundings;
@@ -20,17 +20,15 @@ pub(crate) struct StillObstacles {
 }
 
 impl StillObstacles {
-    /// For an entity that is at `frame` in the world. `is_left_out` is asked of each entity that holds a shape.
+    /// For an entity that is at `frame` in the world.
     pub fn gather(
         (owner, frame): (Entity, RigidMotion),
         avoid: AvoidObstacles,
         world: &WorldObstacles,
-        is_left_out: impl Fn(Entity) -> bool,
+        is_left_out: impl Fn(&ObstaclePiece) -> bool,
     ) -> Self {
-        let still = world.all().filter(|piece| {
-            piece.layers & avoid.layers != 0 && piece.history.last_move.is_none() && piece.shape.moving().is_none()
-        });
-        let (left_out, kept): (Vec<_>, Vec<_>) = still.partition(|piece| is_left_out(piece.holder));
+        let still = world.all().filter(|piece| piece.stands_still_on(avoid.layers));
+        let (left_out, kept): (Vec<_>, Vec<_>) = still.partition(|piece| is_left_out(piece));
 
         let mut inputs = SolveInputs::new(owner, frame.to_affine(), Some(avoid), None).filter(|_| !kept.is_empty());
         if let Some(inputs) = &mut inputs {

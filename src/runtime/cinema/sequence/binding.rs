@@ -59,18 +59,20 @@ impl Binding {
     pub fn place_actors(
         &self,
         (sequence, frame): (&SolvedSequence, Isometry3d),
-        time: f64,
+        (time, is_due): (f64, impl Fn(Entity) -> bool),
         models: &Models,
         access: &mut ParamSet<(Hierarchy, Query<&mut Transform>)>,
     ) {
         for (performer, watch) in sequence.performers.iter().zip(&self.actors) {
-            let Some(entity) = watch.entity else { continue };
+            let Some(entity) = watch.entity.filter(|&entity| is_due(entity)) else { continue };
             let (parent, (model, is_sprite)) = (access.p0().parent_space(entity), model_of(models, entity));
             let mut transforms = access.p1();
             let Ok(mut transform) = transforms.get_mut(entity) else { continue };
 
-            let pose = frame * performer.pose_at(time, is_sprite) * Isometry3d::from_rotation(model);
+            let (position, rotation) = performer.pose_at(time, is_sprite);
+            let pose = frame * Isometry3d::new(position, rotation.unwrap_or_default() * model);
             let mut new = ParentSpace::new(&parent).posed(*transform, pose);
+            new.rotation = if rotation.is_some() { new.rotation } else { transform.rotation };
             new.scale = performer.scale_at(time).unwrap_or(new.scale);
             if is_sprite {
                 new.translation.z = transform.translation.z;
@@ -86,14 +88,20 @@ impl Binding {
         self.cast.times = times;
         for (watch, place) in self.targets.iter_mut().zip(&mut self.cast.places) {
             watch.observe(hierarchy, frame.inverse().into());
-            let carried = watch.entity.and_then(|entity| carried_place(entity, &self.actors, hierarchy, models));
+            let carried =
+                watch.entity.and_then(|entity| carried_place(entity, (&self.actors, frame), hierarchy, models));
             *place = carried.or(watch.places.map(CastPlace::Seen)).unwrap_or(*place);
         }
     }
 }
 
 /// The place of an entity that is an actor, or is below one.
-fn carried_place(entity: Entity, actors: &[TargetWatch], hierarchy: &Hierarchy, models: &Models) -> Option<CastPlace> {
+fn carried_place(
+    entity: Entity,
+    (actors, frame): (&[TargetWatch], Isometry3d),
+    hierarchy: &Hierarchy,
+    models: &Models,
+) -> Option<CastPlace> {
     let (performer, actor) = hierarchy
         .self_and_ancestors(entity)
         .find_map(|(above, _)| Some((actors.iter().position(|watch| watch.entity == Some(above))?, above)))?;
@@ -101,5 +109,6 @@ fn carried_place(entity: Entity, actors: &[TargetWatch], hierarchy: &Hierarchy, 
     let (of_actor, (model, is_sprite)) = (hierarchy.world(actor)?, model_of(models, actor));
     let to_actor = Isometry3d::new(of_actor.translation, rotation_of(&of_actor)).inverse();
     let relative = Affine3A::from(Isometry3d::from_rotation(model) * to_actor) * hierarchy.world(entity)?;
-    relative.is_finite().then_some(CastPlace::Carried { performer, is_sprite, relative })
+    let own_rotation = frame.rotation.inverse() * rotation_of(&of_actor) * model.inverse();
+    relative.is_finite().then_some(CastPlace::Carried { performer, is_sprite, relative, own_rotation })
 }

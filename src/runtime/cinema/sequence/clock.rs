@@ -1,16 +1,16 @@
-//! Starts sequences and moves their clocks on, with their cues and their actors.
+//! Starts sequences and moves their clocks on, with their cues.
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::binding::{Binding, Models};
+use super::binding::Binding;
 use super::play::{PlaySequence, SkippedCues};
-use super::player::{SequencePlayer, SequenceRun};
+use super::player::{ActorsAre, SequencePlayer, SequenceRun};
 use super::solving::SequenceState;
-use crate::camerawork::{CinemaError, Cue};
-use crate::runtime::cinema::events::{CuePassed, report};
+use crate::camerawork::{BlendId, CinemaError, Cue};
+use crate::runtime::cinema::events::{CuePassed, SequenceFinished, report};
 use crate::runtime::cinema::targets::TargetFinder;
-use crate::runtime::shared::{Clocks, Hierarchy, rotation_of};
+use crate::runtime::shared::Clocks;
 
 /// The most whole laps of one frame whose cues are triggered. It bounds the time of a frame at an absurd rate.
 const MAX_LAPS_IN_A_FRAME: f64 = 100.0;
@@ -24,8 +24,7 @@ pub(crate) struct SequenceShelf<'w, 's> {
 pub(crate) fn advance_sequences(
     mut commands: Commands,
     mut cameras: Query<(Entity, &mut PlaySequence, &mut SequencePlayer)>,
-    mut access: ParamSet<(Hierarchy, Query<&mut Transform>)>,
-    (shelf, models, clocks): (SequenceShelf, Models, Clocks),
+    (shelf, clocks): (SequenceShelf, Clocks),
 ) {
     for (camera, mut play, mut player) in &mut cameras {
         let is_held_back = std::mem::take(&mut player.is_held_back);
@@ -49,20 +48,18 @@ pub(crate) fn advance_sequences(
             player.run = run.filter(|_| !is_held_back);
         }
         let player = &mut *player;
-        let Some(run) = &mut player.run else { continue };
+        let Some(run) = &mut player.run else {
+            if player.fault.stands() {
+                shelf.skip_if_asked(camera, &play, &mut commands);
+            }
+            continue;
+        };
         if let Some(checked) = shelf.keep_up(run) {
             player.fault.update(checked, camera, &mut commands);
         }
 
         let seconds = clocks.of_frame().on_clock(play.real_time);
         SequenceClock { camera, play: &mut play, run, commands: &mut commands }.advance(seconds);
-
-        // Once it has finished, the actors are the game's again.
-        if !play.is_finished {
-            let world = access.p0().world(play.sequence).unwrap_or_default();
-            let frame = Isometry3d::new(world.translation, rotation_of(&world));
-            run.stage.binding.place_actors((&run.stage.production.solved, frame), play.time, &models, &mut access);
-        }
     }
 }
 
@@ -89,6 +86,20 @@ impl SequenceShelf<'_, '_> {
         binding.bind(&self.finder, play.sequence);
         player.fault.update(binding.check(&production.solved), camera, commands);
         (!player.fault.stands()).then(|| SequenceRun::new(play.sequence, production.clone(), binding))
+    }
+
+    /// Ends a sequence that cannot start, so that a game which waits for its end is not stuck.
+    fn skip_if_asked(&self, camera: Entity, play: &PlaySequence, commands: &mut Commands) {
+        let Some((_, choice)) = play.jump.filter(|(time, _)| time.is_infinite()) else { return };
+        let production = self.sequences.get(play.sequence).ok().and_then(|(state, _)| state.production.as_ref());
+
+        for cue in
+            production.iter().filter(|_| choice == SkippedCues::Fire).flat_map(|production| &production.solved.cues)
+        {
+            commands.trigger(CuePassed { entity: camera, name: cue.name.clone(), time: cue.time, is_skipped: true });
+        }
+        commands.entity(camera).try_remove::<PlaySequence>();
+        commands.trigger(SequenceFinished { entity: camera, sequence: play.sequence });
     }
 
     /// Takes in any edit, and finds entities that have come. After an edit, it tells whether they are all there.
@@ -124,9 +135,20 @@ impl SequenceClock<'_, '_, '_> {
             self.play.time = end;
         }
 
-        if let Some((time, cues)) = self.play.jump.take() {
-            self.jump_to(time.clamp(0.0, end), cues);
-        } else if is_new {
+        let opens = |time: f64| self.run.last.is_none() && solved.blend_at(time, false) == Some(BlendId::Opening);
+        let jump = self.play.jump.take().map(|(time, cues)| (time.clamp(0.0, end), cues));
+        let goes_back =
+            |time: f64| time == solved.duration() && solved.to_gameplay.is_some() && !solved.performers.is_empty();
+
+        self.run.actors = match jump {
+            Some((time, _)) if goes_back(time) && time != self.play.time => ActorsAre::Skipping,
+            _ if opens(jump.map_or(self.play.time, |(time, _)| time)) => ActorsAre::Waiting,
+            _ => ActorsAre::Playing,
+        };
+
+        if let Some((time, cues)) = jump {
+            self.jump_to(time, cues);
+        } else if is_new && self.run.actors == ActorsAre::Playing {
             self.play_to(self.play.time, false);
         } else if step != 0.0 && !self.run.has_jumped {
             self.play_on(step, if self.play.looping { end.next_up() } else { end });
@@ -135,7 +157,8 @@ impl SequenceClock<'_, '_, '_> {
 
     fn jump_to(&mut self, time: f64, cues: SkippedCues) {
         let has_moved = time != self.play.time || self.run.last.is_none();
-        if cues == SkippedCues::Fire {
+        let is_rewind = (time < self.play.time) != (self.play.rate < 0.0) && time != self.play.time;
+        if cues == SkippedCues::Fire && !is_rewind {
             self.play_to(time, true);
         } else if has_moved {
             // To land on the very end is to skip what happens there too.

@@ -6,8 +6,9 @@ use bevy::prelude::*;
 
 use super::binding::Models;
 use super::foresee::SequenceOutlook;
+use super::lookout::Lookout;
 use super::play::PlaySequence;
-use super::player::{SequencePlayer, SequenceRun, ShownMoment};
+use super::player::{ActorsAre, SequencePlayer, SequenceRun, ShownMoment};
 use super::routes::Heading;
 use super::solving::{SequenceState, SequenceWorld};
 use crate::camerawork::{BlendId, CameraView, Coast, Footage, Optics};
@@ -20,6 +21,12 @@ use crate::runtime::shared::{Clocks, rotation_of};
 
 /// A sequence that plays faster than this dodges nothing. Its next few seconds would take too long to foresee.
 const MAX_DODGING_RATE: f64 = 4.0;
+
+/// The opening blend first watches the gameplay camera for this many frames. That gives two velocities, and so tells a jump.
+const LEAD_IN_FRAMES: u32 = 3;
+
+/// At its end, a sequence waits this many seconds at most for a dodge to come home, and then cuts.
+const MAX_OVERTIME: f64 = 1.0;
 
 #[derive(QueryData)]
 #[query_data(mutable)]
@@ -111,7 +118,7 @@ impl Director<'_, '_, '_> {
     fn direct(&mut self, gameplay: CameraView, on_screen: CameraView, commands: &mut Commands) -> Direction {
         let knows_velocity = self.observe(gameplay, on_screen);
         let blend = self.run.stage.production.solved.blend_at(self.play.time, self.run.stage.has_looped);
-        if blend == Some(BlendId::Opening) && !knows_velocity {
+        if self.run.actors == ActorsAre::Skipping || (blend == Some(BlendId::Opening) && !knows_velocity) {
             return Direction::Wait;
         }
 
@@ -120,17 +127,38 @@ impl Director<'_, '_, '_> {
             return Direction::Wait;
         }
 
-        let is_cut = self.has_cut();
-        let dodge = self.dodge(is_cut, commands);
-        let scene = self.run.stage.scene(self.optics, dodge);
-        let footage = self.run.playhead.footage_at(self.play.time, &scene);
-        let view = footage.view.placed_by(self.frame.to_isometry());
+        let mut is_cut = self.has_cut();
+        let dodge = self.dodge(is_cut);
+        let mut footage = self.footage(dodge);
+        if self.is_blocked(&footage, dodge) {
+            self.run.playhead.cut_blend_short();
+            (self.run.dodge, is_cut) = (default(), true);
+            footage = self.footage(Vec3::ZERO);
+        }
 
+        let view = footage.view.placed_by(self.frame.to_isometry());
+        is_cut |= std::mem::take(&mut self.run.is_edited) && !view.looks_like(&on_screen);
         self.note(&footage, commands);
         if self.finish(commands) {
-            return Direction::Release { is_cut };
+            return Direction::Release { is_cut: is_cut || self.run.dodge.is_off_course() };
         }
         if view.is_finite() { Direction::Show { view, is_cut } } else { Direction::Wait }
+    }
+
+    fn footage(&mut self, dodge: Vec3) -> Footage {
+        self.run.playhead.footage_at(self.play.time, &self.run.stage.scene(self.optics, dodge))
+    }
+
+    /// Whether only a cut can get the camera to where it should be. A blend whose way is blocked first tries another.
+    fn is_blocked(&mut self, footage: &Footage, dodge: Vec3) -> bool {
+        let step = self.play.pace() * self.seconds;
+        if step <= 0.0 || self.optics.is_orthographic {
+            return false;
+        }
+
+        let (eye, is_stranded) = (Vec3::from(footage.view.pose.translation), self.run.dodge.is_stranded);
+        let mut lookout = Lookout { run: self.run, world: &self.crew.world, frame: self.frame, step };
+        (is_stranded && lookout.is_walled_off(eye, eye - dodge)) || lookout.must_cut()
     }
 
     /// Notes where the targets and the gameplay camera are. Returns whether it has seen how fast the camera is moving.
@@ -143,12 +171,13 @@ impl Director<'_, '_, '_> {
             let view = view.placed_by(frame.inverse());
             Some(last.map_or(Coast::at_rest(view), |last| last.followed_by(view, seconds)))
         };
-        let has_seen = run.stage.opening.is_some();
         run.stage.gameplay = follow(run.stage.gameplay, gameplay);
         if run.last.is_none() {
-            run.stage.opening = follow(run.stage.opening, on_screen);
+            let (earlier, frames) = run.lead_in;
+            run.lead_in = (follow(earlier, on_screen), frames.saturating_add(1));
+            run.stage.opening = run.lead_in.0.map(|latest| latest.unless_jumped_from(&earlier.unwrap_or(latest)));
         }
-        has_seen
+        run.last.is_some() || run.lead_in.1 >= LEAD_IN_FRAMES
     }
 
     fn search_routes(&mut self) {
@@ -191,7 +220,7 @@ impl Director<'_, '_, '_> {
     }
 
     /// The offset that takes the camera round what its shots and routes did not allow for, in the sequence's space.
-    fn dodge(&mut self, is_cut: bool, commands: &mut Commands) -> Vec3 {
+    fn dodge(&mut self, is_cut: bool) -> Vec3 {
         let (run, rate) = (&mut *self.run, self.play.pace());
         let (solved, time) = (&run.stage.production.solved, self.play.time);
         let is_carried = run.last.is_some_and(|last| last.frame != self.frame);
@@ -204,12 +233,6 @@ impl Director<'_, '_, '_> {
         let last_time = run.last.filter(|_| !is_cut && !run.has_wrapped).map(|last| last.time);
         let (start, played) = last_time.map_or((time, 0.0), |last| (last, self.seconds));
         let end = self.play.last_time(solved);
-        let blend = solved.blend_at(time, run.stage.has_looped);
-        let left_of = |blend: BlendId| {
-            let (begins, seconds) = solved.times_of(blend);
-            ((begins + seconds - start) / rate).max(0.0)
-        };
-
         let is_closing = solved.last_blend_by(time, run.stage.has_looped) == BlendId::Closing;
         let order = DodgeOrder {
             camera: self.camera,
@@ -217,8 +240,8 @@ impl Director<'_, '_, '_> {
             frame: self.frame,
             obstacles: &run.stage.production.obstacles,
             may_plan: rate > 0.0 && rate <= MAX_DODGING_RATE && !is_carried && !self.optics.is_orthographic,
-            blend_left: blend.or(is_closing.then_some(BlendId::Closing)).map(left_of),
-            is_closing,
+            is_blending: is_closing || solved.blend_at(time, run.stage.has_looped).is_some(),
+            arrival: is_closing.then(|| (end - start) / rate),
             is_starting: is_cut,
             real_time: self.play.real_time,
             seconds: if rate == 0.0 { 0.0 } else { played },
@@ -234,7 +257,7 @@ impl Director<'_, '_, '_> {
             end,
             gameplay: (gameplay, played),
         };
-        let offset = self.crew.steering.steer(&mut run.dodge, &order, &|times| outlook.future(times), commands);
+        let offset = self.crew.steering.steer(&mut run.dodge, &order, &|times| outlook.future(times));
         (self.frame.rotation.inverse() * offset).as_vec3()
     }
 
@@ -260,7 +283,9 @@ impl Director<'_, '_, '_> {
 
         // A dodge must come home first, or the camera would jump.
         let goes_back = solved.to_gameplay.is_some() && !is_backwards;
-        if !is_at_end || play.is_finished || (goes_back && self.run.dodge.is_off_course()) {
+        self.run.overtime = if is_at_end { self.run.overtime + self.seconds } else { 0.0 };
+        let waits = goes_back && self.run.dodge.is_off_course() && self.run.overtime < MAX_OVERTIME;
+        if !is_at_end || play.is_finished || waits {
             return false;
         }
 

@@ -58,7 +58,7 @@ pub struct PlaySequence {
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::cinema"]
 pub enum SkippedCues {
-    /// They are triggered in order, so that the game ends up as if it had all been played.
+    /// They are triggered in order, so that the game ends up as if it had all been played. A rewind triggers none.
     Fire,
     /// They are not.
     Drop,
@@ -122,7 +122,7 @@ impl PlaySequence {
         }
     }
 
-    /// Jumps to the end, past any blend back to gameplay, and out of any loop.
+    /// Jumps to the end, past any blend back to gameplay, and out of any loop. It also ends a sequence that cannot start.
     pub fn skip(&mut self, cues: SkippedCues) {
         self.looping = false;
         self.seek(f64::INFINITY.copysign(self.rate.into()), cues);

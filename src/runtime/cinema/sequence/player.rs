@@ -81,13 +81,22 @@ impl SequenceStage {
             sequence: &self.production.solved,
             cast: &self.binding.cast,
             optics,
-            gameplay: self.gameplay.map(|gameplay| gameplay.view),
+            gameplay: self.gameplay,
             opening: self.opening,
             has_looped: self.has_looped,
             routes: &self.routes,
             dodge,
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ActorsAre {
+    /// Where the game has them, until the opening blend has seen how the gameplay camera moves. That may follow them.
+    Waiting,
+    Playing,
+    /// To be put at their ends at the start of the next frame.
+    Skipping,
 }
 
 /// One playing of one sequence.
@@ -97,6 +106,11 @@ pub(super) struct SequenceRun {
     pub playhead: Playhead,
     pub searches: RouteSearches,
     pub dodge: CameraDodge,
+    pub actors: ActorsAre,
+    /// What was on the screen in the frames before it started, with the rates that were measured then, and how many there were.
+    pub lead_in: (Option<Coast>, u32),
+    /// The seconds for which it has been at its end, waiting for a dodge to come home.
+    pub overtime: f64,
 
     /// Whether its clock is yet to be set.
     pub is_new: bool,
@@ -104,6 +118,8 @@ pub(super) struct SequenceRun {
     pub last: Option<ShownMoment>,
     /// Its time has been set, and not yet shown. The clock waits meanwhile.
     pub has_jumped: bool,
+    /// Whether its sequence has been edited in this frame.
+    pub is_edited: bool,
     /// A cue at the very time that it is at is still to come.
     pub is_on_threshold: bool,
     /// It has gone across the seam of its loop in this frame.
@@ -125,6 +141,10 @@ impl SequenceRun {
             playhead: default(),
             searches: default(),
             dodge: default(),
+            actors: ActorsAre::Waiting,
+            lead_in: (None, 0),
+            overtime: 0.0,
+            is_edited: false,
             is_new: true,
             last: None,
             has_jumped: true,
@@ -144,6 +164,6 @@ impl SequenceRun {
     pub fn take_edit(&mut self, production: Arc<Production>) {
         (self.stage.binding, self.stage.production) = (Binding::new(&production.solved), production);
         (self.playhead, self.stage.routes, self.searches) = default();
-        self.jump();
+        self.is_edited = true;
     }
 }

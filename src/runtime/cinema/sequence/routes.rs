@@ -60,17 +60,23 @@ impl Heading {
     }
 }
 
-/// There is one search at a time.
+/// There is one search at a time for the blends to come, and one for the rest of the blend that is under way.
 #[derive(Default)]
 pub(super) struct RouteSearches {
     records: BTreeMap<BlendId, RouteRecord>,
     running: Option<(BlendId, Job<BlendRoute>)>,
+    detour: Option<(BlendId, Job<BlendRoute>)>,
+    /// The seconds for which that blend has been heading for a wall.
+    pub waited: f64,
+    /// The seconds until it may look for another way.
+    pub pause: f64,
 }
 
 impl RouteSearches {
     /// Has every order reviewed, as after a seek.
     pub fn review_all(&mut self) {
         self.records.values_mut().for_each(|record| record.reviewed = Imminence::Far);
+        self.detour = None;
     }
 
     /// Whether a blend's way is still to come.
@@ -112,7 +118,7 @@ impl RouteSearches {
     pub fn ask(
         &mut self,
         order: RouteOrder,
-        (sequence, production): (Entity, &Arc<Production>),
+        sequence: (Entity, &Arc<Production>),
         actors: &[Entity],
         world: &SequenceWorld,
     ) {
@@ -121,15 +127,51 @@ impl RouteSearches {
             return;
         }
 
-        let (obstacles, production) = (world.still_obstacles(sequence, production.avoid, actors), production.clone());
-        let job =
-            world.start(!obstacles.is_empty(), move || order.solve(&production.solved, &obstacles.surroundings()));
-        self.running = Some((order.blend, job));
+        self.running = Some((order.blend, search(order, sequence, actors, world)));
     }
 
     /// The way that has just been found, if any.
     pub fn poll(&mut self) -> Option<(BlendId, BlendRoute)> {
-        let route = self.running.as_mut()?.1.poll()?;
-        self.running.take().map(|(blend, _)| (blend, route))
+        take_found(&mut self.running)
     }
+
+    /// Whether a blend's way was asked for among what stands still now.
+    pub fn has_seen(&self, blend: BlendId, still_changes: u64) -> bool {
+        self.records.get(&blend).and_then(|record| record.asked).is_some_and(|(_, seen)| seen == still_changes)
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.detour.is_none()
+    }
+
+    /// Starts a search for the rest of the blend that is under way.
+    pub fn ask_again(
+        &mut self,
+        order: RouteOrder,
+        sequence: (Entity, &Arc<Production>),
+        actors: &[Entity],
+        world: &SequenceWorld,
+    ) {
+        self.detour = Some((order.blend, search(order, sequence, actors, world)));
+    }
+
+    pub fn poll_detour(&mut self) -> Option<(BlendId, BlendRoute)> {
+        take_found(&mut self.detour)
+    }
+}
+
+fn search(
+    order: RouteOrder,
+    (sequence, production): (Entity, &Arc<Production>),
+    actors: &[Entity],
+    world: &SequenceWorld,
+) -> Job<BlendRoute> {
+    let obstacles = world.still_obstacles(sequence, production.avoid, actors, &order.positions());
+    let production = production.clone();
+    world.start(!obstacles.is_empty(), move || order.solve(&production.solved, &obstacles.surroundings()))
+}
+
+fn take_found(search: &mut Option<(BlendId, Job<BlendRoute>)>) -> Option<(BlendId, BlendRoute)> {
+    let route = search.as_mut()?.1.poll()?;
+    search.take().map(|(blend, _)| (blend, route))
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bevy::ecs::system::SystemParam;
+use bevy::math::DVec3;
 use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
 
@@ -13,7 +14,7 @@ use crate::path::PathError;
 use crate::runtime::cinema::events::report;
 use crate::runtime::cinema::targets::TargetFinder;
 use crate::runtime::shared::{Hierarchy, Job, with_name};
-use crate::runtime::solve::{AvoidObstacles, SolveMode, StillObstacles, WorldObstacles};
+use crate::runtime::solve::{AvoidObstacles, ObstaclePiece, SolveMode, StillObstacles, WorldObstacles};
 
 /// A solved sequence, and the world that it was solved in.
 pub(super) struct Production {
@@ -61,12 +62,23 @@ impl SequenceWorld<'_, '_> {
         frame.filter(RigidMotion::is_finite).unwrap_or(RigidMotion::IDENTITY)
     }
 
-    /// All that stands still, but for actors, which are about to move, and what cameras carry.
-    pub(super) fn still_obstacles(&self, sequence: Entity, avoid: AvoidObstacles, actors: &[Entity]) -> StillObstacles {
-        let is_left_out = |holder: Entity| {
-            self.finder.line_of(holder).any(|above| actors.contains(&above) || self.cameras.contains(above))
-        };
-        StillObstacles::gather((sequence, self.frame_of(sequence)), avoid, &self.obstacles, is_left_out)
+    /// Whether a piece is no wall: it is on an actor, which is about to move, or on a camera, or one of the `ends` is inside it.
+    pub(super) fn is_exempt(&self, piece: &ObstaclePiece, actors: &[Entity], ends: &[DVec3]) -> bool {
+        self.finder.line_of(piece.holder).any(|above| actors.contains(&above) || self.cameras.contains(above))
+            || ends.iter().any(|&end| piece.holds(end))
+    }
+
+    /// All that stands still, but for what is exempt. The `ends` are in the sequence's space.
+    pub(super) fn still_obstacles(
+        &self,
+        sequence: Entity,
+        avoid: AvoidObstacles,
+        actors: &[Entity],
+        ends: &[Vec3],
+    ) -> StillObstacles {
+        let frame = self.frame_of(sequence);
+        let ends: Vec<DVec3> = ends.iter().map(|end| frame.apply(end.as_dvec3())).collect();
+        StillObstacles::gather((sequence, frame), avoid, &self.obstacles, |piece| self.is_exempt(piece, actors, &ends))
     }
 
     /// Starts a solve: on another thread if it `may_be_slow` and the game allows that.
@@ -135,7 +147,7 @@ impl SequenceState {
         }
 
         let actors = sequence.actors.iter().filter_map(|actor| world.finder.find(&actor.target, entity).ok());
-        let obstacles = world.still_obstacles(entity, avoid, &actors.collect::<Vec<_>>());
+        let obstacles = world.still_obstacles(entity, avoid, &actors.collect::<Vec<_>>(), &[]);
         if last.is_some_and(|last| obstacles.is_same_as(&last.obstacles, last.solved.region)) {
             return;
         }
