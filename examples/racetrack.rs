@@ -1,20 +1,14 @@
-//! Banked cars that brake for corners and take turns in the pit lane, seen from a dolly.
+//! Banked cars that brake for corners and take turns in the pit lane of a generated track, seen from a dolly.
 
 mod common;
 
 use bevy::prelude::*;
-use bevy_motion_paths::prelude::*;
+use bevy_motion_paths::{generate::*, prelude::*};
 use common::{Stage, hue};
 
-const CORNERS: [Vec2; 7] = [
-    vec2(24.0, 12.0),
-    vec2(30.0, 0.0),
-    vec2(20.0, -12.0),
-    vec2(4.0, -4.0),
-    vec2(-14.0, -15.0),
-    vec2(-30.0, -4.0),
-    vec2(-25.0, 11.0),
-];
+const CORNERS: [[i32; 2]; 7] = [[24, 12], [30, 0], [20, -12], [4, -4], [-14, -15], [-30, -4], [-25, 11]];
+const PIT_IN: Place = Place::Knot(4);
+const PIT_OUT: Place = Place::Knot(6);
 
 fn main() -> AppExit {
     common::app("Comfort timing, banking, a pit lane and a dolly").add_systems(Startup, setup).run()
@@ -24,28 +18,28 @@ fn main() -> AppExit {
 fn lap(straight: Vec2) -> MotionPath {
     let ends = [vec2(-15.0, 14.0), straight, vec2(15.0, 14.0)]
         .map(|at| Knot::new(vec3(at.x, 0.0, at.y)).with_direction(Vec3::X));
-    let knots = CORNERS.map(|at| Knot::new(vec3(at.x, 0.0, at.y))).into_iter().chain(ends);
+    let knots = CORNERS.map(|[x, z]| Knot::new(ivec3(x, 0, z).as_vec3())).into_iter().chain(ends);
     let mut path = MotionPath::through(knots).closed();
     path.knots.rotate_left(3);
     path
 }
 
-fn setup(mut stage: Stage) -> Result {
+fn setup(mut stage: Stage) {
     stage.sun(110.0);
     stage.ground(-0.1, 300.0);
-    let mut lay = |path: MotionPath, width: f32, color: Color, height: f32| -> Result<Entity> {
-        let slab = stage.look(Cylinder::new(width / 2.0, 0.02), color);
-        for pose in path.solve()?.evenly_spaced(300) {
-            stage.spawn((
-                slab.clone(),
-                bevy::light::NotShadowCaster,
-                Transform::from_translation(Vec3::from(pose.translation) + Vec3::Y * height),
-            ));
-        }
-        Ok(stage.spawn(path).id())
-    };
-    let track = lay(lap(vec2(0.0, 14.0)), 4.0, Color::srgb(0.42, 0.42, 0.45), 0.0)?;
-    let pit = lay(lap(vec2(0.0, 8.0)), 2.6, Color::srgb(0.6, 0.45, 0.25), -0.04)?;
+    let (asphalt, stone) = (stage.asphalt(), stage.look(Capsule3d::new(0.25, 1.0), Color::srgb(0.8, 0.15, 0.1)));
+    let track = stage.spawn((lap(vec2(0.0, 14.0)), Extrude::road(4.0), asphalt.clone())).id();
+    let lane = Extrude::road(2.6).with_range(PIT_IN, PIT_OUT).with_offset(Vec2::Y * -0.04);
+    let pit = stage.spawn((lap(vec2(0.0, 8.0)), lane, asphalt)).id();
+
+    let panel = Prop::new(stage.look(Cuboid::new(0.1, 0.6, 1.8), common::STONE));
+    for (side, from, to) in [(1.0, Place::Fraction(0.0), Place::Fraction(1.0)), (-1.0, PIT_OUT, PIT_IN)] {
+        let kerb = Bend::repeated(stone.0.0.clone()).with_forward(Dir3::Y).with_offset(vec2(2.2 * side, -0.1));
+        let fence =
+            Scatter::new(PropSpacing::EndToEnd(2.0)).with_prop(panel.clone()).with_offset(vec2(3.5 * side, 0.2));
+        stage.spawn((ChildOf(track), kerb.with_range(from, to), stone.1.clone()));
+        stage.spawn((ChildOf(track), fence.with_range(from, to)));
+    }
     stage.tag("Pit lane", vec3(0.0, 0.0, 5.0));
 
     let cars = [0, 1, 2].map(|index| {
@@ -76,5 +70,4 @@ fn setup(mut stage: Stage) -> Result {
         Dolly::new(cars[0]).with_lead(10.0).with_decay_rate(1.5),
         Facing::Target(cars[0]),
     ));
-    Ok(())
 }

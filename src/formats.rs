@@ -5,6 +5,7 @@
 //! | Read a path | [`load`] | [`read`] |
 //! | Write a path | [`save`] | [`write()`] |
 //! | Read a mesh, for an obstacle or a surface | [`load_mesh`] | [`read_mesh`] |
+//! | Write a [generated](crate::generate) mesh | [`save_mesh`] | [`write_mesh`] |
 //! | Read a [sequence](crate::cinema) | [`load_sequence`] | [`read_sequence`] |
 //! | Write a sequence | [`save_sequence`] | [`write_sequence`] |
 //!
@@ -59,6 +60,7 @@ mod disk;
 mod dispatch;
 mod gltf;
 mod gpx;
+mod mesh_file;
 mod native;
 mod nerfstudio;
 mod obj;
@@ -78,10 +80,13 @@ pub use common::format::Format;
 pub use common::import::Imported;
 pub use common::limits::MAX_INPUT_BYTES;
 pub use common::options::{ReadOptions, WriteOptions};
-pub use disk::{load, load_mesh, load_sequence, relocate, relocate_sequence, save, save_bytes, save_sequence};
+pub use disk::{
+    load, load_mesh, load_sequence, relocate, relocate_sequence, save, save_bytes, save_mesh, save_sequence,
+};
 pub use dispatch::{read, read_mesh, write};
 #[cfg(feature = "asset")]
 pub(crate) use dispatch::{read_labeled, read_whole};
+pub use mesh_file::write_mesh;
 #[cfg(all(feature = "asset", feature = "camera"))]
 pub(crate) use sequence::read_whole_sequence;
 pub use sequence::{is_sequence_name, read_sequence, write_sequence};

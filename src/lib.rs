@@ -6,6 +6,7 @@ pub mod editor;
 pub mod formats;
 mod geometry;
 mod math;
+mod meshing;
 mod optimize;
 mod path;
 mod planning;
@@ -46,6 +47,19 @@ pub mod cinema {
     };
     #[cfg(feature = "capture")]
     pub use crate::runtime::{FramesRendered, RenderFrames};
+}
+
+#[doc = include_str!("../docs/generating.md")]
+pub mod generate {
+    #[cfg(feature = "mesh")]
+    pub use crate::meshing::Bend;
+    pub use crate::meshing::{
+        Extrude, GenerateError, GeneratedMesh, Guide, Profile, ProfilePoint, Prop, PropPlacement, PropSpacing, Scatter,
+    };
+    #[cfg(feature = "mesh")]
+    pub use crate::runtime::GenerateFailed;
+    #[cfg(all(feature = "mesh", feature = "avian"))]
+    pub use crate::runtime::GeneratedCollider;
 }
 
 /// What most games use. No name in it is also in Bevy's prelude.

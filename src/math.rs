@@ -4,6 +4,8 @@
 //! |---|---|
 //! | [`cubic`] | Cubic Hermite polynomials, and what a [`Jet`] is |
 //! | [`monotone`] | Fritsch–Butland slopes, which keep a cubic from overshooting |
+//! | [`key_curve`] | Keyed values, joined by such cubics |
+//! | [`dice`] | Seeded random numbers |
 //! | [`fling`] | Limits on the velocities beside a far faster span |
 //! | [`banded`] | Skyline Cholesky factorisation, for the linear systems of open and closed curves |
 //! | [`grid`] | The times at which a solver samples a curve |
@@ -19,15 +21,18 @@
 //!
 //! This is the lowest layer, and uses only Bevy's vector types. The files stand alone, but for
 //! [`interpolant`], which takes values on a [`Grid`], solves a [`BandMatrix`] for their velocities,
-//! and joins them by cubics, [`horizon`], which builds on [`rotation`], and [`extrapolation`], which uses [`search`].
+//! and joins them by cubics, [`key_curve`], which uses [`cubic`] and [`monotone`], [`horizon`], which builds on
+//! [`rotation`], and [`extrapolation`], which uses [`search`].
 
 mod banded;
 mod cubic;
+mod dice;
 mod extrapolation;
 mod fling;
 mod grid;
 mod horizon;
 mod interpolant;
+mod key_curve;
 mod lanes;
 mod monotone;
 mod quadrature;
@@ -38,17 +43,20 @@ mod soft_limit;
 
 pub(crate) use banded::BandMatrix;
 pub(crate) use cubic::{Jet, cubic_jet, hermite, smoothstep};
+pub(crate) use dice::Dice;
 pub(crate) use extrapolation::{Extrapolation, Sighting, VELOCITY_SECONDS, last_velocity};
 pub(crate) use fling::FlingLimiter;
 pub(crate) use grid::Grid;
 pub(crate) use horizon::{GentleMove, Horizon, Sightline, steepness};
 pub(crate) use interpolant::{Interpolant, Joint};
+pub(crate) use key_curve::KeyCurve;
 pub(crate) use lanes::{level_rotations, tilt_to, turns_about_z};
 pub(crate) use monotone::monotone_slope;
 pub(crate) use quadrature::{GAUSS_POINTS, adaptive_rule, gauss, gauss_rule};
 pub(crate) use rigid::RigidMotion;
 pub(crate) use rotation::{
-    look_rotation, look_rotation_or, matching_sign, quaternion_rate, shortest_turn, transport_normal, unwrap_turn,
+    look_rotation, look_rotation_or, matching_sign, model_rotation, quaternion_rate, shortest_turn, transport_normal,
+    turn_about_z, unwrap_turn,
 };
 pub(crate) use search::{bisect, golden_minimum};
 pub(crate) use soft_limit::soft_limit;

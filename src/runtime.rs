@@ -14,6 +14,7 @@
 //! | [`departure`] | Taking followers, glides and flights round what moves, with no jump |
 //! | `physics` | avian3d's colliders as obstacles, and its kinematic bodies as followers, with the feature `avian` |
 //! | [`report`] | What is read off afterwards: velocities, channels, recordings and gizmos |
+//! | `generate` | Keeps generated meshes and props up to date, with the feature `mesh` |
 //! | `cinema` | Framing, lenses, shake and sequences, with the feature `camera` |
 //! | [`plugin`] | The order in which all those systems run |
 //!
@@ -33,6 +34,8 @@ mod camera;
 mod cinema;
 mod departure;
 mod follow;
+#[cfg(feature = "mesh")]
+mod generate;
 #[cfg(feature = "avian")]
 mod physics;
 mod playback;
@@ -53,6 +56,10 @@ pub use cinema::{
 #[cfg(feature = "capture")]
 pub use cinema::{FramesRendered, RenderFrames};
 pub use departure::FollowerBlocked;
+#[cfg(feature = "mesh")]
+pub use generate::GenerateFailed;
+#[cfg(all(feature = "mesh", feature = "avian"))]
+pub use generate::GeneratedCollider;
 pub use playback::{
     CutPassed, FollowPath, Followers, KnotPassed, LapCompleted, MarkerPassed, NextPath, Pace, PathFinished,
     PathProgress, PathSwitched, Playback, Repeat,

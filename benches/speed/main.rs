@@ -5,6 +5,8 @@ mod building;
 mod dense;
 mod elastica;
 mod followers;
+#[cfg(feature = "mesh")]
+mod generating;
 mod levels;
 mod living;
 mod lookup;
@@ -104,6 +106,8 @@ fn main() {
     obstacles::run(&mut bench);
     levels::run(&mut bench);
     living::run(&mut bench);
+    #[cfg(feature = "mesh")]
+    generating::run(&mut bench);
     voxel_map::run(&mut bench);
     elastica::run(&mut bench);
 }

@@ -3,8 +3,10 @@
 
 use bevy::asset::UnapprovedPathMode;
 use bevy::ecs::system::SystemParam;
+use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor};
 use bevy::light::CascadeShadowConfigBuilder;
 use bevy::prelude::*;
+use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 use bevy_motion_paths::prelude::*;
 
@@ -72,6 +74,7 @@ pub struct Stage<'w, 's> {
     commands: Commands<'w, 's>,
     meshes: ResMut<'w, Assets<Mesh>>,
     materials: ResMut<'w, Assets<StandardMaterial>>,
+    images: ResMut<'w, Assets<Image>>,
 }
 
 impl Stage<'_, '_> {
@@ -81,6 +84,30 @@ impl Stage<'_, '_> {
             Mesh3d(self.meshes.add(mesh)),
             MeshMaterial3d(self.materials.add(StandardMaterial { perceptual_roughness: 0.75, ..color.into() })),
         )
+    }
+
+    /// A road's surface, with a line along each edge and a dash in the middle. It repeats along the road.
+    pub fn asphalt(&mut self) -> MeshMaterial3d<StandardMaterial> {
+        const SIDE: u32 = 64;
+        let pixels = (0..SIDE * SIDE).flat_map(|index| {
+            let (from_middle, along) = ((2 * (index % SIDE) + 1).abs_diff(SIDE) / 2, index / SIDE);
+            let is_paint = from_middle == 29 || (from_middle == 0 && along < SIDE / 2);
+            if is_paint { [230, 230, 220, 255] } else { [95, 95, 100, 255] }
+        });
+
+        let size = Extent3d { width: SIDE, height: SIDE, ..default() };
+        let mut image =
+            Image::new(size, TextureDimension::D2, pixels.collect(), TextureFormat::Rgba8UnormSrgb, default());
+        let repeating =
+            ImageSamplerDescriptor { address_mode_v: ImageAddressMode::Repeat, ..ImageSamplerDescriptor::linear() };
+        image.sampler = ImageSampler::Descriptor(repeating);
+
+        let base_color_texture = Some(self.images.add(image));
+        MeshMaterial3d(self.materials.add(StandardMaterial {
+            base_color_texture,
+            perceptual_roughness: 0.9,
+            ..default()
+        }))
     }
 
     pub fn prop(&mut self, mesh: impl Into<Mesh>, color: Color, extra: impl Bundle) -> Entity {

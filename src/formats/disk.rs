@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
+use bevy::math::DVec3;
+
 use super::common::error::{FileError, FormatError};
 use super::common::fetch::Fetch;
 use super::common::format::Format;
@@ -11,10 +13,12 @@ use super::common::import::Imported;
 use super::common::limits::{MAX_INPUT_BYTES, check_byte_count};
 use super::common::options::{ReadOptions, WriteOptions};
 use super::dispatch::{read_triangles, read_whole, recognise, write};
+use super::mesh_file::write_mesh;
 use super::recognise::check_name;
 use super::sequence::{read_whole_sequence, write_sequence};
 use crate::camerawork::Sequence;
 use crate::geometry::TriangleMesh;
+use crate::meshing::GeneratedMesh;
 use crate::path::MotionPath;
 
 /// Reads a path, in the format of the file's content or else of its extension, with any meshes and buffers that it names.
@@ -72,6 +76,16 @@ pub fn save(path: &MotionPath, file: impl AsRef<Path>, options: &WriteOptions) -
 
     let bytes = Format::of(file).and_then(|format| write(path, format, &options)).map_err(in_file(file))?;
     save_bytes(&bytes, file)
+}
+
+/// [Writes](write_mesh) a mesh as OBJ or glTF, by the file's extension. A failure leaves any old file whole.
+///
+/// # Errors
+///
+/// If the mesh cannot be written in that format, or the file cannot be replaced.
+pub fn save_mesh(mesh: &GeneratedMesh, file: impl AsRef<Path>, origin: DVec3) -> Result<(), FileError> {
+    let file = file.as_ref();
+    save_bytes(&Format::of(file).and_then(|format| write_mesh(mesh, format, origin)).map_err(in_file(file))?, file)
 }
 
 /// Reads a sequence, in RON or JSON, with the paths and the meshes that it names.

@@ -2,7 +2,7 @@
 //!
 //! # The map of `formats`
 //!
-//! Each row may use the rows above it, and the layers from `math` to `camerawork`. No format uses another.
+//! Each row may use the rows above it, and the layers from `math` to `meshing`. No format uses another.
 //!
 //! | Module | Job |
 //! |---|---|
@@ -11,6 +11,7 @@
 //! | `svg_plot`, `bevy_clip` | Outputs that are never read back, and so have no `Format` |
 //! | `recognise` | Tells a format by its content, and names those that are not read |
 //! | `dispatch` | Chooses the reader or writer |
+//! | `mesh_file` | Chooses the writer of a generated mesh |
 //! | `sequence` | The files of a `Sequence`, which hold paths and name others |
 //! | `disk` | Opens and replaces files. Nothing else touches the file system |
 //!
@@ -109,8 +110,8 @@ pub fn write(path: &MotionPath, format: Format, options: &WriteOptions) -> Resul
         Format::Csv => table::write_csv(path, options),
         Format::Tum => table::write_tum(path, options),
         Format::Obj => obj::write(path, options),
-        Format::Gltf => gltf::write_gltf(path, options),
-        Format::Glb => gltf::write_glb(path, options),
+        Format::Gltf => Ok(gltf::animated_camera(path, options)?.into_gltf()),
+        Format::Glb => gltf::animated_camera(path, options)?.into_glb(),
         Format::Chan => chan::write(path, options),
         Format::Nerfstudio => nerfstudio::write(path, options),
         Format::Svg => Err(FormatError::unsupported("writing SVG", "`plot` draws a path as one")),

@@ -19,11 +19,14 @@
 //! | `mesh` | Triangles and loose edges, placed in the scene |
 //! | `animation` | A node's animation, as knots |
 //! | `read` | Reads an animation if there is one, and otherwise loose edges |
+//! | `content` | The JSON and the buffer of a file that is being written |
 //! | `write` | A path as an animated camera |
+//! | `write_mesh` | A generated mesh |
 
 mod accessor;
 mod animation;
 mod compression;
+mod content;
 mod document;
 mod extensions;
 mod json;
@@ -33,8 +36,10 @@ mod primitive;
 mod read;
 mod transform;
 mod write;
+mod write_mesh;
 
 pub(super) use read::{read, read_mesh};
-pub(super) use write::{write_glb, write_gltf};
+pub(super) use write::animated_camera;
+pub(super) use write_mesh::mesh_content;
 #[cfg(feature = "asset")]
 pub(crate) use {animation::LabeledAnimation, read::read_labeled};

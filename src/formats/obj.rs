@@ -5,6 +5,8 @@
 //!
 //! A path with cuts is a polyline for each shot, with a comment before each vertex that is jumped to.
 
+mod write_mesh;
+
 use std::str::SplitWhitespace;
 
 use bevy::math::DVec3;
@@ -20,6 +22,7 @@ use super::common::polyline::path_along_edges;
 use super::common::shots::ExportedShot;
 use crate::geometry::{LARGEST_COORDINATE, TriangleMesh};
 use crate::path::MotionPath;
+pub(super) use write_mesh::write_mesh;
 
 /// Reads the shots of an export, or the longest polyline, or else the vertices of a file that has nothing more.
 pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<MotionPath, FormatError> {

@@ -1,8 +1,8 @@
 //! Rotation helpers, most of them in `f64`.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
-use bevy::math::{DMat3, DQuat, DVec3, DVec4, Quat, Vec3};
+use bevy::math::{DMat3, DQuat, DVec3, DVec4, Quat, Vec3, Vec3Swizzles};
 
 /// Unit `f64` vectors are parallel when their cross product's squared length is under this.
 ///
@@ -23,6 +23,11 @@ const REVERSAL_SUM_SQUARED: f64 = 1e-10;
 /// A half turn made in `f32` has a `w` of about 4e-8, whose sign means nothing.
 const HALF_TURN_COSINE: f64 = 1e-7;
 
+/// A forward axis whose Z is above this, which is within 0.8° of +Z, is taken to point straight backwards.
+///
+/// So near half a turn, the axis of the shortest rotation to −Z is all but arbitrary.
+const BACKWARDS_COSINE: f32 = 0.9999;
+
 /// The rotation that points −Z along the unit vector `forward`, with +Y as near `up` as it can be.
 pub(crate) fn look_rotation(forward: DVec3, up: DVec3) -> DQuat {
     let across = forward.cross(up);
@@ -38,6 +43,23 @@ pub(crate) fn look_rotation_or(forward: Vec3, up: Vec3, otherwise: Quat) -> Quat
     let up = if has_horizon { up } else { otherwise * Vec3::Y };
 
     look_rotation(forward.as_dvec3().normalize(), up.as_dvec3()).as_quat()
+}
+
+/// Turns a model's `front` to −Z, or a sprite's to +X.
+pub(crate) fn model_rotation(front: Vec3, is_2d: bool) -> Quat {
+    if is_2d {
+        turn_about_z(front).unwrap_or_default().inverse()
+    } else if front.z > BACKWARDS_COSINE {
+        // Half a turn could be about any axis, and only this one keeps the model upright.
+        Quat::from_rotation_y(PI)
+    } else {
+        Quat::from_rotation_arc(front, Vec3::NEG_Z)
+    }
+}
+
+/// The turn about Z that points +X along a direction, as seen from above the XY plane.
+pub(crate) fn turn_about_z(direction: Vec3) -> Option<Quat> {
+    direction.xy().try_normalize().map(|direction| Quat::from_rotation_z(direction.to_angle()))
 }
 
 /// Carries `normal` along as a unit tangent turns `from` one direction `to` another, without twist.

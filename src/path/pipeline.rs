@@ -36,6 +36,6 @@ pub(super) use context::{BakedMotion, ShotWarmStart, SolveContext};
 pub(crate) use context::{PlacedObstacle, Surroundings, WarmStart};
 pub(super) use motion::Motion;
 pub(super) use schedule::Schedule;
-pub(super) use track::{Track, Tracks};
+pub(super) use track::Tracks;
 pub(super) use unconstrained::UnconstrainedMotion;
 pub(super) use verify::NO_GAP;

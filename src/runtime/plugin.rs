@@ -118,6 +118,8 @@ impl Plugin for MotionPathsPlugin {
         super::cinema::install(app);
         #[cfg(feature = "mesh")]
         app.init_resource::<solve::MeshShapes>().add_systems(Last, solve::copy_meshes_before_rendering);
+        #[cfg(feature = "mesh")]
+        super::generate::install(app, self.schedule);
         #[cfg(feature = "avian")]
         super::physics::install(app, self.schedule);
 

@@ -21,4 +21,4 @@ pub(super) use aim::{Aim, AimSubject, LastAim, LevelAim, SharedAim};
 pub use components::{Facing, Follow2d, ForwardAxis, PathOffset};
 pub(super) use location::FollowerLocation;
 pub(super) use resolver::{MovedByPlugin, PoseResolver};
-pub(super) use settings::{ParentSpace, PoseSettings, lean, model_rotation};
+pub(super) use settings::{ParentSpace, PoseSettings, lean};

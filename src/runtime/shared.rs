@@ -34,7 +34,7 @@ pub(super) use hierarchy::{Hierarchy, MAX_HIERARCHY_DEPTH};
 pub(super) use job::Job;
 pub(super) use memo::Memo;
 pub(super) use motion_track::{Moment, MotionTrack, Prediction};
-pub(crate) use names::with_name;
+pub(crate) use names::{name_in_log, with_name};
 pub use placement::PathPlacement;
 pub(super) use placement::{PathTransform, STALE_EPOCH, UNPLACED_EPOCH, next_epoch};
 pub use sets::MotionPathSystems;

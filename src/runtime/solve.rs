@@ -47,13 +47,17 @@ mod world_obstacles;
 
 #[cfg(feature = "editor")]
 pub(crate) use asset::KeepEdits;
+#[cfg(any(feature = "mesh", all(feature = "asset", feature = "camera")))]
+pub(super) use asset::added_or_modified;
 #[cfg(feature = "asset")]
 pub(super) use asset::install_assets;
 #[cfg(feature = "asset")]
 pub use asset::{MotionPathHandle, MotionPathLabel};
 #[cfg(all(feature = "asset", feature = "camera"))]
-pub(super) use asset::{added_or_modified, outside_rule, read_with_linked_files};
+pub(super) use asset::{outside_rule, read_with_linked_files};
 pub use events::{PathFailed, PathSolved};
+#[cfg(feature = "mesh")]
+pub(super) use gather::GeneratedFrom;
 #[cfg(feature = "avian")]
 pub(super) use gather::KnownVelocity;
 pub(super) use gather::gather_obstacles;

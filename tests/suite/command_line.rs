@@ -219,3 +219,27 @@ fn a_sequence_is_sampled_described_and_converted() {
         assert!(half_way.contains(&x.abs()), "{table}");
     }
 }
+
+#[test]
+fn extrude_writes_a_closed_tube_or_a_road_that_reads_back() {
+    let folder = with_file("line.csv", "x,y,z\n0,0,0\n10,0,0\n");
+    for name in ["pipe.obj", "pipe.gltf", "pipe.glb"] {
+        run(&folder, &format!("extrude line.csv {name} --radius 0.5")).unwrap();
+        let read = formats::load_mesh(folder.path().join(name)).unwrap();
+        let mut mesh = generate::GeneratedMesh::default();
+        (mesh.positions, mesh.triangles) = (read.vertices().to_vec(), read.triangles().to_vec());
+        crate::measures::assert_solid(&mesh, std::f64::consts::PI * 2.5, 7e-3);
+    }
+    let text = fs::read_to_string(folder.path().join("pipe.obj")).unwrap();
+    assert_eq!(text.lines().filter(|line| line.starts_with("v ")).count(), 64);
+
+    run(&folder, "extrude line.csv road.obj --width 4").unwrap();
+    assert_eq!(formats::load_mesh(folder.path().join("road.obj")).unwrap().triangles().len(), 2);
+    for (arguments, expected) in [
+        ("a.obj", "--radius"),
+        ("a.obj --radius 1 --width 1", "cannot be used with"),
+        ("a.csv --width 1", "OBJ or glTF"),
+    ] {
+        assert!(run(&folder, &format!("extrude line.csv {arguments}")).unwrap_err().contains(expected));
+    }
+}

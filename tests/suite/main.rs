@@ -5,6 +5,8 @@ mod allocation;
 #[cfg(feature = "asset")]
 mod assets;
 mod avoiding;
+#[cfg(feature = "mesh")]
+mod bending;
 #[cfg(feature = "camera")]
 mod blends;
 mod builders;
@@ -28,6 +30,7 @@ mod drawings;
 mod editor_window;
 mod elastica;
 mod exchange;
+mod extruding;
 mod files;
 mod film;
 mod flights;
@@ -35,6 +38,8 @@ mod following;
 mod frames;
 #[cfg(feature = "camera")]
 mod framing;
+#[cfg(feature = "mesh")]
+mod generators;
 mod geography;
 mod gliding;
 mod gltf_cameras;
@@ -47,6 +52,7 @@ mod keys;
 mod lenses;
 mod levels;
 mod living_scenes;
+mod measures;
 mod moving_obstacles;
 mod obstacles;
 #[cfg(feature = "avian")]
@@ -57,6 +63,7 @@ mod reading;
 mod rendering;
 mod robustness;
 mod rotations;
+mod scattering;
 mod scene_changes;
 #[cfg(feature = "camera")]
 mod screen;

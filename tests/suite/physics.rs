@@ -130,3 +130,31 @@ fn following_and_facing_an_interpolated_body_do_not_judder() {
     let turns = Vec::from_iter(watching.frames.windows(2).map(|pair| angle(pair[0].rotation, pair[1].rotation)));
     assert!(turns.windows(2).all(|pair| (pair[1] / pair[0] - 1.0).abs() < 0.02));
 }
+
+#[cfg(feature = "mesh")]
+#[test]
+fn a_generated_road_is_a_collider_that_its_own_path_ignores() {
+    use bevy_motion_paths::generate::{Extrude, GeneratedCollider};
+
+    let mut studio = studio(60.0);
+    let road = studio.rail(10.0);
+    studio.insert(road, (Extrude::road(4.0), GeneratedCollider, RigidBody::Static));
+    let parcel =
+        studio.spawn((RigidBody::Dynamic, Collider::cuboid(1.0, 1.0, 1.0), Transform::from_xyz(0.0, 3.0, 1.3)));
+    studio.film(parcel, 2.5);
+    near(studio.at(parcel).y, 0.5, 0.02);
+    assert!(!studio.has::<PathError>(road) && studio.has::<Obstacle>(road));
+
+    studio.world_mut().despawn(parcel);
+    studio.edit::<MotionPath>(road).knots[1].position.x = 30.0;
+    studio.frame();
+    near(
+        studio.get::<Collider>(road).distance_to_point(Vec3::ZERO, Quat::IDENTITY, vec3(25.0, 1.0, 0.0), false),
+        1.0,
+        1e-3,
+    );
+
+    studio.world_mut().entity_mut(road).remove::<GeneratedCollider>();
+    studio.frame();
+    assert!(!studio.has::<Collider>(road));
+}

@@ -4,8 +4,20 @@ use std::collections::BTreeMap;
 
 use crate::common::source_files;
 
-const LAYERS: [&str; 11] =
-    ["math", "spline", "geometry", "planning", "optimize", "path", "camerawork", "formats", "runtime", "editor", "bin"];
+const LAYERS: [&str; 12] = [
+    "math",
+    "spline",
+    "geometry",
+    "planning",
+    "optimize",
+    "path",
+    "camerawork",
+    "meshing",
+    "formats",
+    "runtime",
+    "editor",
+    "bin",
+];
 
 /// The first identifier in some text.
 fn first_word(text: &str) -> &str {

@@ -92,6 +92,18 @@ const WITH_CAMERA: [&str; 20] = [
     "cinema::Target",
 ];
 
+/// And with the feature `mesh`.
+const WITH_MESH: [&str; 8] = [
+    "generate::Bend",
+    "generate::Extrude",
+    "generate::GenerateError",
+    "generate::Guide",
+    "generate::PropSpacing",
+    "generate::Profile",
+    "generate::ProfilePoint",
+    "generate::Scatter",
+];
+
 fn path_of<T: TypePath>() -> &'static str {
     T::type_path().strip_prefix(CRATE).unwrap()
 }
@@ -104,7 +116,9 @@ fn the_plugin_registers_exactly_the_listed_types() {
         registry.iter().filter_map(|entry| entry.type_info().type_path().strip_prefix(CRATE)).collect();
 
     let with_camera = WITH_CAMERA.into_iter().filter(|_| cfg!(feature = "camera"));
-    assert_eq!(registered, REGISTERED.into_iter().chain(with_camera).collect());
+    let with_mesh = WITH_MESH.into_iter().filter(|_| cfg!(feature = "mesh"));
+    let with_avian = cfg!(all(feature = "mesh", feature = "avian")).then_some("generate::GeneratedCollider");
+    assert_eq!(registered, REGISTERED.into_iter().chain(with_camera).chain(with_mesh).chain(with_avian).collect());
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use bevy_motion_paths::formats::{AngleUnit, Convention, EulerOrder, ReadOptions, UpAxis};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, ValueEnum};
+use clap::{ArgGroup, Args, Parser, ValueEnum};
 
 /// The most rows that `sample` prints, about a gigabyte of text. A larger count is more likely a slip.
 const MAX_SAMPLE_ROWS: i64 = 10_000_000;
@@ -45,7 +45,7 @@ const FLAGS: [(&str, &str); 10] = [
     ("up", "--up"),
 ];
 
-/// Samples, measures, converts, smooths and plots motion paths.
+/// Samples, measures, converts, smooths, extrudes and plots motion paths.
 ///
 /// Files may be .path.ron, .path.json, .csv, .tsv, .tum, .txt, .obj, .gltf, .glb, .chan or .nerfstudio.json.
 /// Also read are .gpx, .svg, and the files of COLMAP, nerfstudio and KITTI.
@@ -103,6 +103,23 @@ pub enum CliCommand {
         /// How far its rotation may be from the recording's
         #[arg(long, value_name = "DEG", default_value_t = 3.0, value_parser = parse_positive)]
         angle_tolerance: f32,
+    },
+    /// Write a tube or a flat road along the path, as OBJ or glTF
+    #[command(group = ArgGroup::new("profile").required(true).args(["radius", "width"]))]
+    Extrude {
+        #[command(flatten)]
+        input: InputArguments,
+        /// The file to write
+        output: PathBuf,
+        /// A capped tube of this radius
+        #[arg(long, value_name = "R", value_parser = parse_positive)]
+        radius: Option<f32>,
+        /// A flat road of this width
+        #[arg(long, value_name = "W", value_parser = parse_positive)]
+        width: Option<f32>,
+        /// How far the triangles may be from the true surface [default: 1/400 of the profile's diagonal]
+        #[arg(long, value_name = "M", value_parser = parse_positive)]
+        tolerance: Option<f32>,
     },
     /// Draw top and side views, speed and curvature
     Plot {

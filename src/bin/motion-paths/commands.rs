@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use bevy_motion_paths::formats::{self, Format, WriteOptions};
+use bevy_motion_paths::generate::Extrude;
 use bevy_motion_paths::{MotionPath, Tolerance};
 use indicatif::ProgressBar;
 
@@ -32,6 +33,11 @@ pub fn run(command: CliCommand, progress: &ProgressBar) -> Result<(), CommandErr
         }
         CliCommand::Smooth { input, output, tolerance, angle_tolerance } => {
             smooth(&input, &output, Tolerance::new(tolerance, angle_tolerance.to_radians()), progress)
+        }
+        CliCommand::Extrude { input, output, radius, width, tolerance } => {
+            let mut settings = radius.map_or_else(|| Extrude::road(width.unwrap_or_default()), Extrude::tube);
+            settings.guide.tolerance = tolerance;
+            extrude(&input, &output, &settings, progress)
         }
         CliCommand::Plot { input, output } => plot(&input, &output, progress),
     }
@@ -105,6 +111,28 @@ fn note_cuts(smoothed: &MotionPath, progress: &ProgressBar) {
 
 fn share_of(tolerance: Tolerance, share: f32) -> Tolerance {
     Tolerance::new(share * tolerance.distance, share * tolerance.angle)
+}
+
+fn extrude(
+    input: &InputArguments,
+    output: &Path,
+    settings: &Extrude,
+    progress: &ProgressBar,
+) -> Result<(), CommandError> {
+    let path = load(input, progress)?;
+    let solved = solve(&path, input, progress)?;
+
+    progress.set_message("extruding");
+    let mesh = settings.build(&solved).map_err(|error| format!("{}: {error}", input.file.display()))?;
+
+    // A table of two columns is read as X and Y, and Y is up.
+    let first = path.knots[0].position;
+    let is_in_xy = path.knots.iter().all(|knot| knot.position.z == first.z)
+        && path.knots.iter().any(|knot| knot.position.y != first.y);
+    if is_in_xy && !settings.profile.closed {
+        print_note(progress, "the path stands upright in the XY plane; if it is a map, --up z lays it on the ground");
+    }
+    Ok(formats::save_mesh(&mesh, output, path.origin)?)
 }
 
 fn plot(input: &InputArguments, output: &Path, progress: &ProgressBar) -> Result<(), CommandError> {

@@ -1,4 +1,4 @@
-//! The `motion-paths` command: samples, measures, converts, smooths and plots paths, with no window.
+//! The `motion-paths` command: samples, measures, converts, smooths, extrudes and plots paths, with no window.
 //!
 //! It uses only the library's public API. Results go to standard output, and all else to standard error.
 //!

@@ -1,11 +1,10 @@
 //! Writes a motion as a camera with one clip of LINEAR samplers ("Cameras" and "Animations").
 
-use base64::Engine;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 use serde_json::{Value, json};
 
-use super::document::GENERATOR;
+use super::content::{GltfBuffer, GltfContent};
 use super::extensions::POINTER;
 use crate::formats::common::error::FormatError;
 use crate::formats::common::frames::DEFAULT_FOV;
@@ -13,38 +12,10 @@ use crate::formats::common::key_reduction::{KeyContent, KeyReducer, TransformKey
 use crate::formats::common::options::WriteOptions;
 use crate::path::MotionPath;
 
-/// The `componentType` of an `f32` ("Accessor Data Types").
-const FLOAT_COMPONENT: u32 = 5126;
-
 /// The distance to the near plane in metres, which a perspective camera must state. It too is Bevy's default.
 const NEAR_PLANE: f64 = 0.1;
 
-/// A file's JSON, and the content of its one buffer.
-struct GltfContent {
-    json: Value,
-    buffer: Vec<u8>,
-}
-
-/// JSON, with the buffer embedded in it ("Data URLs").
-pub(crate) fn write_gltf(path: &MotionPath, options: &WriteOptions) -> Result<Vec<u8>, FormatError> {
-    let GltfContent { mut json, buffer } = animated_camera(path, options)?;
-
-    let encoded = base64::engine::general_purpose::STANDARD.encode(buffer);
-    json["buffers"][0]["uri"] = json!(format!("data:application/octet-stream;base64,{encoded}"));
-    Ok(format!("{json:#}\n").into_bytes())
-}
-
-/// A GLB, with the buffer as its binary chunk.
-pub(crate) fn write_glb(path: &MotionPath, options: &WriteOptions) -> Result<Vec<u8>, FormatError> {
-    let GltfContent { json, buffer } = animated_camera(path, options)?;
-
-    // `to_vec` works the length out for itself.
-    let header = gltf::binary::Header { magic: *b"glTF", version: 2, length: 0 };
-    let glb = gltf::Glb { header, json: json.to_string().into_bytes().into(), bin: Some(buffer.into()) };
-    glb.to_vec().map_err(|error| FormatError::invalid(error.to_string()))
-}
-
-fn animated_camera(path: &MotionPath, options: &WriteOptions) -> Result<GltfContent, FormatError> {
+pub(crate) fn animated_camera(path: &MotionPath, options: &WriteOptions) -> Result<GltfContent, FormatError> {
     let solved = path.solve()?;
     let content = if options.fixed_lens { KeyContent::Transform } else { KeyContent::Camera };
     let timed_keys = KeyReducer::new(&solved, options.tolerance, content)?.fewest_keys()?;
@@ -66,23 +37,15 @@ fn animated_camera(path: &MotionPath, options: &WriteOptions) -> Result<GltfCont
         clip.add_channel(target, "SCALAR", fovs.iter().copied());
     }
 
-    let nodes = camera_nodes(&keys[0], path.origin);
-    let mut json = json!({
-        "asset": { "version": "2.0", "generator": GENERATOR },
-        "scene": 0,
-        "scenes": [{ "nodes": [nodes.len() - 1] }],
-        "nodes": nodes,
+    let mut fields = json!({
         "cameras": [{ "type": "perspective", "perspective": { "yfov": fovs[0], "znear": NEAR_PLANE } }],
         "animations": [{ "name": "Path", "samplers": clip.samplers, "channels": clip.channels }],
-        "accessors": clip.accessors,
-        "bufferViews": clip.views,
-        "buffers": [{ "byteLength": clip.buffer.len() }],
     });
     // It is not required, so a program that lacks it still plays the motion.
     if zooms {
-        json["extensionsUsed"] = json!([POINTER]);
+        fields["extensionsUsed"] = json!([POINTER]);
     }
-    Ok(GltfContent { json, buffer: clip.buffer })
+    Ok(clip.buffer.into_content(camera_nodes(&keys[0], path.origin), fields))
 }
 
 fn node_target(property: &str) -> Value {
@@ -118,9 +81,7 @@ fn camera_nodes(start: &Transform, origin: DVec3) -> Vec<Value> {
 #[derive(Default)]
 struct GltfClipBuilder {
     key_count: usize,
-    buffer: Vec<u8>,
-    views: Vec<Value>,
-    accessors: Vec<Value>,
+    buffer: GltfBuffer,
     samplers: Vec<Value>,
     channels: Vec<Value>,
 }
@@ -130,32 +91,16 @@ impl GltfClipBuilder {
     fn new(times: &[f32]) -> Self {
         let mut clip = Self { key_count: times.len(), ..default() };
 
-        let input = clip.add_accessor("SCALAR", times.iter().copied());
-        clip.accessors[input]["min"] = json!([0.0]);
-        clip.accessors[input]["max"] = json!([times[times.len() - 1]]);
+        let input = clip.buffer.add_floats("SCALAR", times.len(), times.iter().copied());
+        clip.buffer.accessors[input]["min"] = json!([0.0]);
+        clip.buffer.accessors[input]["max"] = json!([times[times.len() - 1]]);
         clip
     }
 
     fn add_channel(&mut self, target: Value, accessor_type: &str, numbers: impl Iterator<Item = f32>) {
-        let output = self.add_accessor(accessor_type, numbers);
+        let output = self.buffer.add_floats(accessor_type, self.key_count, numbers);
 
         self.channels.push(json!({ "sampler": self.samplers.len(), "target": target }));
         self.samplers.push(json!({ "input": 0, "output": output, "interpolation": "LINEAR" }));
-    }
-
-    /// Returns the index of the new accessor, which is also that of its buffer view.
-    fn add_accessor(&mut self, accessor_type: &str, numbers: impl Iterator<Item = f32>) -> usize {
-        let index = self.accessors.len();
-        let offset = self.buffer.len();
-        self.buffer.extend(numbers.flat_map(f32::to_le_bytes));
-
-        self.views.push(json!({ "buffer": 0, "byteOffset": offset, "byteLength": self.buffer.len() - offset }));
-        self.accessors.push(json!({
-            "bufferView": index,
-            "componentType": FLOAT_COMPONENT,
-            "count": self.key_count,
-            "type": accessor_type,
-        }));
-        index
     }
 }

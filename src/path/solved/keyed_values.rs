@@ -4,7 +4,8 @@ use bevy::prelude::*;
 
 use super::shots::ShotMotion;
 use super::solved_path::SolvedPath;
-use crate::path::pipeline::{ShotSpan, Track, Tracks};
+use crate::math::KeyCurve;
+use crate::path::pipeline::{ShotSpan, Tracks};
 
 impl SolvedPath {
     /// The field of view at a time, if any knot has one. A shot with no key keeps that of the shot before.
@@ -69,10 +70,10 @@ impl SolvedPath {
     }
 }
 
-fn read(track: Option<&Track>, time: f64) -> Option<f32> {
+fn read(track: Option<&KeyCurve>, time: f64) -> Option<f32> {
     track.map(|track| track.at(time) as f32)
 }
 
-fn read_vector(tracks: Option<&[Track; 3]>, time: f64) -> Option<Vec3> {
+fn read_vector(tracks: Option<&[KeyCurve; 3]>, time: f64) -> Option<Vec3> {
     tracks.map(|tracks| tracks.each_ref().map(|track| track.at(time) as f32).into())
 }

@@ -151,6 +151,17 @@ impl SolvedPath {
         starts.zip(ends).map(Into::into).collect()
     }
 
+    /// The distances at which each span starts and ends, and whether it is a cut.
+    pub(crate) fn span_extents(&self) -> impl Iterator<Item = ([f64; 2], bool)> + '_ {
+        let is_cut = |span: usize| self.0.cuts.binary_search_by_key(&span, |&(cut, _)| cut).is_ok();
+        self.0
+            .span_distances
+            .bounds()
+            .windows(2)
+            .enumerate()
+            .map(move |(span, ends)| ([ends[0], ends[1]], is_cut(span)))
+    }
+
     /// The distances at which the shot round a distance starts and ends, on the same lap. Infinite where no cut ends it.
     pub(crate) fn shot_distances_at(&self, distance: f64) -> [f64; 2] {
         let (bounds, cuts) = (self.0.span_distances.bounds(), &self.0.cuts);

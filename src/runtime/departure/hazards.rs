@@ -88,7 +88,10 @@ impl<'a> HazardFinder<'a, '_, '_> {
     }
 
     fn is_exempt(&self, piece: &ObstaclePiece) -> bool {
-        self.is_part_of(piece, Some(self.course.entity)) || self.is_part_of(piece, self.course.goal_entity)
+        let is_own_road = piece.generated_by.is_some() && piece.generated_by == self.rules.path;
+        is_own_road
+            || self.is_part_of(piece, Some(self.course.entity))
+            || self.is_part_of(piece, self.course.goal_entity)
     }
 
     fn is_part_of(&self, piece: &ObstaclePiece, entity: Option<Entity>) -> bool {

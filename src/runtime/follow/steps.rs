@@ -10,9 +10,10 @@ use super::backlog::EntityList;
 use super::batch::{Batch, Turning, in_fours};
 use super::columns::FollowerChunk;
 use super::facings::apply_facings;
+use crate::math::model_rotation;
 use crate::math::turns_about_z;
 use crate::path::PoseKey;
-use crate::runtime::pose::{ForwardAxis, model_rotation};
+use crate::runtime::pose::ForwardAxis;
 use crate::runtime::shared::FollowClock;
 
 /// A rotation whose squared length is further than this from 1 is declined. It allows for a few products in `f32`.

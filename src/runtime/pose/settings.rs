@@ -1,21 +1,14 @@
 //! Applies a follower's facing, offset and forward axis to its place on the path.
 
-use std::f32::consts::PI;
-
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::aim::{Aim, AimHistory, AimSubject};
 use super::components::{Facing, ForwardAxis, PathOffset};
 use super::location::FollowerLocation;
-use crate::math::{Sightline, look_rotation_or};
+use crate::math::{Sightline, look_rotation_or, model_rotation, turn_about_z};
 use crate::path::PoseKey;
 use crate::runtime::shared::{Displacement, rotation_of};
-
-/// A forward axis whose Z is above this, which is within 0.8° of +Z, is taken to point straight backwards.
-///
-/// So near half a turn, the axis of the shortest rotation to −Z is all but arbitrary.
-const BACKWARDS_COSINE: f32 = 0.9999;
 
 /// How a follower sits on its path: its components, with defaults for those that it lacks.
 pub(crate) struct PoseSettings {
@@ -175,18 +168,6 @@ impl PoseSettings {
     }
 }
 
-/// Turns a model's `front` to −Z, or a sprite's to +X.
-pub(crate) fn model_rotation(front: Vec3, is_2d: bool) -> Quat {
-    if is_2d {
-        turn_about_z(front).unwrap_or_default().inverse()
-    } else if front.z > BACKWARDS_COSINE {
-        // Half a turn could be about any axis, and only this one keeps the model upright.
-        Quat::from_rotation_y(PI)
-    } else {
-        Quat::from_rotation_arc(front, Vec3::NEG_Z)
-    }
-}
-
 /// The turn about the line of sight that is keyed along the path.
 fn keyed_roll(location: &FollowerLocation) -> Quat {
     location.key(PoseKey::Roll).map_or(Quat::IDENTITY, |roll| Quat::from_rotation_z(-roll.x))
@@ -208,9 +189,4 @@ pub(crate) fn lean(location: &FollowerLocation, path_rotation: Quat, gravity: f3
     }
     // Not `clamp`, which panics on a limit that is NaN.
     Vec2::from_angle(-sideways.atan2(gravity).min(limit.abs()).max(-limit.abs()))
-}
-
-/// The turn about Z that points +X along a direction, as seen from above the XY plane.
-fn turn_about_z(direction: Vec3) -> Option<Quat> {
-    direction.xy().try_normalize().map(|direction| Quat::from_rotation_z(direction.to_angle()))
 }

@@ -10,3 +10,8 @@ pub(crate) fn with_name(error: &impl Display, named: Option<(Entity, &Name)>) ->
     let Some((entity, name)) = named else { return text };
     text.replace(&format!("entity {entity}"), &format!("{:?} (entity {entity})", name.as_str()))
 }
+
+/// An entity's name in quotes, or else its number.
+pub(crate) fn name_in_log(entity: &EntityWorldMut) -> String {
+    entity.get::<Name>().map_or(entity.id().to_string(), |name| format!("{:?}", name.as_str()))
+}

@@ -19,11 +19,13 @@ use crate::runtime::shared::{MotionPathSystems, SolveSteps};
 #[cfg(feature = "editor")]
 pub(crate) use handle::KeepEdits;
 pub use handle::MotionPathHandle;
+#[cfg(any(feature = "camera", feature = "mesh"))]
+pub(crate) use handle::added_or_modified;
 use handle::{Loader, copy_assets};
 pub use labeled::MotionPathLabel;
 use labeled::{LabeledLoader, LabeledPaths, resolve_labels};
 #[cfg(feature = "camera")]
-pub(crate) use {handle::added_or_modified, linked_files::read_with_linked_files};
+pub(crate) use linked_files::read_with_linked_files;
 
 /// Adds the assets, their loaders and their systems, if the app has assets and this has not been done already.
 pub(crate) fn install_assets(app: &mut App, schedule: InternedScheduleLabel) {

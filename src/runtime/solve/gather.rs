@@ -18,6 +18,14 @@ use crate::runtime::shared::Hierarchy;
 #[derive(Component, Default, PartialEq)]
 pub(crate) struct KnownVelocity(pub [DVec3; 2]);
 
+/// Marks what a path has generated, which it must therefore not avoid.
+#[derive(Component)]
+pub(crate) struct GeneratedFrom {
+    pub path: Entity,
+    /// A prop's children are its parts. Those of a road's entity may be anything.
+    pub includes_children: bool,
+}
+
 /// Lists that are kept between frames, so that a frame allocates nothing.
 #[derive(Default)]
 pub(crate) struct GatherBuffers {
@@ -32,7 +40,7 @@ pub(crate) fn gather_obstacles(
     obstacles: Query<(Entity, Ref<Obstacle>, Option<&KnownVelocity>)>,
     time: Res<Time>,
     changes: Res<SceneChanges>,
-    (hierarchy, followers): (Hierarchy, Query<&FollowPath>),
+    (hierarchy, followers, generated): (Hierarchy, Query<&FollowPath>, Query<&GeneratedFrom>),
     #[cfg(feature = "mesh")] mut meshes: ObstacleMeshes,
     mut buffers: Local<GatherBuffers>,
 ) {
@@ -60,6 +68,7 @@ pub(crate) fn gather_obstacles(
             entity,
             layers: obstacle.layers,
             is_shell: obstacle.shell,
+            generated: &generated,
             carrier: hierarchy
                 .self_and_ancestors(entity)
                 .find_map(|(above, _)| Some((above, followers.get(above).ok()?.0))),
@@ -94,15 +103,16 @@ fn shared_shape(shape: &ObstacleShape, may_differ: bool, old_pieces: &[ObstacleP
 }
 
 /// What all the pieces of one obstacle have in common.
-struct PieceOwner {
+struct PieceOwner<'a, 'w, 's, 'd> {
     entity: Entity,
     layers: u32,
     is_shell: bool,
     /// The follower that it is or rides on, and that one's path.
     carrier: Option<(Entity, Entity)>,
+    generated: &'a Query<'w, 's, &'d GeneratedFrom>,
 }
 
-impl PieceOwner {
+impl PieceOwner<'_, '_, '_, '_> {
     /// The piece for a shape on the entity `holder`, which is the obstacle or one of its descendants.
     fn place(&self, shape: Arc<ObstacleShape>, holder: Entity, hierarchy: &Hierarchy) -> Option<ObstaclePiece> {
         let transform = hierarchy.precise_world(holder)?;
@@ -115,6 +125,14 @@ impl PieceOwner {
             Ok(Some(bounds)) if transform.is_finite() => Some(bounds.transformed(transform)),
             _ => None,
         };
+        let generated_by = hierarchy.self_and_ancestors(holder).find_map(|(above, _)| {
+            self.generated
+                .get(above)
+                .ok()
+                .filter(|from| above == holder || from.includes_children)
+                .map(|from| from.path)
+        });
+
         Some(ObstaclePiece {
             entity: self.entity,
             holder,
@@ -124,6 +142,7 @@ impl PieceOwner {
             is_shell: self.is_shell,
             carrier: self.carrier.map(|(follower, _)| follower),
             follows: self.carrier.map(|(_, path)| path),
+            generated_by,
             bounds,
             history: default(),
         })

@@ -119,13 +119,13 @@ impl SolveInputs {
         all_match && others.next().is_none()
     }
 
-    /// The obstacles that this path avoids: those on its layers, but for its own followers and what they avoid.
+    /// The obstacles that this path avoids: those on its layers, but for its own followers, what they avoid, and what it generates.
     pub fn avoided(&self) -> impl Iterator<Item = &ObstaclePiece> {
         let layers = self.avoid.map_or(0, |avoid| avoid.layers);
         let pieces = self.obstacles.as_deref().unwrap_or_default();
         pieces.iter().filter(move |piece| {
             let is_ignored = self.ignores_movers && piece.moves_beside(self.own_move);
-            piece.layers & layers != 0 && piece.follows != Some(self.path) && !is_ignored
+            piece.layers & layers != 0 && ![piece.follows, piece.generated_by].contains(&Some(self.path)) && !is_ignored
         })
     }
 

@@ -13,7 +13,7 @@ use super::state::{SolveMode, SolveState};
 use super::world_obstacles::WorldObstacles;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
 use crate::runtime::playback::{Followers, PathProgress, Playback, Request};
-use crate::runtime::shared::{Hierarchy, PathPlacement, with_name};
+use crate::runtime::shared::{Hierarchy, PathPlacement, name_in_log, with_name};
 
 /// Tells which paths may need a solve, without looking at the others.
 #[derive(SystemParam)]
@@ -199,10 +199,6 @@ pub(super) fn publish_result(world: &mut World, entity: Entity, result: Result<S
             world.trigger(PathFailed { entity, error, message });
         }
     }
-}
-
-fn name_in_log(path: &EntityWorldMut) -> String {
-    path.get::<Name>().map_or(path.id().to_string(), |name| format!("{:?}", name.as_str()))
 }
 
 /// What to log of a path's warnings. `None` if it has none, or the `last` solve has had its line for the same span.

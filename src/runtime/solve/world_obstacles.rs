@@ -30,6 +30,8 @@ pub(crate) struct ObstaclePiece {
     /// The follower that the obstacle is or rides on, and the path of that one, which must therefore not avoid it.
     pub carrier: Option<Entity>,
     pub follows: Option<Entity>,
+    /// The path that has generated it, which must not avoid it either.
+    pub generated_by: Option<Entity>,
     /// `None` if it has no bounds, or is flawed, which any path that avoids it must then report.
     pub bounds: Option<Aabb>,
     /// [`WorldObstacles::set_pieces`] fills this in.
@@ -88,7 +90,7 @@ impl ObstaclePiece {
         self.has_same_shape(other)
             && self.transform == other.transform
             && self.layers == other.layers
-            && (self.carrier, self.follows) == (other.carrier, other.follows)
+            && (self.carrier, self.follows, self.generated_by) == (other.carrier, other.follows, other.generated_by)
             && self.history.last_move == other.history.last_move
     }
 }

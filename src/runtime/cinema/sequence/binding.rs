@@ -4,8 +4,9 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use crate::camerawork::{Cast, CastPlace, CinemaError, SolvedSequence, Target};
+use crate::math::model_rotation;
 use crate::runtime::cinema::targets::{TargetFault, TargetFinder, TargetWatch};
-use crate::runtime::pose::{Follow2d, ForwardAxis, ParentSpace, model_rotation};
+use crate::runtime::pose::{Follow2d, ForwardAxis, ParentSpace};
 use crate::runtime::shared::{Hierarchy, rotation_of};
 
 /// How the models of actors are turned.

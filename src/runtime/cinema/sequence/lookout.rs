@@ -54,8 +54,11 @@ impl Lookout<'_, '_, '_> {
             return false;
         }
 
-        let is_due = self.run.searches.pause <= 0.0 || self.seconds_to_contact(BLOCKING_SHARE).is_some_and(|left| left < CUTTING_LEAD);
-        if let Some(order) = self.run.playhead.order_from_here().filter(|_| is_due && !has_failed && self.run.searches.is_idle()) {
+        let is_due = self.run.searches.pause <= 0.0
+            || self.seconds_to_contact(BLOCKING_SHARE).is_some_and(|left| left < CUTTING_LEAD);
+        if let Some(order) =
+            self.run.playhead.order_from_here().filter(|_| is_due && !has_failed && self.run.searches.is_idle())
+        {
             let (stage, actors) = (&self.run.stage, Vec::from_iter(self.run.stage.binding.actors()));
             self.run.searches.ask_again(order, (self.run.sequence, &stage.production), &actors, self.world);
             self.run.searches.pause = SEARCH_PAUSE;

@@ -1,0 +1,113 @@
+//! Finds a generator's path, tells when the generator must run again, and reports how that went.
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use crate::meshing::GenerateError;
+use crate::path::{MotionPath, SolvedPath};
+use crate::runtime::shared::{MAX_HIERARCHY_DEPTH, name_in_log};
+use crate::runtime::solve::{MotionPathHandle, MotionPathLabel};
+
+/// A new solve round other obstacles counts as the same path if it has moved by less than this share of a mean span. Two
+/// paths that avoid each other's meshes would otherwise have each other solved for ever.
+const SAME_ROUTE: f64 = 1e-4;
+
+/// An extrusion, a bent mesh or a scatter cannot be generated. It is logged too, and stands on the entity as a component.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct GenerateFailed {
+    /// The generator's entity.
+    pub entity: Entity,
+    /// Why.
+    pub error: GenerateError,
+}
+
+type HasPath = Or<(With<MotionPath>, With<SolvedPath>, With<MotionPathHandle>, With<MotionPathLabel>)>;
+
+#[derive(SystemParam)]
+pub(crate) struct PathFinder<'w, 's> {
+    paths: Query<'w, 's, Option<&'static SolvedPath>, HasPath>,
+    parents: Query<'w, 's, &'static ChildOf>,
+}
+
+impl PathFinder<'_, '_> {
+    /// An entity and then its ancestors.
+    fn line_of(&self, entity: Entity) -> impl Iterator<Item = Entity> + '_ {
+        std::iter::successors(Some(entity), |&child| Some(self.parents.get(child).ok()?.parent()))
+            .take(MAX_HIERARCHY_DEPTH)
+    }
+
+    /// Bevy draws nothing properly below an entity that has no visibility, as a bare path has not.
+    pub fn make_visible(&self, _generator: Entity, _path: Entity, _commands: &mut Commands) {
+        #[cfg(feature = "camera")]
+        for entity in self.line_of(_generator).take_while(|&entity| entity != _path).chain([_path]) {
+            _commands.entity(entity).try_insert_if_new(Visibility::default());
+        }
+    }
+}
+
+/// What a generator last ran on.
+#[derive(Default)]
+pub(super) struct Source {
+    /// The path's entity, its solve, and the revision of the latest solve that was as good as the same.
+    last: Option<(Entity, SolvedPath, u64)>,
+    /// Whether a setting has changed since.
+    pub is_outdated: bool,
+    fault: Option<GenerateError>,
+}
+
+impl Source {
+    /// The path to run on, if it is time to. The nearest of the entity and its ancestors that has one counts.
+    pub fn take_if_due(
+        &mut self,
+        generator: Entity,
+        finder: &PathFinder,
+        commands: &mut Commands,
+    ) -> Option<(Entity, SolvedPath)> {
+        let Some((path, solved)) =
+            finder.line_of(generator).find_map(|entity| Some((entity, finder.paths.get(entity).ok()?)))
+        else {
+            self.last = None;
+            self.report(Err(GenerateError::NoPath), generator, commands);
+            return None;
+        };
+
+        let solved = solved?;
+        if let Some((known, last, revision)) = self.last.as_mut().filter(|_| !self.is_outdated)
+            && *known == path
+            && (std::mem::replace(revision, solved.revision()) == solved.revision() || is_same_route(last, solved))
+        {
+            return None;
+        }
+        (self.last, self.is_outdated) = (Some((path, solved.clone(), solved.revision())), false);
+        Some((path, solved.clone()))
+    }
+
+    /// A fault that lasts is told once.
+    pub fn report(&mut self, outcome: Result<(), GenerateError>, entity: Entity, commands: &mut Commands) {
+        if outcome.as_ref().err() == self.fault.as_ref() {
+            return;
+        }
+        self.fault = outcome.clone().err();
+
+        commands.queue(move |world: &mut World| {
+            let Ok(mut generator) = world.get_entity_mut(entity) else { return };
+            let Err(error) = outcome else {
+                generator.remove::<GenerateError>();
+                return;
+            };
+            warn!("nothing is generated on {}: {error}", name_in_log(&generator));
+            generator.insert(error.clone());
+            world.trigger(GenerateFailed { entity, error });
+        });
+    }
+}
+
+fn is_same_route(last: &SolvedPath, new: &SolvedPath) -> bool {
+    let tolerance = SAME_ROUTE * new.length() / new.knot_count() as f64;
+    let is_near = |&distance: &f64| {
+        f64::from(last.pose_at_distance(distance).translation.distance(new.pose_at_distance(distance).translation))
+            <= tolerance
+    };
+    new.is_reroute_of(last) && [last, new].iter().all(|path| path.table(true).index.bounds().iter().all(is_near))
+}
