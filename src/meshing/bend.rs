@@ -77,8 +77,8 @@ impl Bend {
         let source = SourceMesh::new(source, self.turn_of_source(), self.guide.offset)?;
         let (bounds, widest_edge) = (source.bounds, source.widest_edge());
 
-        let mut placer =
-            RingPlacer::new(&spine, SweptShape { bounds, widest_edge, tolerance: self.guide.tolerance_for(bounds) });
+        let tolerance = self.guide.tolerance_for(bounds, spine.resolution());
+        let mut placer = RingPlacer::new(&spine, SweptShape { bounds, widest_edge, tolerance });
         let mut bender = Bender { source: &source, mesh: default(), added: vec![None; source.vertices.len()] };
 
         for strip in Strip::all(&spine)? {

@@ -93,7 +93,7 @@ impl Extrude {
     pub fn build(&self, path: &SolvedPath) -> Result<GeneratedMesh, GenerateError> {
         let spine = Spine::new(path, &self.guide)?;
         let outlines = self.profile.outlines(self.guide.offset)?;
-        let shape = self.shape_of(&outlines);
+        let shape = self.shape_of(&outlines, &spine);
         let cap = (self.caps && outlines[0].is_closed).then(|| Cap::new(&outlines, shape.bounds));
 
         let (mut placer, mut mesh) = (RingPlacer::new(&spine, shape), GeneratedMesh::default());
@@ -117,13 +117,17 @@ impl Extrude {
         Ok(mesh.transformed(spine.to_entity()))
     }
 
-    fn shape_of(&self, outlines: &[ProfileLine]) -> SweptShape {
+    fn shape_of(&self, outlines: &[ProfileLine], spine: &Spine) -> SweptShape {
         let bounds = outlines
             .iter()
             .flat_map(|outline| &outline.points)
             .fold(Rect::EMPTY, |rect, &point| rect.union_point(point));
         let edges = outlines.iter().flat_map(|outline| outline.edges().map(|edge| outline.edge_length(edge)));
-        SweptShape { bounds, widest_edge: edges.fold(0.0, f32::max), tolerance: self.guide.tolerance_for(bounds) }
+        SweptShape {
+            bounds,
+            widest_edge: edges.fold(0.0, f32::max),
+            tolerance: self.guide.tolerance_for(bounds, spine.resolution()),
+        }
     }
 
     /// The solved path's distance in which the texture repeats.

@@ -44,9 +44,9 @@ impl Guide {
         self.tolerance.map_or(Ok(()), |tolerance| ensure_length(tolerance, "tolerance"))
     }
 
-    /// For a cross-section with these bounds.
-    pub(super) fn tolerance_for(&self, bounds: Rect) -> f32 {
-        self.tolerance.unwrap_or(DEFAULT_TOLERANCE_SHARE * bounds.size().length())
+    /// For a cross-section with these bounds. The default is no finer than positions can be told apart.
+    pub(super) fn tolerance_for(&self, bounds: Rect, resolution: f32) -> f32 {
+        self.tolerance.unwrap_or((DEFAULT_TOLERANCE_SHARE * bounds.size().length()).max(resolution))
     }
 }
 

@@ -21,6 +21,9 @@ const SPEED_TOLERANCE: f32 = 0.1;
 /// Places that differ by under this share of the path's length are one.
 const SAME_PLACE: f64 = 1e-9;
 
+/// The rounding of a position, as a share of the path's largest coordinate. Rings that chased it would never be enough.
+const ROUNDING: f32 = 8.0 * f32::EPSILON;
+
 /// Which way is up.
 enum UpRule {
     OfPath,
@@ -74,6 +77,12 @@ impl<'a> Spine<'a> {
     /// From the solved path's space to its entity's.
     pub fn to_entity(&self) -> Mat3 {
         self.path.stretch().inverse().as_mat3()
+    }
+
+    /// How finely positions can be told apart, in the entity's units.
+    pub fn resolution(&self) -> f32 {
+        let sizes = self.path.table(true).index.bounds().iter().map(|&at| self.position_at(at).abs().max_element());
+        ROUNDING * sizes.fold(0.0, f32::max) / self.unit
     }
 
     fn position_at(&self, distance: f64) -> Vec3A {

@@ -297,6 +297,15 @@ fn a_ribbon_lies_in_its_plane_and_faces_the_camera() {
 }
 
 #[test]
+fn a_cable_that_is_thin_for_its_length_needs_few_rings() {
+    for (length, radius) in [(5000.0, 0.02), (10.0, 5e-5)] {
+        let path = MotionPath::through([Vec3::ZERO, vec3(0.6, 0.0, 0.8) * length]).solve().unwrap();
+        let triangles = Extrude::tube(radius).build(&path).unwrap().triangles.len();
+        assert!(triangles < 64 * 20, "{length}: {triangles}");
+    }
+}
+
+#[test]
 fn faults_and_absurd_counts_are_named() {
     let error = |extrude: Extrude, path: &SolvedPath| extrude.build(path).unwrap_err().to_string();
     let (round, line) = (ring_road(1000.0), straight(1.0));
