@@ -7,14 +7,14 @@ use super::folds::trace_line;
 use super::rings::{Ring, RingPlacer, SweptShape};
 use super::section::Section;
 use super::spine::Spine;
-use super::strips::{Run, Strip};
+use super::strips::{SmoothRun, Strip};
 
 /// Its length is measured between rings that follow it to within this share of its offset.
 const TOLERANCE_SHARE: f32 = 2e-3;
 
 /// The line beside one run of the path.
 pub(super) struct LinePiece {
-    run: Run,
+    run: SmoothRun,
     /// For each ring: its distance on the path, the line's length up to it, and how far a mitre or a fold moves the line there.
     stations: Vec<(f64, f64, Vec3A)>,
     offset: Vec2,
@@ -45,7 +45,7 @@ impl LinePiece {
         Ok(pieces)
     }
 
-    fn new(run: Run, rings: &[Ring], line: &[Vec3A], offset: Vec2) -> Self {
+    fn new(run: SmoothRun, rings: &[Ring], line: &[Vec3A], offset: Vec2) -> Self {
         let moved = |section: &Section, point: Vec3A| point - (section.origin + section.offset_of(offset));
         let mut stations = vec![(run.from, 0.0, moved(&rings[0].leaving, line[0]))];
 

@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use super::error::{GenerateError, MAX_RINGS, ensure_at_most};
 use super::section::Section;
 use super::spine::Spine;
-use super::strips::{Junction, Run, Strip};
+use super::strips::{Junction, SmoothRun, Strip};
 
 /// The share of the tolerance that a probe may use. The rest is for the error between probes.
 const PROBE_MARGIN: f32 = 0.95;
@@ -100,7 +100,7 @@ impl<'a> RingPlacer<'a> {
         Ok(rings)
     }
 
-    fn step_along(&mut self, run: &Run, start: Section, rings: &mut Vec<Ring>) -> Result<(), GenerateError> {
+    fn step_along(&mut self, run: &SmoothRun, start: Section, rings: &mut Vec<Ring>) -> Result<(), GenerateError> {
         let (mut last, mut step) = (Ring::smooth(run.from, start), run.to - run.from);
         while last.distance < run.to {
             let next = self.longest_step(run, &last, step);
@@ -114,7 +114,7 @@ impl<'a> RingPlacer<'a> {
     }
 
     /// The next ring. The search starts from a step of `guess`, and keeps a bracket round the longest that fits.
-    fn longest_step(&self, run: &Run, from: &Ring, guess: f64) -> Ring {
+    fn longest_step(&self, run: &SmoothRun, from: &Ring, guess: f64) -> Ring {
         let least = (LEAST_STEP_SHARE * f64::from(self.tolerance)).max(run.to.next_up() - run.to);
         let (mut step, mut fitting, mut too_long) = (guess.max(least), None::<Ring>, f64::INFINITY);
 
@@ -147,7 +147,7 @@ impl<'a> RingPlacer<'a> {
     }
 
     /// How far the triangles between two rings are from the true surface, in tolerances. Above one it may be understated.
-    fn relative_error(&self, run: &Run, from: &Ring, to: &Ring) -> f32 {
+    fn relative_error(&self, run: &SmoothRun, from: &Ring, to: &Ring) -> f32 {
         let (start, end, step) = (&from.leaving, &to.arriving, to.distance - from.distance);
         let twist = 0.5 * (end.up.dot(start.right) - end.right.dot(start.up));
         let of_twist = 0.25 * twist.abs() * self.shape.widest_edge * start.scale.max(end.scale).max_element();

@@ -26,7 +26,7 @@ const UNTWISTED_SHARE: f32 = 0.2;
 
 /// A part of the path with no corner in it.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct SmoothRun {
     pub from: f64,
     pub to: f64,
     /// Where the frames of its two ends are read.
@@ -35,7 +35,7 @@ pub(super) struct Run {
     twist: [f32; 2],
 }
 
-impl Run {
+impl SmoothRun {
     fn new(from: f64, to: f64) -> Self {
         let inset = FRAME_INSET * (to - from);
         Self { from, to, framed: [from + inset, to - inset], twist: [0.0; 2] }
@@ -69,7 +69,7 @@ pub(super) enum Junction {
 }
 
 impl Junction {
-    fn between(before: &Run, after: &Run, spine: &Spine) -> Self {
+    fn between(before: &SmoothRun, after: &SmoothRun, spine: &Spine) -> Self {
         let (end, start) = (spine.section_at(before.framed[1]), spine.section_at(after.framed[0]));
         let cosine = end.forward.dot(start.forward);
 
@@ -86,7 +86,7 @@ impl Junction {
 /// A part of the path that gives one piece of mesh.
 pub(super) struct Strip {
     /// At least one, with a corner between each two.
-    pub runs: Vec<Run>,
+    pub runs: Vec<SmoothRun>,
     /// How its end leads to its start. That is a break unless it is a whole loop.
     pub seam: Junction,
 }
@@ -121,7 +121,7 @@ impl Strip {
         [self.runs[0].from, self.runs[self.runs.len() - 1].to]
     }
 
-    fn append(&mut self, run: Run, junction: Junction) {
+    fn append(&mut self, run: SmoothRun, junction: Junction) {
         match self.runs.last_mut().filter(|_| junction == Junction::Smooth) {
             Some(last) => (last.to, last.framed[1]) = (run.to, run.framed[1]),
             None => self.runs.push(run),
@@ -143,7 +143,7 @@ impl Strip {
 }
 
 /// The spans within the range, each with whether a cut comes before it, and whether one comes after the last.
-fn spans_in_range(spine: &Spine) -> (Vec<(Run, bool)>, bool) {
+fn spans_in_range(spine: &Spine) -> (Vec<(SmoothRun, bool)>, bool) {
     let (length, [start, end]) = (spine.path.length(), spine.range);
     let (mut spans, mut has_cut) = (Vec::new(), false);
 
@@ -153,7 +153,7 @@ fn spans_in_range(spine: &Spine) -> (Vec<(Run, bool)>, bool) {
             if is_cut {
                 has_cut |= from <= to;
             } else if to - from > LEAST_SPAN * length {
-                spans.push((Run::new(from, to), std::mem::take(&mut has_cut)));
+                spans.push((SmoothRun::new(from, to), std::mem::take(&mut has_cut)));
             }
         }
     }
