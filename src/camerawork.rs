@@ -34,6 +34,8 @@ pub(crate) use sequence::{
     BlendId, BlendRoute, CameraView, Cast, CastPlace, Coast, Footage, Playhead, RouteOrder, SequenceScene,
     SolvedSequence, WAY_INTERVAL,
 };
+#[cfg(feature = "editor")]
+pub(crate) use sequence::{Rehearsal, Stage};
 pub(crate) use shake::ShakeOffset;
 pub use shake::{Shake, ShakeStyle};
 pub(crate) use target::between;

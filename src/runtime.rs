@@ -49,6 +49,8 @@ mod transition;
 pub use camera::Dolly;
 #[cfg(all(feature = "asset", feature = "camera"))]
 pub use cinema::SequenceHandle;
+#[cfg(feature = "editor")]
+pub(crate) use cinema::SequenceWorld;
 #[cfg(feature = "camera")]
 pub use cinema::{
     CameraCut, CinemaFailed, CuePassed, PlaySequence, SequenceFinished, ShakeScale, ShotStarted, SkippedCues,
@@ -70,11 +72,11 @@ pub use pose::{Facing, Follow2d, ForwardAxis, PathOffset};
 pub use report::PathGizmo;
 pub use report::{PathChannels, Recorder};
 #[cfg(feature = "editor")]
-pub(crate) use shared::rotation_of;
+pub(crate) use shared::{Job, rotation_of};
 pub use shared::{MotionPathSystems, PathPlacement, PathVelocity};
-#[cfg(feature = "editor")]
-pub(crate) use solve::KeepEdits;
 pub use solve::{AvoidObstacles, KeepInView, Obstacle, PathFailed, PathSolved, SolveMode, SolveState};
+#[cfg(feature = "editor")]
+pub(crate) use solve::{KeepEdits, ObstaclePiece, WorldObstacles};
 #[cfg(feature = "asset")]
 pub use solve::{MotionPathHandle, MotionPathLabel};
 pub use transition::{

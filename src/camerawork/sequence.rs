@@ -12,6 +12,7 @@
 //! | [`way`] | Where its camera is on that, as its ends move |
 //! | [`blend`] | The motion from one view to another, along that way |
 //! | [`playhead`] | The view at any time |
+//! | [`rehearsal`] | A whole sequence, solved to be played with no game |
 //! | [`bake`] | A whole sequence as one path |
 //!
 //! Framing has a memory, and yet a seek must give what playing gives. So each shot is stepped on a fixed grid from its own
@@ -24,6 +25,7 @@ mod cast;
 mod model;
 mod performer;
 mod playhead;
+mod rehearsal;
 mod route;
 mod shot;
 mod solved;
@@ -38,6 +40,8 @@ pub use bake::{BakeOptions, BakedSequence};
 pub(crate) use cast::{Cast, CastPlace};
 pub use model::Sequence;
 pub(crate) use playhead::{Footage, Playhead, SequenceScene};
+#[cfg(feature = "editor")]
+pub(crate) use rehearsal::{Rehearsal, Stage};
 pub(crate) use route::{BlendRoute, RouteOrder};
 pub use shot::{Movement, Shot};
 pub(crate) use solved::{BlendId, SolvedSequence};

@@ -4,24 +4,32 @@
 //! |---|---|
 //! | [`switch`] | The resource that opens and closes the editor |
 //! | [`input`] | Who gets the keyboard, the mouse and the window's close button |
-//! | [`sync`] | Keeps the documents and the world's paths the same |
+//! | [`adoption`], [`sync`], [`sync_sequences`] | Keep the documents and the world's paths and sequences the same |
+//! | [`previews`] | Solves the current sequence in the background |
 //! | [`upkeep`] | What the session does as time passes |
-//! | [`wireframes`], [`gizmos`] | What is drawn into the scene |
+//! | [`wireframes`], [`gizmos`], [`grid`], [`culprit`] | What is drawn into the scene |
 //! | [`cameras`] | Spawns and despawns the editor's cameras |
 //! | [`framing`] | Aims those cameras, and sizes their pictures |
 //! | [`ui`] | Runs the panels in egui's pass |
 //! | [`plugin`] | Adds all of these, in their order |
 //!
-//! These may use all the rest of the editor, and nothing else in it touches the world. Paths come in and go out through
-//! `sync`. The scene comes in through `ui`, as the cameras' pictures and a ray cast.
+//! These may use all the rest of the editor. Paths come in and go out through `sync`. The scene comes in there as its
+//! obstacles, and through `ui` as the cameras' pictures and a ray cast.
 
+mod adoption;
 mod cameras;
+mod culprit;
 mod framing;
 mod gizmos;
+mod grid;
 mod input;
 pub(super) mod plugin;
+mod previews;
 pub(super) mod switch;
 mod sync;
+mod sync_sequences;
+#[cfg(test)]
+mod tests;
 mod ui;
 mod upkeep;
 mod wireframes;

@@ -2,113 +2,133 @@
 //!
 //! | Where | Modules |
 //! |---|---|
-//! | Top | [`menu`] |
-//! | Left | [`path_list`], [`obstacles`], [`markers`], [`quality`] |
-//! | Right | [`knot_settings`], [`path_settings`] |
-//! | Bottom | [`timeline`], [`plots`], [`status`] |
-//! | Over the rest | [`warnings`], [`help`], [`dialogs`] |
-//! | Shared | [`widgets`] for values, and [`actions`] for buttons and shortcuts |
+//! | Top, bottom | [`menu`], [`status`] |
+//! | Between them | [`dock`], which places the panels |
+//! | The viewport | [`view_bar`] above it, and [`notes`] over it |
+//! | Outline, Timeline, Sequence | [`outline`], [`timeline`], [`sequence_settings`] |
+//! | Extras | [`obstacles`], [`markers`], [`quality`] |
+//! | Settings | [`knot_settings`], [`shot_settings`], [`actor_settings`], [`path_settings`] |
+//! | Over the rest | [`help`], [`dialogs`] |
+//! | Shared | [`widgets`] for values, [`targets`] for what is looked at, [`actions`] for buttons and shortcuts, and [`style`] |
 //!
 //! These use `document`, `session`, `commands` and `viewport`, and no panel uses another. Each has a function `show`,
-//! which draws it and changes the session in place. The [`show`] here places them, and then makes a step of history of
+//! which draws it and changes the session in place. The [`show`] here runs them, and then makes a step of history of
 //! whatever they have changed, so a panel needs no code for undo. Sizes are in egui's points.
 
 mod actions;
+mod actor_settings;
 mod dialogs;
+mod dock;
 mod help;
 mod knot_settings;
 mod markers;
 mod menu;
+mod notes;
 mod obstacles;
-mod path_list;
+mod outline;
 mod path_settings;
-mod plots;
 mod quality;
+mod sequence_settings;
+mod shot_settings;
 mod status;
+mod style;
+mod targets;
 mod timeline;
-mod warnings;
+mod view_bar;
 mod widgets;
 
 use bevy_egui::egui::{CentralPanel, CollapsingHeader, Panel, RichText, ScrollArea, Ui};
 
+use super::commands::files::open_any;
+use super::document::path_document::PartOwner;
+use super::session::layout::PanelKind;
 use super::session::state::Session;
 use super::viewport;
 use super::viewport::scene::SceneAccess;
 
-// Sizes, in points.
-const LEFT_WIDTH: f32 = 230.0;
-const RIGHT_WIDTH: f32 = 290.0;
-const TIMELINE_HEIGHT: f32 = 160.0;
+/// The gap below a section, in points.
 const SECTION_GAP: f32 = 6.0;
 
-/// A part of a side panel that folds away under its title.
-struct PanelSection {
-    title: &'static str,
-    show: fn(&mut Ui, &mut Session),
+/// What the libraries of widgets keep between frames.
+#[derive(Default)]
+pub(super) struct PanelState {
+    dock: dock::Dock,
+    chooser: dialogs::FileChooser,
 }
 
-const LEFT_SECTIONS: &[PanelSection] = &[
-    PanelSection { title: "Paths", show: path_list::show },
-    PanelSection { title: "Obstacles", show: obstacles::show },
-    PanelSection { title: "Markers", show: markers::show },
-    PanelSection { title: "Quality", show: quality::show },
-];
-
-const RIGHT_SECTIONS: &[PanelSection] = &[
-    PanelSection { title: "Knot", show: knot_settings::show },
-    PanelSection { title: "Path", show: path_settings::show },
-];
-
 /// Runs the whole user interface for one frame.
-pub(super) fn show(ui: &mut Ui, session: &mut Session, scene: &mut SceneAccess) {
+pub(super) fn show(ui: &mut Ui, session: &mut Session, state: &mut PanelState, scene: &mut SceneAccess) {
+    let games_style = style::apply(ui);
+
     session.drop_stale_indices();
-    if !is_typing(ui) && session.dialogs.is_empty() {
-        actions::run_shortcuts(ui, session);
+    if session.dialogs.is_empty() {
+        if !is_typing(ui) {
+            actions::run_shortcuts(ui, session);
+        }
+        for file in ui.input(|input| input.raw.dropped_files.clone()) {
+            open_any(session, file.path());
+        }
     }
 
-    show_docked_panels(ui, session);
+    Panel::top("path editor menu").show(ui, |ui| menu::show(ui, session));
+    Panel::bottom("path editor status").show(ui, |ui| status::show(ui, session));
     CentralPanel::no_frame().show(ui, |ui| {
-        viewport::show(ui, session, scene);
-        warnings::show(ui, session);
+        state.dock.show(ui, session, &mut |ui, session, kind| show_panel(ui, session, scene, kind));
     });
     help::show(ui.ctx(), session);
-    dialogs::show(ui.ctx(), session);
+    dialogs::show(ui.ctx(), session, &mut state.chooser);
 
     session.drop_stale_indices();
     // A drag, or a number being typed, is one step when it is over.
     if !ui.input(|input| input.pointer.any_down()) && !is_typing(ui) {
         session.commit();
     }
+    ui.ctx().set_global_style(games_style);
 }
 
 fn is_typing(ui: &Ui) -> bool {
     ui.ctx().egui_wants_keyboard_input()
 }
 
-/// Each panel takes its room from what those before it have left.
-fn show_docked_panels(ui: &mut Ui, session: &mut Session) {
-    Panel::top("path editor menu").show(ui, |ui| menu::show(ui, session));
-    Panel::bottom("path editor status").show(ui, |ui| status::show(ui, session));
-
-    let right = Panel::right("path editor settings").default_size(RIGHT_WIDTH).min_size(RIGHT_WIDTH);
-    right.show(ui, |ui| show_sections(ui, session, RIGHT_SECTIONS));
-
-    let left = Panel::left("path editor lists").default_size(LEFT_WIDTH).min_size(LEFT_WIDTH);
-    left.show(ui, |ui| show_sections(ui, session, LEFT_SECTIONS));
-
-    Panel::bottom("path editor timeline").exact_size(TIMELINE_HEIGHT).show(ui, |ui| {
-        timeline::show(ui, session);
-        plots::show(ui, session);
-    });
+fn show_panel(ui: &mut Ui, session: &mut Session, scene: &mut SceneAccess, kind: PanelKind) {
+    session.drop_stale_indices();
+    match kind {
+        PanelKind::Viewport => {
+            view_bar::show(ui, session);
+            viewport::show(ui, session, scene, actions::action_buttons);
+            notes::show(ui, session);
+        }
+        PanelKind::Timeline => timeline::show(ui, session),
+        PanelKind::Outline => scrolling(ui, |ui| outline::show(ui, session)),
+        PanelKind::Sequence => scrolling(ui, |ui| sequence_settings::show(ui, session)),
+        PanelKind::Extras => scrolling(ui, |ui| {
+            section(ui, session, "Obstacles", obstacles::show);
+            section(ui, session, "Markers", markers::show);
+            section(ui, session, "Quality", quality::show);
+        }),
+        PanelKind::Settings => scrolling(ui, |ui| show_settings(ui, session)),
+    }
 }
 
-fn show_sections(ui: &mut Ui, session: &mut Session, sections: &[PanelSection]) {
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        for section in sections {
-            let header = CollapsingHeader::new(RichText::new(section.title).strong()).default_open(true);
-            header.show_unindented(ui, |ui| (section.show)(ui, session));
-            ui.add_space(SECTION_GAP);
-            session.drop_stale_indices();
-        }
-    });
+/// A shot comes before its knots, so that selecting one moves nothing.
+fn show_settings(ui: &mut Ui, session: &mut Session) {
+    match session.document().and_then(|document| document.owner()) {
+        Some(PartOwner::Shot { .. }) => section(ui, session, "Shot", shot_settings::show),
+        Some(PartOwner::Actor { .. }) => section(ui, session, "Actor", actor_settings::show),
+        _ => (),
+    }
+    section(ui, session, "Knot", knot_settings::show);
+    section(ui, session, "Path", path_settings::show);
+}
+
+fn scrolling(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    ScrollArea::both().auto_shrink(false).show(ui, contents);
+}
+
+/// A part of a panel that folds away under its title.
+fn section(ui: &mut Ui, session: &mut Session, title: &str, show: fn(&mut Ui, &mut Session)) {
+    let header = CollapsingHeader::new(RichText::new(title).strong()).default_open(true);
+    header.show_unindented(ui, |ui| show(ui, session));
+    ui.add_space(SECTION_GAP);
+    session.drop_stale_indices();
 }

@@ -9,34 +9,46 @@
 //! | [`manipulator`] | What dragging a grip does to the path |
 //! | [`navigation`] | Orbiting, panning, zooming and flying |
 //! | [`dragging`] | Which drag a press starts, and how it ends |
-//! | [`label`], [`points`], [`overlay`] | What is painted over the picture |
+//! | [`context_menu`] | What a right-click offers |
+//! | [`preview`] | What the camera sees, with its guides |
+//! | [`label`], [`depth_cues`], [`points`], [`overlay`] | What is painted over the picture |
 //!
 //! These use `document`, `session` and `commands`. They reach the world only through [`SceneAccess`], so they run in
 //! tests with no renderer. [`show`] takes the pointer's input, then paints, and then moves the view. Sizes on the
 //! screen are in egui's points.
 
 mod clicking;
+mod context_menu;
+mod depth_cues;
 mod dragging;
 pub(super) mod grips;
 mod label;
 mod manipulator;
 mod navigation;
-pub(super) mod overlay;
+mod overlay;
 mod picking;
 mod points;
+pub(super) mod preview;
 pub(super) mod scene;
 
-use bevy_egui::egui::{self, Key, Pos2, Response, Sense, Ui};
+use bevy_egui::egui::{self, Key, Pos2, Response, Sense, Ui, WidgetInfo, WidgetType};
 
 use super::session::state::Session;
+use context_menu::ActionItems;
 use scene::SceneAccess;
 
 /// The viewport's least size, in points. The projection divides by its height.
 const MIN_SIZE: egui::Vec2 = egui::Vec2::splat(16.0);
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session, scene: &mut SceneAccess) {
+/// `action_items` shows the actions that a context menu shares with the other menus.
+pub(super) fn show(ui: &mut Ui, session: &mut Session, scene: &mut SceneAccess, action_items: ActionItems) {
     let (rect, response) = ui.allocate_exact_size(ui.available_size().max(MIN_SIZE), Sense::click_and_drag());
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Scene"));
     session.view.rect = rect;
+    if session.preferences.preview_fills_view {
+        preview::show_in_full(ui, session, scene, &response);
+        return;
+    }
 
     let hovered = match response.hover_pos() {
         Some(pointer) if session.drag.is_none() => Some(picking::target_at(session, pointer)),
@@ -53,6 +65,8 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, scene: &mut SceneAccess) 
         session.drag = None;
     }
 
+    context_menu::show(session, scene, &response, action_items);
+    session.drop_stale_indices();
     overlay::paint(&ui.painter_at(rect), session, scene, hovered, pressed_pointer);
 
     // The picture is of the view as it was, so the view moves only after the marks are painted over it.

@@ -36,5 +36,7 @@ pub(super) use install::{finish, install};
 pub(super) use rails::ride_rails;
 #[cfg(feature = "asset")]
 pub use sequence::SequenceHandle;
+#[cfg(feature = "editor")]
+pub(crate) use sequence::SequenceWorld;
 pub use sequence::{PlaySequence, SkippedCues};
 pub use shaking::ShakeScale;

@@ -31,7 +31,7 @@ pub(super) use clocks::{Clocks, DeltaSeconds, FollowClock, tick_follow_clock};
 pub(super) use displacements::{Displacement, Displacements};
 pub(crate) use hierarchy::rotation_of;
 pub(super) use hierarchy::{Hierarchy, MAX_HIERARCHY_DEPTH};
-pub(super) use job::Job;
+pub(crate) use job::Job;
 pub(super) use memo::Memo;
 pub(super) use motion_track::{Moment, MotionTrack, Prediction};
 pub(crate) use names::{name_in_log, with_name};

@@ -45,16 +45,16 @@ mod update_placements;
 mod watch;
 mod world_obstacles;
 
-#[cfg(feature = "editor")]
+#[cfg(all(feature = "asset", feature = "camera"))]
 pub(crate) use asset::KeepEdits;
-#[cfg(any(feature = "mesh", all(feature = "asset", feature = "camera")))]
+#[cfg(feature = "mesh")]
 pub(super) use asset::added_or_modified;
 #[cfg(feature = "asset")]
 pub(super) use asset::install_assets;
+#[cfg(all(feature = "asset", feature = "camera"))]
+pub(super) use asset::{LoadWatch, outside_rule, read_with_linked_files};
 #[cfg(feature = "asset")]
 pub use asset::{MotionPathHandle, MotionPathLabel};
-#[cfg(all(feature = "asset", feature = "camera"))]
-pub(super) use asset::{outside_rule, read_with_linked_files};
 pub use events::{PathFailed, PathSolved};
 #[cfg(feature = "mesh")]
 pub(super) use gather::GeneratedFrom;
@@ -72,4 +72,4 @@ pub use state::{SolveMode, SolveState};
 #[cfg(feature = "camera")]
 pub(super) use still::StillObstacles;
 pub(super) use update_placements::update_placements;
-pub(super) use world_obstacles::{ObstaclePiece, WorldObstacles, may_overlap};
+pub(crate) use world_obstacles::{ObstaclePiece, WorldObstacles, may_overlap};

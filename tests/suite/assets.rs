@@ -37,6 +37,24 @@ fn a_file_loads_reloads_and_survives_a_bad_save() {
 }
 
 #[test]
+fn a_failed_read_that_arrives_after_the_file_is_mended_does_not_stand() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("rail.path.ron");
+    fs::write(&file, "(knots: [(position: (1, 0, 0))])").unwrap();
+    let mut game = game_in(&folder.path().to_string_lossy());
+    let path = load(&mut game, "rail.path.ron");
+    game.wait_until(|game| game.has::<SolvedPath>(path));
+
+    // With no frame meanwhile, the failures wait in Bevy's queue. Its reload reads twice if the first read fails.
+    fs::write(&file, "(knots: [(posi").unwrap();
+    game.world().resource::<AssetServer>().reload("rail.path.ron");
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    fs::write(&file, "(knots: [(position: (3, 0, 0))])").unwrap();
+
+    game.wait_until(|game| game.get::<MotionPath>(path).knots[0].position.x == 3.0 && !game.has::<PathError>(path));
+}
+
+#[test]
 fn meshes_beside_a_file_and_other_formats_load() {
     let mut game = game_in(&crate::files::fixture(""));
     let (whole, missing) = (load(&mut game, "every-field.path.json"), load(&mut game, "nothing.csv"));

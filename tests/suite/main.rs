@@ -79,6 +79,8 @@ mod shapes;
 mod smoothing;
 mod solids;
 mod solved;
+#[cfg(all(feature = "demo", feature = "standalone", target_os = "linux"))]
+mod standalone_window;
 mod steering;
 mod structure;
 mod surfaces;

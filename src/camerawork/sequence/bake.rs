@@ -1,19 +1,17 @@
-//! Plays a sequence with no game, and keeps its camera as one path.
+//! Keeps a sequence's camera as one path.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bevy::math::DAffine3;
 use bevy::prelude::*;
 
-use super::cast::{Cast, CastPlace};
 use super::model::Sequence;
 use super::playhead::{Playhead, SequenceScene};
-use super::solved::{BlendId, SolvedSequence};
+use super::rehearsal::{Rehearsal, Stage};
+use super::solved::BlendId;
 use super::view::CameraView;
 use crate::camerawork::error::{CinemaError, require, require_positive};
 use crate::camerawork::optics::Optics;
-use crate::camerawork::target::Target;
 use crate::geometry::ObstacleShape;
 use crate::path::{Knot, Marker, MotionPath, ObstacleId, Place, PlacedObstacle, Surroundings};
 use crate::spline::Shape;
@@ -84,32 +82,8 @@ impl Sequence {
     /// If it is invalid or too long, a path cannot be solved, or a target is neither an actor nor among the stand-ins.
     pub fn bake(&self, options: &BakeOptions) -> Result<BakedSequence, CinemaError> {
         require_positive(options.aspect_ratio, "aspect_ratio")?;
-        let surroundings = self.surroundings_of(&options.obstacles);
-        let sequence = SolvedSequence::new(self, &surroundings)?;
-        let is_short = sequence.end_of_shots() * KNOT_RATE < 0.9 * MotionPath::MAX_KNOTS as f64;
-        require(is_short, "shots", "last more than the two hours that can be baked")?;
-
-        let (cast, no_routes) = (cast_of(&sequence)?, BTreeMap::new());
-        let scene = SequenceScene {
-            sequence: &sequence,
-            cast: &cast,
-            optics: Optics::with_default_fov(options.aspect_ratio),
-            gameplay: None,
-            opening: None,
-            has_looped: false,
-            routes: &no_routes,
-            dodge: Vec3::ZERO,
-        };
-
-        let blends = (1..sequence.shots.len()).map(BlendId::Into).filter(|&blend| scene.can_blend(blend));
-        let route = |blend| (blend, Playhead::default().order_for(blend, &scene).solve(&sequence, &surroundings));
-        let routes = blends.map(route).collect();
-        let scene = SequenceScene { routes: &routes, ..scene };
-
-        let mut path = MotionPath::through(knots_of(&scene, options.shake)).with_shape(Shape::CatmullRom);
-        let cues = sequence.cues.iter().filter(|cue| cue.time <= sequence.end_of_shots());
-        path.markers = cues.map(|cue| Marker::new(&cue.name, Place::Time(cue.time))).collect();
-        Ok(BakedSequence { path, notes: notes_on(&scene) })
+        let stage = Stage { surroundings: self.surroundings_of(&options.obstacles), located: Vec::new() };
+        Rehearsal::new(self, &stage, Optics::with_default_fov(options.aspect_ratio))?.bake(options.shake)
     }
 
     fn surroundings_of(&self, obstacles: &[ObstacleShape]) -> Surroundings {
@@ -125,12 +99,22 @@ impl Sequence {
     }
 }
 
-fn cast_of(sequence: &SolvedSequence) -> Result<Cast, CinemaError> {
-    let cast = Cast::without_game(sequence);
-    match cast.places.iter().position(|place| matches!(place, CastPlace::Unknown)).map(|at| &sequence.targets[at]) {
-        Some(Target::Name(name)) => Err(CinemaError::NoStandIn { name: name.clone() }),
-        Some(other) => Err(CinemaError::NoStandIn { name: format!("{other:?}") }),
-        None => Ok(cast),
+impl Rehearsal {
+    /// The camera as one path, with a knot for every frame of the usual rates.
+    pub fn bake(&self, shakes: bool) -> Result<BakedSequence, CinemaError> {
+        let end = self.sequence.end_of_shots();
+        let is_short = end * KNOT_RATE < 0.9 * MotionPath::MAX_KNOTS as f64;
+        require(is_short, "shots", "last more than the two hours that can be baked")?;
+
+        let mut path = self.camera_path(KNOT_RATE, shakes);
+        let cues = self.sequence.cues.iter().filter(|cue| cue.time <= end);
+        path.markers = cues.map(|cue| Marker::new(&cue.name, Place::Time(cue.time))).collect();
+        Ok(BakedSequence { path, notes: notes_on(&self.scene()) })
+    }
+
+    /// The camera as one path, with `rate` knots a second.
+    pub fn camera_path(&self, rate: f64, shakes: bool) -> MotionPath {
+        MotionPath::through(knots_of(&self.scene(), rate, shakes)).with_shape(Shape::CatmullRom)
     }
 }
 
@@ -150,15 +134,15 @@ fn stretch_bounds(scene: &SequenceScene) -> Vec<f64> {
     bounds
 }
 
-fn knots_of(scene: &SequenceScene, shakes: bool) -> Vec<Knot> {
+fn knots_of(scene: &SequenceScene, rate: f64, shakes: bool) -> Vec<Knot> {
     let (mut playhead, mut knots) = (Playhead::default(), Vec::new());
     let bounds = stretch_bounds(scene);
 
     for (index, stretch) in bounds.windows(2).enumerate() {
         let (start, end) = (stretch[0], stretch[1]);
-        let first = (start * KNOT_RATE + LEAST_STEP_SHARE).ceil() as u32;
-        let last = (end * KNOT_RATE - LEAST_STEP_SHARE).floor() as u32;
-        let between = (first..=last).map(|step| f64::from(step) / KNOT_RATE);
+        let first = (start * rate + LEAST_STEP_SHARE).ceil() as u32;
+        let last = (end * rate - LEAST_STEP_SHARE).floor() as u32;
+        let between = (first..=last).map(|step| f64::from(step) / rate);
 
         let earliest = if index == 0 { start } else { start + CUT_MARGIN };
         let latest = if index + 2 == bounds.len() { end } else { end - CUT_MARGIN };

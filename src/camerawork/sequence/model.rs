@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::shot::{Movement, Shot};
 use super::tracks::{Actor, Cue};
 use crate::camerawork::impulse::Impulse;
+use crate::camerawork::target::Target;
 use crate::geometry::is_default;
 use crate::path::{Knot, MotionPath, PathError};
 
@@ -184,7 +185,20 @@ impl Sequence {
         self.movements().all(|movement| self.path_of(movement).map_or(true, |path| path.is_cheap_to_solve()))
     }
 
-    fn movements(&self) -> impl Iterator<Item = &Movement> {
+    /// All that its shots look at, each once, but for points.
+    pub(crate) fn targets(&self) -> Vec<Target> {
+        let mut targets = Vec::new();
+        for shot in &self.shots {
+            for target in shot.framing.subjects.iter().map(|subject| &subject.target).chain(shot.lens.targets()) {
+                if !matches!(target, Target::Point(_)) && !targets.contains(target) {
+                    targets.push(target.clone());
+                }
+            }
+        }
+        targets
+    }
+
+    pub(crate) fn movements(&self) -> impl Iterator<Item = &Movement> {
         self.shots.iter().map(|shot| &shot.camera).chain(self.actors.iter().map(|actor| &actor.movement))
     }
 
@@ -206,7 +220,7 @@ impl Sequence {
     }
 
     /// A movement as a path. A pose is one of a single knot.
-    pub(super) fn path_of<'a>(&'a self, movement: &'a Movement) -> Result<Cow<'a, MotionPath>, PathError> {
+    pub(crate) fn path_of<'a>(&'a self, movement: &'a Movement) -> Result<Cow<'a, MotionPath>, PathError> {
         match movement {
             &Movement::Pose { position, rotation, look_at } => {
                 let mut knot = Knot::new(position);

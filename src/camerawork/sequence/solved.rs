@@ -55,7 +55,7 @@ impl SolvedSequence {
             performers: solve_actors(sequence)?,
             cues: Vec::new(),
             impulses: sequence.impulses.clone(),
-            targets: targets_of(sequence),
+            targets: sequence.targets(),
             stand_ins: sequence.stand_ins.clone(),
             unproved: Vec::new(),
             region: Some(Aabb::new_invalid()),
@@ -224,16 +224,4 @@ fn solve_actors(sequence: &Sequence) -> Result<Vec<Performer>, CinemaError> {
         performer.paths.sort_by(|a, b| a.0.start.total_cmp(&b.0.start));
     }
     Ok(performers)
-}
-
-fn targets_of(sequence: &Sequence) -> Vec<Target> {
-    let mut targets = Vec::new();
-    for shot in &sequence.shots {
-        for target in shot.framing.subjects.iter().map(|subject| &subject.target).chain(shot.lens.targets()) {
-            if !matches!(target, Target::Point(_)) && !targets.contains(target) {
-                targets.push(target.clone());
-            }
-        }
-    }
-    targets
 }

@@ -1,19 +1,36 @@
 //! Edits to the current document, which keep the selection in step.
 
+use bevy::prelude::*;
+
 use crate::editor::document::edits;
-use crate::editor::session::selection::Selection;
+use crate::editor::document::room::Room;
+use crate::editor::document::saveable::DocumentId;
+use crate::editor::session::selection::{AimPoint, Selection};
 use crate::editor::session::state::Session;
 use crate::path::{Knot, Marker, MotionPath, Place};
 
-/// Starts an empty path, and returns its document's index.
-pub(super) fn new_path(session: &mut Session) -> usize {
-    session.create_document("New path", MotionPath::default())
+/// A new path's clearance in a scene with obstacles. As a sequence's, it keeps a camera's near plane out of walls.
+const NEW_PATH_CLEARANCE: f32 = 0.3;
+
+/// How nearly the knots that are made of a detour keep to it: within this share of the clearance, or of the path's length
+/// if that is more. Less would give more knots than anyone could edit.
+const DETOUR_TOLERANCE_BY_CLEARANCE: f32 = 0.25;
+const DETOUR_TOLERANCE_BY_LENGTH: f32 = 1e-3;
+
+/// A path with no knots, whose settings suit the scene.
+pub(super) fn blank_path(session: &Session) -> MotionPath {
+    let mut path = MotionPath::default();
+    match (session.obstacles.is_empty(), session.view.is_flat) {
+        (true, _) => (),
+        (false, true) => path.planar = Some(Vec3::Z),
+        (false, false) => path.clearance = NEW_PATH_CLEARANCE,
+    }
+    path
 }
 
-pub(super) fn remove_path(session: &mut Session) {
-    if let Some(document) = session.document_mut() {
-        document.is_removed = true;
-    }
+/// Starts an empty path, and returns its document's index.
+pub(crate) fn new_path(session: &mut Session) -> usize {
+    session.create_document("New path", blank_path(session))
 }
 
 /// Adds a knot, given in the world, after the selection or else at the end. With no document, it starts one.
@@ -39,12 +56,66 @@ pub(crate) fn insert_on_curve(session: &mut Session, time: f64) {
 
 /// Adds a marker at the playhead.
 pub(super) fn add_marker(session: &mut Session) {
-    let place = Place::Time(session.playhead);
+    let place = Place::Time(session.path_time());
     let Some(document) = session.document_mut() else { return };
 
     let markers = &mut document.path.markers;
     let name = format!("marker {}", markers.len() + 1);
     markers.push(Marker::new(name, place));
+}
+
+/// Has the selected knots, or else all, look at a point of the world.
+pub(crate) fn look_at(session: &mut Session, point: Vec3) {
+    let Some(current) = session.current else { return };
+    let document = &mut session.documents[current];
+    let (target, chosen) = (document.point_to_local(point), &session.selection.knots);
+
+    for (index, knot) in document.path.knots.iter_mut().enumerate() {
+        if chosen.is_empty() || chosen.contains(&index) {
+            knot.look_at = Some(target);
+        }
+    }
+    session.selection = Selection::of_aim(AimPoint::LookAt(chosen.first().copied().unwrap_or(0)));
+}
+
+/// Whether the path is solved among obstacles, and its curve runs through its knots.
+pub(super) fn may_have_detour(session: &Session) -> bool {
+    session.document().is_some_and(|document| {
+        let is_solved = document.error.is_none() && !document.is_solving;
+        let has_obstacles = document.matching_solution().is_some_and(|solved| solved.least_gap().is_some());
+        is_solved && has_obstacles && document.path.shape.interpolates()
+    })
+}
+
+/// The current path with knots along its detours, and their indices. `None` if it has no detour.
+pub(super) fn with_detour_as_knots(session: &Session) -> Option<(MotionPath, Vec<usize>)> {
+    let document = session.document().filter(|_| may_have_detour(session))?;
+    let solved = document.matching_solution()?;
+    let tolerance =
+        (DETOUR_TOLERANCE_BY_CLEARANCE * document.clearance()).max(DETOUR_TOLERANCE_BY_LENGTH * solved.length() as f32);
+
+    // An uneven scale is in the solution, and not in the path.
+    let to_path = document.to_world.inverse() * document.solved_to_world;
+    let mut path = document.path.clone();
+    let position_at = |time| to_path.transform_point3(solved.pose_at_time(time).translation.into());
+    let added = edits::knots_from_detour(&mut path, position_at, tolerance);
+    (!added.is_empty()).then_some((path, added))
+}
+
+pub(super) fn detour_to_knots(session: &mut Session) {
+    let Some(((path, added), current)) = with_detour_as_knots(session).zip(session.current) else {
+        return session.report("The path makes no detour.");
+    };
+    let room = Room::of(&session.documents[current], &session.obstacles);
+    let document = &mut session.documents[current];
+    document.path = path;
+
+    // The detour runs right at the clearance, where rounding could leave a knot just too near.
+    if document.path.body.is_none() && document.path.surface.is_none() {
+        edits::move_knots(document, added.iter().copied(), |_, at| Some(room.drag(at, at)));
+    }
+    session.report(format!("Added {} knots.", added.len()));
+    session.selection = Selection::of_knots(added);
 }
 
 pub(super) fn select_all(session: &mut Session) {
@@ -55,9 +126,12 @@ pub(super) fn select_all(session: &mut Session) {
 
 pub(super) fn delete_selection(session: &mut Session) {
     let Some(current) = session.current else { return };
-    let path = &mut session.documents[current].path;
     let selection = std::mem::take(&mut session.selection);
+    if let Some(point) = selection.aim {
+        session.set_aim_point(point, None);
+    }
 
+    let path = &mut session.documents[current].path;
     edits::remove_knots(path, &selection.knots);
     if let Some(obstacle) = selection.obstacle {
         path.obstacles.remove(obstacle);
@@ -79,9 +153,9 @@ pub(super) fn reverse(session: &mut Session) {
     session.selection.knots = session.selection.knots.iter().map(|knot| count - 1 - knot).collect();
 }
 
-/// A loop can be opened at any knot. An open path needs knots on both sides of it.
+/// A loop can be opened at any knot. An open path needs knots on both sides of it. A part cannot be split.
 pub(super) fn can_split(session: &Session) -> bool {
-    let Some(document) = session.document() else { return false };
+    let Some(document) = session.document().filter(|document| document.part.is_none()) else { return false };
     let Some(knot) = session.selection.only_knot() else { return false };
     document.path.closed || (knot > 0 && knot + 1 < document.path.knots.len())
 }
@@ -103,7 +177,8 @@ pub(super) fn split(session: &mut Session) {
 
 pub(super) fn can_join(session: &Session, other: usize) -> bool {
     let is_open_path = session.document().is_some_and(|document| !document.path.closed);
-    session.current != Some(other) && is_open_path && !session.documents[other].is_removed
+    let is_free = !session.documents[other].is_removed && session.documents[other].part.is_none();
+    is_open_path && is_free && session.current_root() != Some(DocumentId::Path(other))
 }
 
 /// Appends another document's path to the current one, and removes that document.

@@ -2,16 +2,19 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use bevy::prelude::default;
 
+use super::editing::with_detour_as_knots;
 use super::recovery;
 use super::viewing::frame_selection;
+use crate::camerawork::Sequence;
+use crate::editor::document::preview::is_unplaced;
+use crate::editor::document::saveable::DocumentId;
 use crate::editor::document::storage::{document_name, is_native, modified_time};
-use crate::editor::session::dialog::{Dialog, FileDialog, FileOperation};
+use crate::editor::session::dialog::{Dialog, FileOperation, ImportRequest};
 use crate::editor::session::state::Session;
-use crate::formats::{self, FileError, Format, ReadOptions};
+use crate::formats::{self, FileError, Format, FormatError, ReadOptions};
 
 /// Which version stays, when a file has changed on disk.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,51 +23,85 @@ pub(crate) enum ConflictChoice {
     LoadFile,
 }
 
-/// Opens the dialog that asks for a file's name.
-pub(super) fn ask_for_file(session: &mut Session, operation: FileOperation) {
-    let title = session.document().map_or("", |document| &document.name);
-    let stem = title.to_lowercase().replace([' ', '/', '\\'], "_");
-    let name = match operation {
-        FileOperation::Open | FileOperation::Import => String::new(),
-        FileOperation::SaveAs => format!("{stem}.path.ron"),
-        FileOperation::Export => format!("{stem}.glb"),
-    };
-
-    let dialog = FileDialog { operation, name, options: default(), problem: None, has_warned_of_overwrite: false };
-    session.dialogs.push(Dialog::File(dialog));
+/// The name that the file dialog suggests.
+pub(crate) fn suggested_name(session: &Session, operation: FileOperation) -> String {
+    let Some(root) = session.current_root().filter(|_| operation.writes()) else { return String::new() };
+    let stem = session.saveable(root).name().to_lowercase().replace([' ', '/', '\\'], "_");
+    with_ending(session, operation, stem.as_ref()).to_string_lossy().into()
 }
 
-/// Does what a file was asked for. The error is for the dialog to show.
-pub(crate) fn use_file(
-    session: &mut Session,
-    operation: FileOperation,
-    file: &Path,
-    options: &ReadOptions,
-) -> Result<(), String> {
-    let outcome = match operation {
-        FileOperation::Open if is_native(file) => open(session, file, options),
-        FileOperation::Open | FileOperation::Import => import(session, file, options),
-        FileOperation::SaveAs if !is_native(file) => {
-            return Err("The name must end in .path.ron or .path.json. Export writes the other formats.".into());
+/// A name to write to, with the ending by which a game finds the file's loader.
+pub(crate) fn with_ending(session: &Session, operation: FileOperation, file: &Path) -> PathBuf {
+    let is_sequence = session.sequence().is_some();
+    let kind = if is_sequence { "sequence" } else { "path" };
+    let name = file.to_string_lossy();
+
+    match (operation, Format::of(file)) {
+        (FileOperation::SaveAs, Ok(Format::Ron | Format::Json)) => {
+            let (stem, extension) = name.rsplit_once('.').unwrap_or_default();
+            let stem = stem.trim_end_matches(".path").trim_end_matches(".sequence");
+            format!("{stem}.{kind}.{extension}").into()
         }
-        FileOperation::SaveAs | FileOperation::Export => write(session, file, operation),
+        (FileOperation::SaveAs, Err(_)) => format!("{}.{kind}.ron", name.trim_end_matches(&format!(".{kind}"))).into(),
+        (FileOperation::Export, Err(_)) if file.extension().is_none() => format!("{name}.glb").into(),
+        _ => file.into(),
+    }
+}
+
+/// Does what a file was asked for. A failure opens a dialog that says why.
+pub(crate) fn use_file(session: &mut Session, operation: FileOperation, file: &Path) {
+    let outcome = match operation {
+        FileOperation::OpenLevel => {
+            session.level.iter_mut().for_each(|level| level.requested = Some(file.into()));
+            Ok(())
+        }
+        FileOperation::Open | FileOperation::Import if formats::is_sequence_name(file) => open_sequence(session, file),
+        FileOperation::Open if is_native(file) => open_path(session, file),
+        FileOperation::Open | FileOperation::Import => {
+            import_or_ask(session, file, operation == FileOperation::Import);
+            Ok(())
+        }
+        FileOperation::SaveAs if !is_native(file) => {
+            Err("The name must end in .ron or .json. Export writes the other formats.".into())
+        }
+        FileOperation::SaveAs => write(session, file).map_err(|error| error.to_string()),
+        FileOperation::Export => export(session, file),
     };
-    outcome.map_err(|error| error.to_string())
+    session.dialogs.extend(outcome.err().map(Dialog::Failure));
+    session.drop_stale_indices();
+}
+
+/// Opens a file that was dropped on the window or named on the command line, as whatever it seems to be.
+pub(crate) fn open_any(session: &mut Session, file: &Path) {
+    let is_level = session.level.is_some() && matches!(Format::of(file), Ok(Format::Obj | Format::Gltf | Format::Glb));
+    use_file(session, if is_level { FileOperation::OpenLevel } else { FileOperation::Open }, file);
+}
+
+/// Goes to the document of a file, and returns whether there is one.
+fn show_if_open(session: &mut Session, file: &Path) -> bool {
+    let Ok(file) = fs::canonicalize(file) else { return false };
+    let open = session.document_ids().find(|&id| {
+        let document = session.saveable(id);
+        let own = document.storage().file.as_ref().and_then(|own| fs::canonicalize(own).ok());
+        !document.holds(None) && own.as_ref() == Some(&file)
+    });
+    open.inspect(|&id| session.show(id)).is_some()
 }
 
 /// Loads a file as a document that is saved back to it, unless it is open already.
-fn open(session: &mut Session, file: &Path, options: &ReadOptions) -> Result<(), FileError> {
-    let already_open = session.live_documents().find(|(_, document)| document.storage.file.as_deref() == Some(file));
-    if let Some((index, _)) = already_open {
-        session.switch_to(index);
+fn open_path(session: &mut Session, file: &Path) -> Result<(), String> {
+    if show_if_open(session, file) {
         return Ok(());
     }
+    let imported = match formats::load(file, &default()) {
+        Err(FileError { cause: FormatError::IsSequence, .. }) => return open_sequence(session, file),
+        outcome => outcome.map_err(|error| error.to_string())?,
+    };
 
-    let imported = formats::load(file, options)?;
     let index = session.create_document(&document_name(file), imported.path);
     // Saving must never replace another program's JSON, such as a `transforms.json`.
     if matches!(imported.format, Format::Ron | Format::Json) {
-        attach_file(session, index, file);
+        attach_file(session, DocumentId::Path(index), file);
     }
 
     session.report(imported.notes.join("; "));
@@ -72,10 +109,34 @@ fn open(session: &mut Session, file: &Path, options: &ReadOptions) -> Result<(),
     Ok(())
 }
 
+fn open_sequence(session: &mut Session, file: &Path) -> Result<(), String> {
+    if show_if_open(session, file) {
+        return Ok(());
+    }
+    let sequence = formats::load_sequence(file).map_err(|error| error.to_string())?;
+    if sequence.shots.is_empty() {
+        return Err(format!("{} has no shots.", file.display()));
+    }
+
+    let index = session.create_sequence(&document_name(file), sequence);
+    attach_file(session, DocumentId::Sequence(index), file);
+    frame_selection(session);
+    Ok(())
+}
+
+/// Shows the options for reading a file, if the user `wants_options` or it cannot be read without.
+fn import_or_ask(session: &mut Session, file: &Path, wants_options: bool) {
+    let problem = if wants_options { None } else { import(session, file, &default()).err() };
+    if wants_options || problem.is_some() {
+        let problem = problem.map(|error| error.to_string());
+        session.dialogs.push(Dialog::Import(ImportRequest { file: file.into(), options: default(), problem }));
+    }
+}
+
 /// Loads a file as a document that has no file of its own.
-fn import(session: &mut Session, file: &Path, options: &ReadOptions) -> Result<(), FileError> {
+pub(crate) fn import(session: &mut Session, file: &Path, options: &ReadOptions) -> Result<(), FileError> {
     let mut imported = formats::load(file, options)?;
-    formats::relocate(&mut imported.path, file, stand_in_file(&session.folder));
+    formats::relocate(&mut imported.path, file, file_or_stand_in(session, None));
     session.create_document(&document_name(file), imported.path);
 
     session.report(imported.notes.join("; "));
@@ -83,94 +144,118 @@ fn import(session: &mut Session, file: &Path, options: &ReadOptions) -> Result<(
     Ok(())
 }
 
-/// A path names its meshes relative to its file. One with no file names them as if it were this one.
-fn stand_in_file(folder: &Path) -> PathBuf {
-    folder.join("new")
+/// A document names other files relative to its own. One with no file names them as if it were in the session's folder.
+pub(crate) fn file_or_stand_in(session: &Session, document: Option<DocumentId>) -> PathBuf {
+    let own = document.and_then(|id| session.saveable(id).storage().file.clone());
+    own.unwrap_or_else(|| session.folder.join("new"))
 }
 
 /// Ties a document to the file that it came from, and offers any recovery copy of that.
-pub(crate) fn attach_file(session: &mut Session, index: usize, file: &Path) {
-    session.documents[index].mark_saved(file);
-    recovery::offer_copy(session, index);
+pub(crate) fn attach_file(session: &mut Session, id: DocumentId, file: &Path) {
+    session.saveable_mut(id).mark_saved(file);
+    recovery::offer_copy(session, id);
 }
 
 /// Saves the current document. It asks first if there is no file yet, or if the file has changed on disk.
 pub(crate) fn save(session: &mut Session) {
-    let Some(index) = session.current else { return };
-    let storage = &session.documents[index].storage;
+    let Some(root) = session.current_root() else { return };
+    let storage = session.saveable(root).storage();
     let Some(file) = storage.file.clone() else {
-        ask_for_file(session, FileOperation::SaveAs);
+        session.dialogs.push(Dialog::File(FileOperation::SaveAs));
         return;
     };
 
     if storage.has_changed_on_disk() {
-        session.dialogs.push(Dialog::ChangedOnDisk { document: index });
-    } else if let Err(error) = write(session, &file, FileOperation::SaveAs) {
+        session.dialogs.push(Dialog::ChangedOnDisk { document: root });
+    } else if let Err(error) = write(session, &file) {
         session.report_error(error);
     }
 }
 
-/// Writes the current path. Unless that is an export, the file becomes the document's own.
-fn write(session: &mut Session, file: &Path, operation: FileOperation) -> Result<(), FileError> {
-    let Some(current) = session.current else { return Ok(()) };
-    let document = &mut session.documents[current];
+/// Writes the current document to a file, which becomes its own.
+fn write(session: &mut Session, file: &Path) -> Result<(), FileError> {
+    let Some(root) = session.current_root() else { return Ok(()) };
+    let Some(mut contents) = session.saveable(root).contents() else { return Ok(()) };
+    contents.relocate(&file_or_stand_in(session, Some(root)), file);
+    contents.save(file)?;
 
-    let old_file = document.storage.file.clone().unwrap_or_else(|| stand_in_file(&session.folder));
-    let mut path = document.path.clone();
-    formats::relocate(&mut path, old_file, file);
+    let document = session.saveable_mut(root);
+    document.restore(Some(&contents));
+    document.rename(document_name(file));
+    document.mark_saved(file);
 
-    // A game may have no assets folder yet.
-    if file.parent() == Some(&session.folder) {
-        _ = fs::create_dir_all(&session.folder);
+    if session.sequence().is_some_and(|document| has_unplaced(&document.sequence)) {
+        session
+            .report_error(format!("Saved {}. It cannot play until every shot and actor has a knot.", file.display()));
+    } else {
+        session.report(format!("Saved {}", file.display()));
     }
-    formats::save(&path, file, &default())?;
+    Ok(())
+}
 
-    if operation != FileOperation::Export {
-        document.path = path;
-        document.name = document_name(file);
-        document.mark_saved(file);
-    }
+fn has_unplaced(sequence: &Sequence) -> bool {
+    sequence.movements().any(is_unplaced)
+}
+
+/// Writes the current path, or the current sequence's camera, for another program.
+fn export(session: &mut Session, file: &Path) -> Result<(), String> {
+    let Some(document) = session.document() else { return Ok(()) };
+    let mut path = match session.sequence() {
+        Some(sequence) if has_unplaced(&sequence.sequence) => return Err("A shot or an actor has no knots yet.".into()),
+        Some(sequence) => {
+            let preview = sequence.fresh_preview().ok_or("The sequence is not solved. Wait, or mend it first.")?;
+            preview.rehearsal.bake(true).map_err(|error| error.to_string())?.path
+        }
+        None if is_native(file) || document.avoids.is_none() || session.obstacles.is_empty() => document.path.clone(),
+        // No other format can say what the path has gone round.
+        None => with_detour_as_knots(session).map_or(document.path.clone(), |(path, _)| path),
+    };
+
+    formats::relocate(&mut path, file_or_stand_in(session, session.current_root()), file);
+    formats::save(&path, file, &default()).map_err(|error| error.to_string())?;
     session.report(format!("Saved {}", file.display()));
     Ok(())
 }
 
 /// Keeps the recovery copies up to date, and notices files that have changed on disk.
 pub(crate) fn poll_files(session: &mut Session) {
-    for index in 0..session.documents.len() {
-        let document = &session.documents[index];
-        let has_changed = !document.is_removed && document.storage.has_changed_on_disk();
+    session.drop_stale_indices();
+    for id in session.document_ids() {
+        let document = session.saveable(id);
+        let has_changed = !document.holds(None) && document.storage().has_changed_on_disk();
 
-        recovery::update_copy(session, index);
+        recovery::update_copy(session, id);
         if has_changed {
-            reload_or_ask(session, index);
+            reload_or_ask(session, id);
         }
     }
 }
 
-fn reload_or_ask(session: &mut Session, index: usize) {
-    let question = Dialog::ChangedOnDisk { document: index };
-    if !session.documents[index].is_unsaved() {
-        resolve_conflict(session, index, ConflictChoice::LoadFile);
+fn reload_or_ask(session: &mut Session, id: DocumentId) {
+    let question = Dialog::ChangedOnDisk { document: id };
+    if !session.saveable(id).is_unsaved() {
+        resolve_conflict(session, id, ConflictChoice::LoadFile);
     } else if !session.dialogs.contains(&question) {
         session.dialogs.push(question);
     }
 }
 
 /// Settles a change on disk. Either way, undo brings back what was in the editor.
-pub(crate) fn resolve_conflict(session: &mut Session, index: usize, choice: ConflictChoice) {
+pub(crate) fn resolve_conflict(session: &mut Session, id: DocumentId, choice: ConflictChoice) {
     session.commit();
 
-    let document = &mut session.documents[index];
-    let Some(file) = document.storage.file.clone() else { return };
+    let document = session.saveable_mut(id);
+    let Some((file, own)) = document.storage().file.clone().zip(document.contents()) else { return };
     // This comes first, so that a file that cannot be read is reported only once.
-    document.storage.modified = modified_time(&file);
+    document.storage_mut().modified = modified_time(&file);
 
-    match (formats::load(&file, &default()), choice) {
-        (Ok(imported), ConflictChoice::LoadFile) => {
-            document.path = imported.path;
+    match (own.load_alike(&file), choice) {
+        (Ok(loaded), ConflictChoice::LoadFile) => {
+            document.restore(Some(&loaded));
             document.mark_saved(&file);
         }
-        (Ok(imported), ConflictChoice::KeepEdits) => document.storage.saved = Some(Arc::new(imported.path)),
+        (Ok(loaded), ConflictChoice::KeepEdits) => document.storage_mut().saved = Some(loaded),
         (Err(error), _) => session.report_error(error),
     }
+    session.drop_stale_indices();
 }

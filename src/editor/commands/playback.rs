@@ -1,6 +1,10 @@
 //! What goes on as time passes: the playhead, and the recording of a flight.
 
+use super::shots::{NEW_SHOT_SECONDS, insert_shot};
 use super::viewing::view_as_knot;
+use crate::camerawork::Shot;
+use crate::editor::document::edits::{LEAST_SECONDS, transform_knots};
+use crate::editor::document::preview::is_unplaced;
 use crate::editor::session::state::Session;
 use crate::path::{Knot, MotionPath, Tolerance};
 
@@ -34,12 +38,9 @@ fn record_pose(session: &mut Session, seconds: f64) {
 
 /// A playhead that runs off the end starts again. One that is paused is kept on the path, which an edit may shorten.
 fn advance_playhead(session: &mut Session, seconds: f64) {
-    let Some(solved) = session.solved() else { return };
-    let start = solved.start_time();
-    let end = solved.end_time();
-
+    let Some(range) = session.playing_range() else { return };
     let next = session.playhead + if session.is_playing { seconds } else { 0.0 };
-    session.playhead = if next > end && session.is_playing { start } else { next.clamp(start, end) };
+    session.playhead = if next > range.end() && session.is_playing { range.start } else { range.clamp(next) };
 }
 
 /// Starts to record the view, or stops and makes a smooth path of the flight.
@@ -61,9 +62,25 @@ fn finish_recording(session: &mut Session, poses: Vec<Knot>) {
     match recording.smoothed(smoothing_tolerance(&recording, session.view.distance)) {
         Ok(path) => {
             session.report(smoothing_summary(&recording, &path));
-            session.create_document("Flight", path);
+            keep_flight(session, path);
         }
         Err(error) => session.report_error(error),
+    }
+}
+
+/// In a sequence a flight is a shot, which takes the place of one that has no knots. Elsewhere it is a new path.
+fn keep_flight(session: &mut Session, mut path: MotionPath) {
+    let Some(document) = session.sequence() else {
+        session.create_document("Flight", path);
+        return;
+    };
+    let all = (0..path.knots.len()).collect();
+    transform_knots(&mut path, &all, document.to_world.inverse());
+    let duration = path.knot_times().map_or(NEW_SHOT_SECONDS, |(times, end)| end - times[0]).max(LEAST_SECONDS);
+
+    match session.shot_mut().filter(|shot| is_unplaced(&shot.camera)) {
+        Some(shot) => (shot.camera, shot.duration) = (path.into(), duration),
+        None => insert_shot(session, Shot::new(path, duration)),
     }
 }
 

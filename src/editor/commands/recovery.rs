@@ -2,52 +2,53 @@
 
 use std::fs;
 use std::path::Path;
-use std::sync::Arc;
 
 use bevy::prelude::default;
 
-use crate::editor::document::equality::paths_differ;
-use crate::editor::document::storage::{RECOVERY_SUFFIX, RecoveryCopy, document_name};
+use crate::editor::document::contents::Contents;
+use crate::editor::document::saveable::{DocumentId, recovery_file};
+use crate::editor::document::storage::{RECOVERY_SUFFIX, RecoveryCopy, SEQUENCE_RECOVERY_SUFFIX, document_name};
 use crate::editor::session::dialog::Dialog;
 use crate::editor::session::state::Session;
 use crate::formats;
 
 /// Writes a document's recovery copy if that is out of date, or deletes it if nothing is unsaved.
-pub(super) fn update_copy(session: &mut Session, index: usize) {
-    let document = &mut session.documents[index];
+pub(super) fn update_copy(session: &mut Session, id: DocumentId) {
+    let document = session.saveable(id);
     if !document.is_unsaved() {
-        document.storage.delete_recovery_copy();
+        session.saveable_mut(id).storage_mut().delete_recovery_copy();
         return;
     }
 
-    let file = document.recovery_file(&session.folder);
-    let copy = document.storage.recovery.as_ref();
-    let is_up_to_date = copy.is_some_and(|copy| !paths_differ(&copy.contents, &document.path));
+    let file = recovery_file(id, document, &session.folder);
+    let is_up_to_date = document.storage().recovery.as_ref().is_some_and(|copy| document.holds(Some(&copy.contents)));
     // A copy that is on offer holds edits from before a crash, which must not be written over.
     if is_up_to_date || is_on_offer(&session.dialogs, &file) {
         return;
     }
+    let Some(contents) = document.contents() else { return };
 
     _ = fs::create_dir_all(file.parent().unwrap_or(&session.folder));
-    let outcome = formats::save(&document.path, &file, &default());
-    if outcome.is_ok() && copy.is_some_and(|old| old.file != file) {
-        document.storage.delete_recovery_copy();
+    let outcome = contents.save(&file);
+    let storage = session.saveable_mut(id).storage_mut();
+    if outcome.is_ok() && storage.recovery.as_ref().is_some_and(|old| old.file != file) {
+        storage.delete_recovery_copy();
     }
 
     // Even a failure is noted as a copy, so that it is reported once for each edit.
-    document.storage.recovery = Some(RecoveryCopy { file, contents: Arc::new(document.path.clone()) });
+    storage.recovery = Some(RecoveryCopy { file, contents });
     if let Err(error) = outcome {
         session.report_error(format!("There is no recovery copy: {error}"));
     }
 }
 
 /// Offers a document's recovery copy, if there is one.
-pub(super) fn offer_copy(session: &mut Session, index: usize) {
-    let file = session.documents[index].recovery_file(&session.folder);
+pub(super) fn offer_copy(session: &mut Session, id: DocumentId) {
+    let file = recovery_file(id, session.saveable(id), &session.folder);
     if file.exists() {
         // It may be on offer already, as an orphan.
         session.dialogs.retain(|dialog| !dialog.offers_recovery_of(&file));
-        session.dialogs.push(Dialog::Recover { document: Some(index), file });
+        session.dialogs.push(Dialog::Recover { document: Some(id), file });
     }
 }
 
@@ -56,7 +57,9 @@ pub(crate) fn offer_orphans(session: &mut Session) {
     let Ok(entries) = fs::read_dir(&session.folder) else { return };
     for entry in entries.flatten() {
         let file = entry.path();
-        if file.to_string_lossy().ends_with(RECOVERY_SUFFIX) && !is_on_offer(&session.dialogs, &file) {
+        let is_copy =
+            [RECOVERY_SUFFIX, SEQUENCE_RECOVERY_SUFFIX].iter().any(|end| file.to_string_lossy().ends_with(end));
+        if is_copy && !is_on_offer(&session.dialogs, &file) {
             session.dialogs.push(Dialog::Recover { document: None, file });
         }
     }
@@ -67,18 +70,28 @@ fn is_on_offer(dialogs: &[Dialog], copy: &Path) -> bool {
 }
 
 /// Loads a recovery copy into its document, or into a new one.
-pub(crate) fn recover(session: &mut Session, document: Option<usize>, file: &Path) {
-    let path = match formats::load(file, &default()) {
-        Ok(imported) => imported.path,
+pub(crate) fn recover(session: &mut Session, document: Option<DocumentId>, file: &Path) {
+    let loaded = if formats::is_sequence_name(file) {
+        formats::load_sequence(file).map(Contents::from)
+    } else {
+        formats::load(file, &default()).map(|imported| imported.path.into())
+    };
+    let contents = match loaded {
+        Ok(contents) => contents,
         Err(error) => return session.report_error(error),
     };
 
-    let index = document.unwrap_or_else(|| session.create_document(&document_name(file), default()));
-    session.switch_to(index);
+    let name = document_name(file);
+    let id = document.unwrap_or_else(|| match contents {
+        Contents::Path(_) => DocumentId::Path(session.create_document(&name, default())),
+        Contents::Sequence(_) => DocumentId::Sequence(session.create_sequence(&name, default())),
+    });
 
-    let document = &mut session.documents[index];
-    document.storage.recovery = Some(RecoveryCopy { file: file.into(), contents: Arc::new(path.clone()) });
-    document.path = path;
+    let document = session.saveable_mut(id);
+    document.restore(Some(&contents));
+    document.storage_mut().recovery = Some(RecoveryCopy { file: file.into(), contents });
+    session.drop_stale_indices();
+    session.show(id);
 }
 
 /// Deletes a recovery copy that the user does not want.
@@ -88,8 +101,8 @@ pub(crate) fn discard(file: &Path) {
 
 /// Quits, at the user's word that nothing more is to be kept.
 pub(crate) fn discard_all_and_quit(session: &mut Session) {
-    for document in &mut session.documents {
-        document.storage.delete_recovery_copy();
+    for id in session.document_ids() {
+        session.saveable_mut(id).storage_mut().delete_recovery_copy();
     }
     session.wants_to_quit = true;
 }

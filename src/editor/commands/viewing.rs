@@ -3,32 +3,54 @@
 use bevy::prelude::*;
 
 use super::editing::add_knot;
-use crate::editor::document::edits::{obstacle_pivot, set_rotation};
+use crate::editor::document::edits::set_rotation;
 use crate::editor::session::state::Session;
-use crate::editor::session::viewpoint::Viewpoint;
+use crate::editor::session::viewpoint::{ViewSide, Viewpoint};
 use crate::path::{Knot, Place};
 
 /// How near the view must be to a knot to count as on it, in world units. Looking through a knot puts the view on the
 /// solved curve, which rounding keeps from being exactly there. If it were larger, a short step would add no knot.
 const ON_KNOT_TOLERANCE: f32 = 1e-3;
 
-/// Brings the selection into view, or else the whole path.
-pub(crate) fn frame_selection(session: &mut Session) {
-    let Some(document) = session.document() else { return };
-    let selection = &session.selection;
+/// A new section is this far above the selection or the focus, in world units: over a knot at eye level, and under most
+/// ceilings.
+const SECTION_HEADROOM: f32 = 0.5;
 
-    let mut points: Vec<Vec3> = (0..document.path.knots.len())
-        .filter(|knot| selection.is_empty() || selection.knots.contains(knot))
-        .map(|knot| document.knot_position(knot))
-        .collect();
-    if let Some(obstacle) = selection.obstacle
-        && let Some(pivot) = obstacle_pivot(&document.path.obstacles[obstacle])
-    {
-        points.push(document.to_world.transform_point3(pivot));
+/// Brings the selection into view, or else the whole path or sequence, or else the level.
+pub(crate) fn frame_selection(session: &mut Session) {
+    let mut points: Vec<Vec3> = Vec::from_iter(session.selection_pivot());
+    for (index, document) in session.live_documents() {
+        let is_chosen = |knot: &usize| session.current == Some(index) && session.selection.knots.contains(knot);
+        let is_all_chosen = session.selection.is_empty() && session.current_root() == Some(session.root_of(index));
+        let knots = (0..document.path.knots.len()).filter(|knot| is_all_chosen || is_chosen(knot));
+        points.extend(knots.map(|knot| document.knot_position(knot)));
     }
     points.retain(|point| point.is_finite());
 
+    if points.is_empty() {
+        points.extend(session.level.iter().flat_map(|level| &level.outline));
+    }
     session.view.frame(&points);
+}
+
+pub(super) fn look_from(session: &mut Session, side: Option<ViewSide>) {
+    session.preferences.preview_fills_view = false;
+    // From the front or the side, a section is through the focus, so that goes to the depth of the selection.
+    if let Some(pivot) = session.selection_pivot() {
+        session.view.move_focus_to(pivot);
+    }
+    match side {
+        Some(side) => session.view.look_from_side(side),
+        None => session.view.look_obliquely(),
+    }
+}
+
+pub(super) fn toggle_section(session: &mut Session) {
+    let last_knot = session
+        .document()
+        .and_then(|document| document.path.knots.len().checked_sub(1).map(|last| document.knot_position(last)));
+    let level = session.selection_pivot().or(last_knot).unwrap_or(session.view.focus()).y;
+    session.view.section = session.view.section.is_none().then_some(level + SECTION_HEADROOM);
 }
 
 /// A knot, in the world, from which a camera would see what the view does.
@@ -70,5 +92,5 @@ pub(super) fn look_through_knot(session: &mut Session) {
 
     session.view.look_from(position, rotation);
     session.view.fov = fov;
-    session.scrub_to(time.unwrap_or(session.playhead));
+    session.scrub_to_path_time(time.unwrap_or(session.path_time()));
 }

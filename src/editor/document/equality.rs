@@ -1,9 +1,9 @@
-//! Whether a path has changed.
+//! Whether a path or a sequence has changed.
 
-use crate::path::MotionPath;
+use std::fmt::Debug;
 
-/// Like `!=`, but a path with a NaN in it does not differ from itself for ever.
-pub(crate) fn paths_differ(a: &MotionPath, b: &MotionPath) -> bool {
+/// Like `!=`, but a value with a NaN in it does not differ from itself for ever.
+pub(crate) fn differ<T: PartialEq + Debug>(a: &T, b: &T) -> bool {
     if a == b {
         return false;
     }
@@ -11,14 +11,14 @@ pub(crate) fn paths_differ(a: &MotionPath, b: &MotionPath) -> bool {
     !has_nan(a) || !has_nan(b) || format!("{a:?}") != format!("{b:?}")
 }
 
-/// The same for paths that may not exist.
-pub(crate) fn states_differ(a: Option<&MotionPath>, b: Option<&MotionPath>) -> bool {
+/// The same for values that may not exist.
+pub(crate) fn states_differ<T: PartialEq + Debug>(a: Option<&T>, b: Option<&T>) -> bool {
     match (a, b) {
-        (Some(a), Some(b)) => paths_differ(a, b),
+        (Some(a), Some(b)) => differ(a, b),
         _ => a.is_some() != b.is_some(),
     }
 }
 
-fn has_nan(path: &MotionPath) -> bool {
-    !MotionPath::eq(path, path)
+fn has_nan<T: PartialEq>(value: &T) -> bool {
+    !T::eq(value, value)
 }

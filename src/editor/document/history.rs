@@ -1,24 +1,21 @@
 //! Undo and redo, by keeping whole states (the memento pattern). No edit has to know how to reverse itself.
 
-use std::mem;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-use super::equality::states_differ;
+use super::contents::Contents;
 use super::path_document::PathDocument;
-use crate::path::MotionPath;
+use super::saveable::{DocumentId, Saveable};
+use super::sequence_document::SequenceDocument;
 
 /// Old steps are forgotten once history holds this many knots. It bounds the memory that edits to a long
 /// recording take, and leaves a path of a few dozen knots tens of thousands of steps.
 const MAX_STORED_KNOTS: usize = 2_000_000;
 
-/// What a state's settings, markers and obstacles are taken to cost, in knots, so that no state is free.
-const STATE_OVERHEAD: usize = 50;
-
 /// One document's state on the far side of a step.
 struct Snapshot {
-    document: usize,
+    document: DocumentId,
     /// `None` if the document does not exist there.
-    state: Option<Arc<MotionPath>>,
+    state: Option<Contents>,
 }
 
 /// What one undo takes back: a snapshot of each document that changed.
@@ -29,25 +26,26 @@ pub(crate) struct HistoryStep {
 impl HistoryStep {
     /// Roughly how much memory it holds, in knots.
     fn size(&self) -> usize {
-        let states = self.snapshots.iter().filter_map(|snapshot| snapshot.state.as_ref());
-        states.map(|path| STATE_OVERHEAD + path.knots.len()).sum()
+        self.snapshots.iter().filter_map(|snapshot| snapshot.state.as_ref()).map(Contents::size).sum()
+    }
+}
+
+/// The documents that history watches.
+pub(crate) struct DocumentLists<'a> {
+    pub paths: &'a mut [PathDocument],
+    pub sequences: &'a mut [SequenceDocument],
+}
+
+impl DocumentLists<'_> {
+    fn get(&mut self, id: DocumentId) -> &mut dyn Saveable {
+        match id {
+            DocumentId::Path(index) => &mut self.paths[index],
+            DocumentId::Sequence(index) => &mut self.sequences[index],
+        }
     }
 
-    /// Swaps its states with the documents', which turns it into the step back again.
-    /// Returns those of its documents that exist afterwards.
-    fn swap_with(&mut self, documents: &mut [PathDocument]) -> Vec<usize> {
-        let mut restored = Vec::new();
-        for snapshot in self.snapshots.iter_mut().rev() {
-            let document = &mut documents[snapshot.document];
-            mem::swap(&mut document.committed, &mut snapshot.state);
-            document.is_removed = document.committed.is_none();
-
-            if let Some(path) = document.committed.as_deref() {
-                document.path = path.clone();
-                restored.push(snapshot.document);
-            }
-        }
-        restored
+    fn ids(&self) -> impl Iterator<Item = DocumentId> + use<> {
+        (0..self.paths.len()).map(DocumentId::Path).chain((0..self.sequences.len()).map(DocumentId::Sequence))
     }
 }
 
@@ -56,17 +54,26 @@ impl HistoryStep {
 pub(crate) struct History {
     pub past: Vec<HistoryStep>,
     pub future: Vec<HistoryStep>,
+    /// The state of each document that existed at the end of the last step.
+    committed: BTreeMap<DocumentId, Contents>,
 }
 
 impl History {
+    /// Takes a state as given, with no step that leads to it. Returns the state that it replaces.
+    pub fn set_committed(&mut self, document: DocumentId, state: Option<Contents>) -> Option<Contents> {
+        match state {
+            Some(state) => self.committed.insert(document, state),
+            None => self.committed.remove(&document),
+        }
+    }
+
     /// Makes one step of everything that has changed since the last.
-    pub fn commit(&mut self, documents: &mut [PathDocument]) {
+    pub fn commit(&mut self, documents: &mut DocumentLists) {
         let mut snapshots = Vec::new();
-        for (index, document) in documents.iter_mut().enumerate() {
-            if states_differ(document.committed.as_deref(), document.live_path()) {
-                let new = document.live_path().cloned().map(Arc::new);
-                let old = mem::replace(&mut document.committed, new);
-                snapshots.push(Snapshot { document: index, state: old });
+        for id in documents.ids() {
+            let document = documents.get(id);
+            if !document.holds(self.committed.get(&id)) {
+                snapshots.push(Snapshot { document: id, state: self.set_committed(id, document.contents()) });
             }
         }
 
@@ -77,24 +84,38 @@ impl History {
         }
     }
 
-    /// Takes back the last step, if there is one, and returns the documents whose paths that restores.
-    pub fn undo(&mut self, documents: &mut [PathDocument]) -> Option<Vec<usize>> {
+    /// Takes back the last step, if there is one, and returns the documents that it restores.
+    pub fn undo(&mut self, documents: &mut DocumentLists) -> Option<Vec<DocumentId>> {
         self.commit(documents);
 
         let mut step = self.past.pop()?;
-        let restored = step.swap_with(documents);
+        let restored = self.swap(&mut step, documents);
         self.future.push(step);
         Some(restored)
     }
 
-    /// Takes the last undone step again, if there is one, and returns the documents whose paths that restores.
-    pub fn redo(&mut self, documents: &mut [PathDocument]) -> Option<Vec<usize>> {
+    /// Takes the last undone step again, if there is one, and returns the documents that it restores.
+    pub fn redo(&mut self, documents: &mut DocumentLists) -> Option<Vec<DocumentId>> {
         self.commit(documents);
 
         let mut step = self.future.pop()?;
-        let restored = step.swap_with(documents);
+        let restored = self.swap(&mut step, documents);
         self.past.push(step);
         Some(restored)
+    }
+
+    /// Swaps a step's states with the documents', which turns it into the step back again.
+    /// Returns those of its documents that exist afterwards.
+    fn swap(&mut self, step: &mut HistoryStep, documents: &mut DocumentLists) -> Vec<DocumentId> {
+        let mut restored = Vec::new();
+        for snapshot in step.snapshots.iter_mut().rev() {
+            documents.get(snapshot.document).restore(snapshot.state.as_ref());
+            if snapshot.state.is_some() {
+                restored.push(snapshot.document);
+            }
+            snapshot.state = self.set_committed(snapshot.document, snapshot.state.take());
+        }
+        restored
     }
 
     /// The newest step is always kept, however large it is.

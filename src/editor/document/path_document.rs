@@ -1,15 +1,29 @@
 //! One path that is open in the editor.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
-use super::equality::paths_differ;
-use super::storage::{RECOVERY_SUFFIX, StorageState, modified_time};
-use crate::path::{MotionPath, PathError, SolvedPath};
-use crate::runtime::rotation_of;
+use super::contents::Contents;
+use super::equality::differ;
+use super::saveable::Saveable;
+use super::storage::StorageState;
+use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
+use crate::runtime::{AvoidObstacles, rotation_of};
+
+/// What a path lives inside, by the indices of that document and of the item in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum PartOwner {
+    Shot { sequence: usize, shot: usize },
+    Actor { sequence: usize, actor: usize },
+    Obstacle { document: usize, obstacle: usize },
+}
+
+/// Ties a document to its owner. See `session::parts`.
+pub(crate) struct PathPart {
+    pub owner: PartOwner,
+    /// The path that the two last agreed on.
+    pub agreed: MotionPath,
+}
 
 /// A path, with its name, its file, its place in the world and its latest solution.
 ///
@@ -20,9 +34,15 @@ pub(crate) struct PathDocument {
     pub path: MotionPath,
     /// Whether it has been deleted, or joined to another.
     pub is_removed: bool,
-    /// Its state at the end of the last step of history. `None` if it did not exist.
-    pub committed: Option<Arc<MotionPath>>,
+    /// `None` unless it lives inside another document.
+    pub part: Option<PathPart>,
     pub storage: StorageState,
+    /// The entity on which it is solved, once it has one.
+    pub entity: Option<Entity>,
+    /// Whether the game has spawned that entity. The game then says what it avoids.
+    pub is_the_games: bool,
+    /// Which of the world's obstacles it bends round.
+    pub avoids: Option<AvoidObstacles>,
     /// From the space of `path` to the world.
     pub to_world: Affine3A,
     /// From the space of `solved` to the world.
@@ -30,6 +50,9 @@ pub(crate) struct PathDocument {
     /// The last good solution, which may lag behind `path`.
     pub solved: Option<SolvedPath>,
     pub error: Option<PathError>,
+    /// The name of the world's obstacle that the error is about, if it has one.
+    pub culprit: Option<String>,
+    pub bottleneck: Option<Bottleneck>,
     pub is_solving: bool,
 }
 
@@ -37,6 +60,15 @@ impl PathDocument {
     /// The path, unless it has been removed.
     pub fn live_path(&self) -> Option<&MotionPath> {
         (!self.is_removed).then_some(&self.path)
+    }
+
+    pub fn owner(&self) -> Option<PartOwner> {
+        self.part.as_ref().map(|part| part.owner)
+    }
+
+    /// The least gap that it is solved with.
+    pub fn clearance(&self) -> f32 {
+        self.path.clearance.max(self.avoids.map_or(0.0, |avoids| avoids.clearance))
     }
 
     /// The solved path, if it has as many knots as the path, so that a knot's index is good in both.
@@ -66,34 +98,48 @@ impl PathDocument {
         Some(Isometry3d::new(position, self.world_rotation() * pose.rotation))
     }
 
-    /// Whether quitting would lose anything.
-    pub fn is_unsaved(&self) -> bool {
-        let Some(path) = self.live_path() else { return false };
-        match &self.storage.saved {
-            Some(saved) => paths_differ(saved, path),
-            None => !path.knots.is_empty(),
+    /// A part has nothing of its own to save, since its owner holds it.
+    fn own_path(&self) -> Option<&MotionPath> {
+        self.live_path().filter(|_| self.part.is_none())
+    }
+}
+
+impl Saveable for PathDocument {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn rename(&mut self, name: String) {
+        self.name = name;
+    }
+
+    fn storage(&self) -> &StorageState {
+        &self.storage
+    }
+
+    fn storage_mut(&mut self) -> &mut StorageState {
+        &mut self.storage
+    }
+
+    fn contents(&self) -> Option<Contents> {
+        self.own_path().cloned().map(Contents::from)
+    }
+
+    fn holds(&self, contents: Option<&Contents>) -> bool {
+        match (self.own_path(), contents) {
+            (Some(own), Some(Contents::Path(other))) => !differ(own, other),
+            (own, other) => own.is_none() && other.is_none(),
         }
     }
 
-    /// Notes that this is the path's file, and that the two agree.
-    pub fn mark_saved(&mut self, file: &Path) {
-        self.storage.delete_recovery_copy();
-        self.storage = StorageState {
-            file: Some(file.into()),
-            saved: Some(Arc::new(self.path.clone())),
-            modified: modified_time(file),
-            recovery: None,
-        };
+    fn restore(&mut self, contents: Option<&Contents>) {
+        self.is_removed = contents.is_none();
+        if let Some(Contents::Path(path)) = contents {
+            self.path = MotionPath::clone(path);
+        }
     }
 
-    /// Where its recovery copy goes: beside its file, or in `folder` if it has none.
-    pub fn recovery_file(&self, folder: &Path) -> PathBuf {
-        if let Some(file) = &self.storage.file {
-            let name = file.file_name().unwrap_or_default().to_string_lossy();
-            return file.with_file_name(format!(".{name}{RECOVERY_SUFFIX}"));
-        }
-
-        let name: String = self.name.chars().map(|c| if c.is_alphanumeric() || c == ' ' { c } else { '_' }).collect();
-        folder.join(format!(".{name}{RECOVERY_SUFFIX}"))
+    fn is_blank(&self) -> bool {
+        self.path.knots.is_empty()
     }
 }

@@ -1,7 +1,7 @@
 //! The shapes that the editor offers, and how fair each would be on a path's knots.
 
 use super::edits::solve_unconstrained;
-use super::equality::paths_differ;
+use super::equality::differ;
 use crate::path::MotionPath;
 use crate::spline::{Fairness, Shape};
 
@@ -52,7 +52,7 @@ impl ShapeComparison {
         if path.knots.len() > MAX_KNOTS_TO_COMPARE {
             return &[];
         }
-        if !is_dragging && paths_differ(&self.path, path) {
+        if !is_dragging && differ(&self.path, path) {
             self.ranking = rank_shapes(path);
             self.path = path.clone();
         }

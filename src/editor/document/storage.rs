@@ -1,22 +1,22 @@
-//! What is known of a path's file and its recovery copy.
+//! What is known of a document's file and its recovery copy.
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::SystemTime;
 
+use super::contents::Contents;
 use crate::formats::Format;
-use crate::path::MotionPath;
 
-/// How the name of every recovery copy ends.
+/// How the name of a recovery copy ends, for a path and for a sequence.
 pub(crate) const RECOVERY_SUFFIX: &str = ".recovery.ron";
+pub(crate) const SEQUENCE_RECOVERY_SUFFIX: &str = ".recovery.sequence.ron";
 
 /// What is on disk for one document.
 #[derive(Default)]
 pub(crate) struct StorageState {
     pub file: Option<PathBuf>,
-    /// The path as its file has it, or as the game made it.
-    pub saved: Option<Arc<MotionPath>>,
+    /// The document as its file has it, or as the game made it.
+    pub saved: Option<Contents>,
     /// The file's modification time when the editor last read or wrote it.
     pub modified: Option<SystemTime>,
     pub recovery: Option<RecoveryCopy>,
@@ -25,7 +25,7 @@ pub(crate) struct StorageState {
 /// A hidden file that holds unsaved edits, in case of a crash.
 pub(crate) struct RecoveryCopy {
     pub file: PathBuf,
-    pub contents: Arc<MotionPath>,
+    pub contents: Contents,
 }
 
 impl StorageState {

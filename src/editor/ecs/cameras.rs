@@ -7,7 +7,7 @@ use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::render::render_resource::{BlendState, TextureFormat};
-use bevy_egui::{EguiTextureHandle, EguiUserTextures, PrimaryEguiContext};
+use bevy_egui::{EguiPickingOrder, EguiTextureHandle, EguiUserTextures, PrimaryEguiContext};
 
 use super::gizmos::GIZMO_LAYER;
 use super::switch::PathEditor;
@@ -23,6 +23,9 @@ const PICTURE_CAMERA_ORDER: isize = -100;
 /// The panels are drawn after the game's cameras, to cover them.
 const PANELS_CAMERA_ORDER: isize = 1000;
 
+/// The order of that camera while the game's systems run. See [`add_ordering`].
+const HIDDEN_PANELS_CAMERA_ORDER: isize = -1000;
+
 /// The zoom that a 2D game starts with. At the default field of view it shows some 750 units from top to bottom, about
 /// as many as a window has pixels.
 const FLAT_VIEW_DISTANCE: f32 = 900.0;
@@ -36,8 +39,8 @@ pub(super) struct EditorCameras {
     pub preview: Option<PictureCamera>,
     /// Carries egui, if the game has no camera that does.
     panels: Option<Entity>,
-    /// The game camera's field of view, once that has been copied. The preview uses it where the path has none.
-    pub game_fov: Option<f32>,
+    /// The order of egui's picking before that camera was spawned.
+    games_picking_order: Option<f32>,
     pub pixels_per_point: f32,
     /// Whether the preview camera is drawing.
     pub shows_preview: bool,
@@ -88,10 +91,10 @@ pub(super) fn spawn_or_despawn(
 
     // Only the first opening copies the game's view. After that, the editor's stays where the user left it.
     if let Some(main) = main
-        && cameras.game_fov.is_none()
+        && session.game_camera_fov.is_none()
     {
         copy_view(&mut session.view, main);
-        cameras.game_fov = Some(session.view.fov);
+        session.game_camera_fov = Some(session.view.fov);
     }
 
     let layers = main.and_then(|main| main.layers).cloned().unwrap_or_default();
@@ -99,6 +102,24 @@ pub(super) fn spawn_or_despawn(
     cameras.preview = Some(spawner.spawn_picture_camera(main, layers));
     if egui_contexts.is_empty() {
         cameras.panels = Some(spawner.spawn_panels_camera());
+        // egui keeps the pointer from the game's picking at its camera's order, which is the hidden one by then.
+        if let Some(order) = &mut spawner.picking_order {
+            cameras.games_picking_order = Some(order.0);
+            order.0 += (PANELS_CAMERA_ORDER - HIDDEN_PANELS_CAMERA_ORDER) as f32;
+        }
+    }
+}
+
+/// Bevy's UI goes to the window's camera with the highest order, and the game's must stay on the game's. So the panels'
+/// camera is on top only from `Last` to `First`, which is when the renderer looks.
+pub(super) fn add_ordering(app: &mut App) {
+    app.add_systems(First, order_panels::<false>).add_systems(Last, order_panels::<true>);
+}
+
+fn order_panels<const IS_ON_TOP: bool>(cameras: Res<EditorCameras>, mut components: Query<&mut Camera>) {
+    if let Some(mut camera) = cameras.panels.and_then(|panels| components.get_mut(panels).ok()) {
+        camera.bypass_change_detection().order =
+            if IS_ON_TOP { PANELS_CAMERA_ORDER } else { HIDDEN_PANELS_CAMERA_ORDER };
     }
 }
 
@@ -120,6 +141,7 @@ pub(super) struct CameraSpawner<'w, 's> {
     commands: Commands<'w, 's>,
     images: ResMut<'w, Assets<Image>>,
     textures: ResMut<'w, EguiUserTextures>,
+    picking_order: Option<ResMut<'w, EguiPickingOrder>>,
 }
 
 impl CameraSpawner<'_, '_> {
@@ -156,8 +178,9 @@ impl CameraSpawner<'_, '_> {
             Name::new("Path editor panels"),
             PrimaryEguiContext,
             Camera2d,
-            Camera { order: PANELS_CAMERA_ORDER, output_mode, ..default() },
+            Camera { order: HIDDEN_PANELS_CAMERA_ORDER, output_mode, ..default() },
             Msaa::Off,
+            Tonemapping::None,
             RenderLayers::none(),
         );
         self.commands.spawn(components).id()
@@ -166,6 +189,9 @@ impl CameraSpawner<'_, '_> {
     fn despawn_all(&mut self, cameras: &mut EditorCameras) {
         if let Some(panels) = cameras.panels.take() {
             self.commands.entity(panels).try_despawn();
+        }
+        if let Some((order, games)) = self.picking_order.as_mut().zip(cameras.games_picking_order.take()) {
+            order.0 = games;
         }
         for camera in [cameras.scene.take(), cameras.preview.take()].into_iter().flatten() {
             self.commands.entity(camera.entity).try_despawn();

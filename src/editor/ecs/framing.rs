@@ -6,9 +6,11 @@ use bevy::render::render_resource::Extent3d;
 use bevy_egui::egui;
 
 use super::cameras::{EditorCameras, MIN_PICTURE_SIZE};
+use crate::camerawork::Optics;
+use crate::editor::session::camera::FLAT_PICTURE_HEIGHT;
 use crate::editor::session::state::Session;
 use crate::editor::session::viewpoint::Viewpoint;
-use crate::editor::viewport::overlay::PREVIEW_SIZE;
+use crate::editor::viewport::preview::preview_rect;
 
 /// The greatest width and height of a picture, in pixels. It is wgpu's default limit for a texture.
 const MAX_PICTURE_SIZE: u32 = 8192;
@@ -19,11 +21,13 @@ const FAR_PLANE_IN_RADII: f32 = 100.0;
 /// The least that it sees, in world units. It is Bevy's default.
 const MIN_FAR_PLANE: f32 = 1000.0;
 
+/// How near it sees, in orbit radii, if that is less than Bevy's default. A small scene could not be seen otherwise.
+const NEAR_PLANE_IN_RADII: f32 = 0.02;
+
 /// What one camera is to show.
 struct CameraFraming {
-    /// `None` turns the camera off.
-    pose: Option<Isometry3d>,
-    fov: f32,
+    pose: Isometry3d,
+    projection: Projection,
     /// The picture's size on the screen, in points.
     size: egui::Vec2,
 }
@@ -34,57 +38,78 @@ pub(super) fn aim_cameras(
     mut images: ResMut<Assets<Image>>,
     mut components: Query<(&mut Camera, &mut Transform, &mut Projection)>,
 ) {
-    let view = &session.view;
-    let scene = CameraFraming {
-        pose: Some(Isometry3d::new(view.position, view.rotation)),
-        fov: view.fov,
-        size: view.rect.size(),
-    };
-    let keyed_fov = session.solved().and_then(|solved| solved.fov_at(session.playhead));
-    let preview = CameraFraming {
-        pose: preview_pose(&session),
-        fov: keyed_fov.or(cameras.game_fov).unwrap_or(view.fov),
-        size: PREVIEW_SIZE,
-    };
-    cameras.shows_preview = preview.pose.is_some();
+    let (scene, preview) = (scene_framing(&session), preview_framing(&session));
+    cameras.shows_preview = preview.is_some();
 
     for (target, framing) in [(&cameras.scene, scene), (&cameras.preview, preview)] {
         let Some(target) = target else { continue };
         let Ok((mut camera, mut transform, mut projection)) = components.get_mut(target.entity) else { continue };
 
-        camera.is_active = framing.pose.is_some();
-        *transform = Transform::from_isometry(framing.pose.unwrap_or_default());
-        *projection = projection_for(&framing, view);
-        resize_picture(&mut images, &target.picture, framing.size * cameras.pixels_per_point);
+        camera.is_active = framing.is_some();
+        if let Some(framing) = framing {
+            (*transform, *projection) = (Transform::from_isometry(framing.pose), framing.projection);
+            resize_picture(&mut images, &target.picture, framing.size * cameras.pixels_per_point);
+        }
     }
 }
 
-/// Where a camera on the current path would be at the playhead. `None` if there is to be no preview.
-fn preview_pose(session: &Session) -> Option<Isometry3d> {
-    if !session.preferences.shows_preview {
-        return None;
-    }
-    let document = session.document()?;
-    let mut pose = document.pose_at(session.playhead)?;
-
-    if session.view.is_flat {
-        pose.rotation = Quat::IDENTITY;
-    } else if let Some(target) = session.solved()?.look_target_at(session.playhead) {
-        let target = document.solved_to_world.transform_point3(target);
-        pose.rotation = Transform::from_isometry(pose).looking_at(target, Vec3::Y).rotation;
-    }
-    Some(pose)
+/// `None` while the preview takes its place.
+fn scene_framing(session: &Session) -> Option<CameraFraming> {
+    let view = &session.view;
+    let projection = if view.is_parallel() { parallel_projection(view) } else { sectioned_projection(view).into() };
+    let framing =
+        CameraFraming { pose: Isometry3d::new(view.position, view.rotation), projection, size: view.rect.size() };
+    (!session.preferences.preview_fills_view).then_some(framing)
 }
 
-fn projection_for(framing: &CameraFraming, view: &Viewpoint) -> Projection {
-    if view.is_flat {
-        let viewport_height = view.units_per_point(Vec3::ZERO) * framing.size.y;
-        let scaling_mode = ScalingMode::FixedVertical { viewport_height };
-        Projection::Orthographic(OrthographicProjection { scaling_mode, ..OrthographicProjection::default_2d() })
+/// `None` if there is to be no preview.
+fn preview_framing(session: &Session) -> Option<CameraFraming> {
+    let preferences = &session.preferences;
+    let camera = session.playhead_camera().filter(|_| preferences.shows_preview || preferences.preview_fills_view)?;
+
+    let projection = if session.view.is_flat {
+        orthographic(FLAT_PICTURE_HEIGHT * Optics::spread_of(camera.fov)).into()
     } else {
-        let far = (FAR_PLANE_IN_RADII * view.distance).max(MIN_FAR_PLANE);
-        Projection::Perspective(PerspectiveProjection { fov: framing.fov, far, ..default() })
+        PerspectiveProjection { fov: camera.fov, far: far_plane(&session.view), ..default() }.into()
+    };
+    Some(CameraFraming { pose: camera.pose, projection, size: preview_rect(session).size() })
+}
+
+fn far_plane(view: &Viewpoint) -> f32 {
+    (FAR_PLANE_IN_RADII * view.distance).max(MIN_FAR_PLANE)
+}
+
+fn orthographic(viewport_height: f32) -> OrthographicProjection {
+    OrthographicProjection {
+        scaling_mode: ScalingMode::FixedVertical { viewport_height },
+        ..OrthographicProjection::default_2d()
     }
+}
+
+/// Its section faces it, and so is its near plane.
+fn parallel_projection(view: &Viewpoint) -> Projection {
+    let (middle, depth) = (view.depth_of(view.focus()), view.parallel_depth());
+    let near = view.section_plane().map_or(middle - depth, |(point, _)| view.depth_of(point));
+    let height = view.units_per_point(view.focus()) * view.rect.height();
+    OrthographicProjection { near, far: middle.max(near) + depth, ..orthographic(height) }.into()
+}
+
+/// A section is an oblique near plane (Lengyel, "Oblique View Frustum Depth Projection and Clipping", 2005), so it cuts
+/// any material and changes nothing in the scene.
+fn sectioned_projection(view: &Viewpoint) -> PerspectiveProjection {
+    let usual = PerspectiveProjection::default();
+    let near = usual.near.min(NEAR_PLANE_IN_RADII * view.distance);
+    let mut projection = PerspectiveProjection { fov: view.fov, near, far: far_plane(view), ..usual };
+
+    // The method needs some of the picture to look through the plane.
+    let corners = [view.rect.left_bottom(), view.rect.right_bottom(), view.rect.left_top(), view.rect.right_top()];
+    if let Some((point, normal)) = view.section_plane()
+        && corners.into_iter().any(|corner| view.ray(corner).direction.dot(normal) > 0.0)
+    {
+        let distance = (point - view.position).dot(normal).max(near);
+        projection.near_clip_plane = (view.rotation.inverse() * normal).extend(-distance);
+    }
+    projection
 }
 
 fn resize_picture(images: &mut Assets<Image>, picture: &Handle<Image>, pixels: egui::Vec2) {

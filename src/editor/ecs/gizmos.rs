@@ -3,23 +3,28 @@
 use std::iter::once;
 
 use bevy::camera::visibility::RenderLayers;
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::wireframes::{draw_body, draw_obstacle};
 use crate::editor::document::analysis::Analysis;
-use crate::editor::document::path_document::PathDocument;
+use crate::editor::document::path_document::{PartOwner, PathDocument};
 use crate::editor::session::state::Session;
-use crate::path::{Place, SolvedPath};
+use crate::path::{ObstacleId, PathError, Place, Region, SolvedPath};
 
 /// Only the editor's scene camera sees this render layer. It is a high one, which a game is unlikely to use.
 pub(super) const GIZMO_LAYER: usize = 29;
 
 /// The width of every line, in pixels.
-const LINE_WIDTH: f32 = 2.5;
+pub(super) const LINE_WIDTH: f32 = 2.5;
 
 const CURVE_COLOR: Color = Color::srgb(1.0, 0.8, 0.25);
 const FAILED_CURVE_COLOR: Color = Color::srgb(0.6, 0.3, 0.3);
 const OTHER_CURVE_COLOR: Color = Color::srgb(0.6, 0.62, 0.66);
+const OBSTACLE_COLOR: Color = Color::srgb(0.8, 0.5, 1.0);
+pub(super) const CULPRIT_COLOR: Color = Color::srgb(1.0, 0.25, 0.25);
+const BLEND_COLOR: Color = Color::srgb(0.43, 0.63, 1.0);
+const ACTOR_COLOR: Color = Color::srgb(0.27, 0.94, 0.78);
 const COMB_COLOR: Color = Color::srgba(0.4, 0.9, 0.9, 0.45);
 const ROTATION_KEY_COLOR: Color = Color::srgba(0.35, 0.78, 1.0, 0.6);
 const CUT_LINK_COLOR: Color = Color::srgba(1.0, 1.0, 1.0, 0.3);
@@ -32,6 +37,12 @@ const SCALE_BLUE: Hsla = Hsla::hsl(220.0, 0.9, 0.55);
 /// How finely the paths that are not current are drawn. They are sampled in every frame, so more would cost time.
 const OTHER_CURVE_POINTS_PER_KNOT: usize = 24;
 const MAX_OTHER_CURVE_POINTS: usize = 1500;
+
+/// How many straight pieces draw a blend.
+const BLEND_STEPS: u8 = 96;
+
+/// What stands for an actor: a person of 1.8 m.
+const ACTOR_FIGURE: Capsule3d = Capsule3d::new(0.3, 1.2);
 
 /// How many dashes link the two ends of a jump: enough that they are not taken for a curve.
 const CUT_LINK_DASHES: u8 = 16;
@@ -49,10 +60,10 @@ const MAX_ROTATION_KEYS: usize = 100;
 #[type_path = "bevy_motion_paths::editor::drawing"]
 pub(super) struct EditorGizmos;
 
-pub(super) fn config() -> GizmoConfig {
+pub(super) fn config(width: f32) -> GizmoConfig {
     GizmoConfig {
         render_layers: RenderLayers::layer(GIZMO_LAYER),
-        line: GizmoLineConfig { width: LINE_WIDTH, ..default() },
+        line: GizmoLineConfig { width, ..default() },
         ..default()
     }
 }
@@ -65,9 +76,17 @@ pub(super) fn draw(mut gizmos: Gizmos<EditorGizmos>, session: Res<Session>) {
     }
 
     let Some(document) = session.document() else { return };
-    for obstacle in &document.path.obstacles {
-        draw_obstacle(&mut gizmos, document, obstacle);
+    for (index, obstacle) in document.path.obstacles.iter().enumerate() {
+        let is_culprit = document.error.as_ref().and_then(PathError::obstacle_id) == Some(ObstacleId::Listed(index));
+        let color = if is_culprit { CULPRIT_COLOR } else { OBSTACLE_COLOR };
+        draw_obstacle(&mut gizmos, document.to_world, &document.path.meshes, obstacle, color);
     }
+    if let Some(Region { center, size, rotation, .. }) = document.path.region {
+        let frame = Affine3A::from_scale_rotation_translation(size, rotation.normalize(), center);
+        gizmos.cube(document.to_world * frame, CUT_LINK_COLOR);
+    }
+    draw_blends(&mut gizmos, &session);
+    draw_what_moves(&mut gizmos, &session);
 
     let Some(solved) = &document.solved else { return };
     draw_curve(&mut gizmos, document, &session.analysis);
@@ -79,6 +98,41 @@ pub(super) fn draw(mut gizmos: Gizmos<EditorGizmos>, session: Res<Session>) {
         draw_curvature_comb(&mut gizmos, document, solved, &session.analysis);
     }
     draw_bodies(&mut gizmos, &session, document, solved);
+}
+
+/// The way that the current sequence's camera takes from one shot to the next.
+fn draw_blends(gizmos: &mut Gizmos<EditorGizmos>, session: &Session) {
+    let Some(document) = session.sequence() else { return };
+    let Some(preview) = &document.preview else { return };
+
+    let played = &preview.rehearsal.sequence;
+    for (&blend, _) in preview.rehearsal.routes.iter().filter(|(_, route)| route.failure.is_none()) {
+        let (start, seconds) = played.times_of(blend);
+        let times = (0..=BLEND_STEPS).map(|step| start + seconds * f64::from(step) / f64::from(BLEND_STEPS));
+        let points = times.map(|time| preview.camera.pose_at_time(time).translation.into());
+        gizmos.linestrip(points.map(|point| document.to_world.transform_point3(point)), BLEND_COLOR);
+    }
+}
+
+/// The actors and the moving obstacles that belong with the current path, where they are at the playhead.
+fn draw_what_moves(gizmos: &mut Gizmos<EditorGizmos>, session: &Session) {
+    let related = session.live_documents().filter(|&(index, _)| Some(session.root_of(index)) == session.current_root());
+    for (index, part) in related {
+        let Some(pose) = part.pose_at(session.clock_of(index).to_own(session.playhead)) else { continue };
+        match part.owner() {
+            Some(PartOwner::Actor { .. }) => {
+                let middle = Vec3::from(pose.translation) + Vec3::Y * (ACTOR_FIGURE.half_length + ACTOR_FIGURE.radius);
+                gizmos.primitive_3d(&ACTOR_FIGURE, middle, ACTOR_COLOR);
+            }
+            Some(PartOwner::Obstacle { document, obstacle }) => {
+                let owner = &session.documents[document].path;
+                if let Some(moving) = owner.obstacles.get(obstacle).and_then(|obstacle| obstacle.moving()) {
+                    draw_obstacle(gizmos, pose.into(), &owner.meshes, moving.shape(), OBSTACLE_COLOR);
+                }
+            }
+            _ => (),
+        }
+    }
 }
 
 fn draw_other_curve(gizmos: &mut Gizmos<EditorGizmos>, document: &PathDocument) {
@@ -177,7 +231,10 @@ fn draw_bodies(gizmos: &mut Gizmos<EditorGizmos>, session: &Session, document: &
         draw_body(gizmos, view, document, solved.time_at(Place::Knot(index)), ROTATION_KEY_COLOR);
     }
 
-    draw_body(gizmos, view, document, session.playhead, Color::WHITE);
+    // A camera at the playhead is painted over the picture.
+    if document.path.body.is_some() {
+        draw_body(gizmos, view, document, session.path_time(), Color::WHITE);
+    }
 }
 
 #[cfg(test)]

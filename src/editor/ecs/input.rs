@@ -65,7 +65,7 @@ pub(super) fn ask_before_quitting(
     mut session: ResMut<Session>,
     mut editor: ResMut<PathEditor>,
 ) {
-    if session.live_documents().any(|(_, document)| document.is_unsaved()) {
+    if session.first_unsaved().is_some() {
         requests.clear();
         editor.is_open = true;
         session.dialogs.retain(|dialog| *dialog != Dialog::Quit);

@@ -3,13 +3,17 @@
 use std::path::PathBuf;
 
 use bevy::asset::io::file::FileAssetReader;
+use bevy::ecs::schedule::ScheduleConfigs;
+use bevy::ecs::system::ScheduleSystem;
 use bevy::input::InputSystems;
 use bevy::prelude::*;
 use bevy::window::WindowCloseRequested;
 use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
+use directories::ProjectDirs;
 
 use super::switch::{PathEditor, is_open};
-use super::{cameras, framing, gizmos, input, sync, ui, upkeep};
+use super::{cameras, culprit, framing, gizmos, grid, input, previews, sync, sync_sequences, ui, upkeep};
+use crate::editor::commands::remembering::PreferencesFile;
 use crate::editor::session::state::Session;
 
 /// Adds the editor, which a key opens and closes.
@@ -59,16 +63,33 @@ impl Plugin for PathEditorPlugin {
             app.world_mut().resource_mut::<EguiGlobalSettings>().auto_create_primary_context = false;
         }
 
-        let session = Session::new(assets_folder(app));
+        let mut session = Session::new(assets_folder(app));
+        if let Some(folders) = project_folders() {
+            let (file, preferences) = PreferencesFile::read(folders.config_dir().join("editor.ron"));
+            session.preferences = preferences;
+            app.insert_resource(upkeep::RememberedIn(file));
+        }
+
         app.insert_resource(PathEditor { is_open: self.starts_open, key: self.key })
             .register_type::<PathEditor>()
             .insert_resource(session)
-            .init_resource::<sync::EntityLinks>()
+            .init_resource::<sync::AgreedPaths>()
+            .init_resource::<sync_sequences::SequenceLinks>()
             .init_resource::<cameras::EditorCameras>()
-            .insert_gizmo_config(gizmos::EditorGizmos, gizmos::config());
+            .insert_gizmo_config(gizmos::EditorGizmos, gizmos::config(gizmos::LINE_WIDTH))
+            .insert_gizmo_config(grid::GridGizmos, gizmos::config(grid::LINE_WIDTH));
 
         add_systems(app);
     }
+}
+
+/// The editor's systems in `Update`.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::editor) struct EditorSystems;
+
+/// Where the system keeps this user's files for the editor.
+pub(in crate::editor) fn project_folders() -> Option<ProjectDirs> {
+    ProjectDirs::from("", "", "bevy_motion_paths")
 }
 
 fn assets_folder(app: &App) -> PathBuf {
@@ -83,12 +104,22 @@ fn add_systems(app: &mut App) {
     let take_input = (input::toggle_editor, input::hide_input_from_game.run_if(is_open)).chain();
     app.add_systems(PreUpdate, take_input.after(InputSystems).after(EguiPreUpdateSet::ProcessInput));
 
-    let on_open_or_close = (cameras::spawn_or_despawn, input::free_cursor, upkeep::flush_files);
-    let while_open = (sync::sync_documents, upkeep::tick, framing::aim_cameras, gizmos::draw).chain();
+    let on_open_or_close =
+        (cameras::spawn_or_despawn, input::free_cursor, upkeep::flush_files, sync::despawn_parts.run_if(not(is_open)));
+    let draw = (framing::aim_cameras, gizmos::draw, grid::draw, culprit::draw);
+    let while_open = (sync_systems(), upkeep::tick, draw).chain();
     app.add_systems(
         Update,
-        (on_open_or_close.run_if(resource_changed::<PathEditor>), while_open.run_if(is_open)).chain(),
+        (on_open_or_close.run_if(resource_changed::<PathEditor>), while_open.run_if(is_open))
+            .chain()
+            .in_set(EditorSystems),
     );
 
+    cameras::add_ordering(app);
     app.add_systems(EguiPrimaryContextPass, ui::show_panels.run_if(is_open));
+}
+
+/// Sequences come first, so that a shot's path is read beside a preview that is known to be fresh or stale.
+pub(super) fn sync_systems() -> ScheduleConfigs<ScheduleSystem> {
+    (sync::copy_obstacles, sync_sequences::sync_sequences, previews::update_preview, sync::sync_paths).chain()
 }

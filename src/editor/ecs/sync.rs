@@ -1,32 +1,27 @@
-//! Keeps the session's documents and the world's paths the same.
+//! Keeps the session's paths and the world's the same.
 //!
 //! Each document is linked to an entity. The link remembers the path that the two last agreed on, which tells whose
 //! change a difference is. If both have changed, the editor's wins.
 
-use std::sync::Arc;
-
-use bevy::asset::io::AssetSourceId;
 use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::query::QueryData;
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
+use super::adoption::{adopted_name, asset_file, shield_unsaved_edits};
 use crate::editor::commands::{files, viewing};
-use crate::editor::document::equality::{paths_differ, states_differ};
-use crate::editor::document::path_document::PathDocument;
-use crate::editor::document::storage::{document_name, is_native};
+use crate::editor::document::equality::{differ, states_differ};
+use crate::editor::document::path_document::{PartOwner, PathDocument};
+use crate::editor::document::saveable::{DocumentId, Saveable};
+use crate::editor::document::sequence_document::SequenceDocument;
+use crate::editor::document::storage::is_native;
 use crate::editor::session::state::Session;
-use crate::path::{MotionPath, PathError, SolvedPath};
-use crate::runtime::{KeepEdits, MotionPathHandle, PathPlacement, SolveState};
+use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
+use crate::runtime::{AvoidObstacles, KeepEdits, MotionPathHandle, PathPlacement, SolveState, WorldObstacles};
 
-/// A link for each document, at the same index.
+/// For each document, at the same index: the path that its entity was last known to have.
 #[derive(Resource, Default, Deref, DerefMut)]
-pub(super) struct EntityLinks(Vec<EntityLink>);
-
-pub(super) struct EntityLink {
-    entity: Entity,
-    /// The path that the entity was last known to have.
-    agreed: Option<MotionPath>,
-}
+pub(super) struct AgreedPaths(Vec<Option<MotionPath>>);
 
 /// A path as the game has it.
 #[derive(QueryData)]
@@ -43,143 +38,191 @@ pub(super) struct GamePath {
 pub(super) struct GameSolution {
     solved: Option<&'static SolvedPath>,
     error: Option<&'static PathError>,
+    bottleneck: Option<&'static Bottleneck>,
     state: Option<&'static SolveState>,
     placement: Option<&'static PathPlacement>,
     transform: &'static GlobalTransform,
+    avoids: Option<&'static AvoidObstacles>,
 }
 
-pub(super) fn sync_documents(
+#[derive(SystemParam)]
+pub(super) struct GamePaths<'w, 's> {
+    paths: Query<'w, 's, GamePath>,
+    solutions: Query<'w, 's, GameSolution>,
+    names: Query<'w, 's, &'static Name>,
+    parents: Query<'w, 's, &'static ChildOf>,
+}
+
+pub(super) fn sync_paths(
     mut commands: Commands,
     mut session: ResMut<Session>,
-    mut links: ResMut<EntityLinks>,
-    paths: Query<GamePath>,
-    solutions: Query<GameSolution>,
+    mut agreed: ResMut<AgreedPaths>,
+    game: GamePaths,
 ) {
-    for document in &session.documents[links.len()..] {
-        links.push(spawn_entity_for(&mut commands, document));
-    }
+    let session = &mut *session;
+    agreed.resize(session.documents.len(), None);
 
-    for (document, link) in session.documents.iter_mut().zip(links.iter_mut()) {
-        let in_game = paths.get(link.entity).ok();
-        sync_path(&mut commands, document, link, in_game.as_ref());
+    for (index, agreed) in agreed.iter_mut().enumerate() {
+        let in_game = session.documents[index].entity.and_then(|entity| game.paths.get(entity).ok());
+        sync_path(&mut commands, session, index, agreed, in_game.as_ref());
+
+        let document = &mut session.documents[index];
         if let Some(in_game) = &in_game {
-            shield_unsaved_edits(&mut commands, link.entity, document, in_game.keeps_edits);
+            shield_unsaved_edits(&mut commands, in_game.entity, document, in_game.keeps_edits);
         }
-        if let Ok(solution) = solutions.get(link.entity) {
-            read_solution(document, &solution);
+        if let Some((entity, solution)) =
+            document.entity.and_then(|entity| Some((entity, game.solutions.get(entity).ok()?)))
+        {
+            sync_setting(&mut commands, entity, document, &solution);
+            read_solution(document, &session.sequences, &solution);
+            document.culprit = document.error.as_ref().and_then(|error| game.name_of(error.obstacle_entity()?));
         }
     }
 
-    let had_no_documents = session.documents.is_empty();
-    let linked: EntityHashSet = links.iter().map(|link| link.entity).collect();
-    for in_game in paths.iter().filter(|in_game| !linked.contains(&in_game.entity)) {
-        let to_world = solutions.get(in_game.entity).map_or(default(), |solution| solution.transform.affine());
-        let index = adopt(&mut session, &in_game);
+    let was_empty = session.current.is_none();
+    let linked: EntityHashSet = session.documents.iter().filter_map(|document| document.entity).collect();
+    for in_game in game.paths.iter().filter(|in_game| !linked.contains(&in_game.entity)) {
+        let to_world = game.solutions.get(in_game.entity).map_or(default(), |solution| solution.transform.affine());
+        let index = adopt(session, &in_game);
         session.documents[index].to_world = to_world;
-        links.push(EntityLink { entity: in_game.entity, agreed: Some(MotionPath::clone(&in_game.path)) });
+        agreed.push(Some(MotionPath::clone(&in_game.path)));
     }
 
     session.drop_stale_indices();
-    if had_no_documents {
-        viewing::frame_selection(&mut session);
+    if was_empty && session.current.is_some() {
+        viewing::frame_selection(session);
     }
 }
 
-/// Spawns the entity for a document that was made in the editor. It gets its path as any edit does.
-fn spawn_entity_for(commands: &mut Commands, document: &PathDocument) -> EntityLink {
-    let placement = (Transform::from_matrix(document.to_world.into()), GlobalTransform::from(document.to_world));
-    let entity = commands.spawn((Name::new(document.name.clone()), placement)).id();
-    EntityLink { entity, agreed: None }
+impl GamePaths<'_, '_> {
+    /// An entity's name, or that of the nearest above it that has one.
+    fn name_of(&self, entity: Entity) -> Option<String> {
+        /// It ends the search in a hierarchy that runs in a circle.
+        const MAX_DEPTH: usize = 64;
+
+        let mut line = std::iter::once(entity).chain(self.parents.iter_ancestors(entity)).take(MAX_DEPTH);
+        line.find_map(|above| self.names.get(above).ok()).map(Name::to_string)
+    }
 }
 
 /// Carries a change of the path from whichever side has made one to the other.
 fn sync_path(
     commands: &mut Commands,
-    document: &mut PathDocument,
-    link: &mut EntityLink,
+    session: &mut Session,
+    index: usize,
+    agreed: &mut Option<MotionPath>,
     in_game: Option<&GamePathItem>,
 ) {
-    if states_differ(link.agreed.as_ref(), document.live_path()) {
-        send_edit(commands, document, link);
+    let document = &mut session.documents[index];
+    // A path with no knots is only waiting for some, which is no error to log.
+    let wanted = document.live_path().filter(|path| document.is_the_games || !path.knots.is_empty());
+
+    if states_differ(agreed.as_ref(), wanted) {
+        *agreed = wanted.cloned();
+        send_edit(commands, document, agreed.clone());
     } else if let Some(in_game) = in_game {
-        if in_game.path.is_changed() && paths_differ(&in_game.path, &document.path) {
-            receive_change(document, link, &in_game.path);
+        if in_game.path.is_changed() && differ(&*in_game.path, &document.path) {
+            // What the game or a reload does is no edit of the user's: it is no step of history, and needs no saving.
+            let was_saved = !document.is_unsaved();
+            (document.path, document.is_removed) = (MotionPath::clone(&in_game.path), false);
+            *agreed = Some(MotionPath::clone(&in_game.path));
+            session.take_as_given(DocumentId::Path(index), was_saved);
         }
-    } else if link.agreed.is_some() {
+    } else if agreed.take().is_some() {
         // The game has despawned it, or taken its path away.
         document.is_removed = true;
-        link.agreed = None;
     }
 }
 
-fn send_edit(commands: &mut Commands, document: &PathDocument, link: &mut EntityLink) {
-    // Undo can bring back a path whose entity the game has despawned.
-    if commands.get_spawned_entity(link.entity).is_err() {
-        link.entity = commands.spawn_empty().id();
-    }
+/// A path that was made in the editor gets its entity here. So does one that undo brings back after the game despawned it.
+fn send_edit(commands: &mut Commands, document: &mut PathDocument, path: Option<MotionPath>) {
+    let entity = document.entity.filter(|&entity| commands.get_spawned_entity(entity).is_ok()).unwrap_or_else(|| {
+        let mut entity = commands.spawn(placement_of(document));
+        if let Some(avoids) = document.avoids {
+            entity.insert(avoids);
+        }
+        // A part with the name of its actor would make that name ambiguous.
+        entity.insert_if(Name::new(document.name.clone()), || document.part.is_none()).id()
+    });
+    document.entity = Some(entity);
 
-    link.agreed = document.live_path().cloned();
-    match link.agreed.clone() {
-        Some(path) => commands.entity(link.entity).try_insert(path),
-        None => commands.entity(link.entity).try_remove::<MotionPath>(),
+    match path {
+        Some(path) => commands.entity(entity).try_insert(path),
+        None => commands.entity(entity).try_remove::<MotionPath>(),
     };
 }
 
-/// What the game or a reload does is no edit of the user's: it is no step of history, and needs no saving.
-fn receive_change(document: &mut PathDocument, link: &mut EntityLink, path: &MotionPath) {
-    let state = Arc::new(path.clone());
-    if !document.is_unsaved() {
-        document.storage.saved = Some(state.clone());
-    }
-
-    document.committed = Some(state);
-    document.path = path.clone();
-    document.is_removed = false;
-    link.agreed = Some(path.clone());
+fn placement_of(document: &PathDocument) -> (Transform, GlobalTransform) {
+    (Transform::from_matrix(document.to_world.into()), GlobalTransform::from(document.to_world))
 }
 
-/// Marks an entity while its document has unsaved edits, so that a hot reload does not replace them.
-fn shield_unsaved_edits(commands: &mut Commands, entity: Entity, document: &PathDocument, is_shielded: bool) {
-    let is_unsaved = document.is_unsaved();
-    if is_unsaved && !is_shielded {
-        commands.entity(entity).try_insert(KeepEdits);
-    } else if !is_unsaved && is_shielded {
-        commands.entity(entity).try_remove::<KeepEdits>();
+/// The game says what its own paths avoid, and the editor what the others do. A part is wherever its owner is.
+fn sync_setting(commands: &mut Commands, entity: Entity, document: &mut PathDocument, solution: &GameSolutionItem) {
+    match document.avoids {
+        _ if document.is_the_games => document.avoids = solution.avoids.copied(),
+        own if !states_differ(own.as_ref(), solution.avoids) => (),
+        Some(avoids) => _ = commands.entity(entity).try_insert(avoids),
+        None => _ = commands.entity(entity).try_remove::<AvoidObstacles>(),
+    }
+
+    let placement = placement_of(document);
+    if document.part.is_none() {
+        document.to_world = solution.transform.affine();
+    } else if differ(&placement.0.compute_affine(), &solution.transform.affine()) {
+        commands.entity(entity).try_insert(placement);
     }
 }
 
-fn read_solution(document: &mut PathDocument, solution: &GameSolutionItem) {
-    // A path with no knots is only waiting for some. Neither its error nor its old curve is worth showing.
-    if document.path.knots.is_empty() {
-        document.solved = None;
-        document.error = None;
-    } else {
-        document.solved = solution.solved.cloned();
-        document.error = solution.error.cloned();
-    }
-
-    document.to_world = solution.transform.affine();
+fn read_solution(document: &mut PathDocument, sequences: &[SequenceDocument], solution: &GameSolutionItem) {
     document.solved_to_world = solution.placement.map_or(document.to_world, PathPlacement::affine);
     document.is_solving = solution.state.is_some_and(SolveState::is_pending);
+
+    let (mut solved, mut error) = (solution.solved, solution.error);
+    // A sequence gives a shot less clearance where its knots need that, so its verdict is the one that counts.
+    if let Some(PartOwner::Shot { sequence, shot }) = document.owner().filter(|_| error.is_some()) {
+        if sequences[sequence].is_solving {
+            return;
+        }
+        if let Some(played) = sequences[sequence].fresh_preview().map(|preview| &preview.rehearsal.sequence) {
+            solved = played.shots.get(shot).map(|shot| &shot.path.solved);
+            error = error.filter(|_| played.unproved.iter().any(|(unproved, _)| *unproved == shot));
+        }
+    }
+
+    // A path with no knots has neither an error nor an old curve that is worth showing.
+    let has_knots = !document.path.knots.is_empty();
+    document.solved = solved.filter(|_| has_knots).cloned();
+    document.error = error.filter(|_| has_knots).cloned();
+    document.bottleneck = solution.bottleneck.filter(|_| document.error.is_some()).copied();
 }
 
 /// Makes a document of a path that the game has spawned, and returns its index.
 fn adopt(session: &mut Session, in_game: &GamePathItem) -> usize {
-    // Only the default source is known to be the assets folder.
-    let file = in_game
-        .handle
-        .and_then(|MotionPathHandle(handle)| handle.path())
-        .filter(|asset| *asset.source() == AssetSourceId::Default)
-        .map(|asset| session.folder.join(asset.path()));
-    let name = match (in_game.name, &file) {
-        (Some(name), _) => name.to_string(),
-        (None, Some(file)) => document_name(file),
-        (None, None) => format!("Path {}", in_game.entity),
-    };
+    let file = in_game.handle.and_then(|handle| asset_file(session, &handle.0));
+    let name = adopted_name(in_game.name, file.as_deref(), "Path", in_game.entity);
 
     let index = session.adopt_document(name, MotionPath::clone(&in_game.path));
+    session.documents[index].entity = Some(in_game.entity);
     if let Some(file) = file.filter(|file| is_native(file)) {
-        files::attach_file(session, index, &file);
+        files::attach_file(session, DocumentId::Path(index), &file);
     }
     index
+}
+
+/// The entities of parts serve only the editor, so a game that plays on has no need to keep them solved.
+pub(super) fn despawn_parts(mut commands: Commands, mut session: ResMut<Session>, mut agreed: ResMut<AgreedPaths>) {
+    for (document, agreed) in session.documents.iter_mut().zip(agreed.iter_mut()) {
+        if let Some(entity) = document.entity.take_if(|_| document.part.is_some()) {
+            commands.entity(entity).try_despawn();
+            *agreed = None;
+        }
+    }
+}
+
+/// Gives the session the obstacles that stand still, whenever those change.
+pub(super) fn copy_obstacles(mut session: ResMut<Session>, world: Res<WorldObstacles>, mut seen: Local<Option<u64>>) {
+    if seen.replace(world.still_changes) != Some(world.still_changes) {
+        session.obstacles = world.all().filter(|piece| piece.stands_still_on(u32::MAX)).cloned().collect();
+        session.drops.clear();
+    }
 }

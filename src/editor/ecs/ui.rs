@@ -6,7 +6,7 @@ use bevy_egui::EguiContexts;
 use bevy_egui::egui::{LayerId, Ui, UiBuilder};
 
 use super::cameras::EditorCameras;
-use crate::editor::panels;
+use crate::editor::panels::{self, PanelState};
 use crate::editor::session::state::Session;
 use crate::editor::viewport::scene::{SceneAccess, SceneHit};
 
@@ -15,6 +15,7 @@ pub(super) fn show_panels(
     mut session: ResMut<Session>,
     mut cameras: ResMut<EditorCameras>,
     mut meshes: MeshRayCast,
+    mut state: Local<PanelState>,
 ) {
     let picture = cameras.scene.as_ref().and_then(|camera| contexts.image_id(&camera.picture));
     let preview = match &cameras.preview {
@@ -29,7 +30,7 @@ pub(super) fn show_panels(
     // The background layer leaves the game's own egui windows on top.
     let whole_window = UiBuilder::new().layer_id(LayerId::background()).max_rect(context.viewport_rect());
     let mut ui = Ui::new(context.clone(), "path editor".into(), whole_window);
-    panels::show(&mut ui, &mut session, &mut scene);
+    panels::show(&mut ui, &mut session, &mut state, &mut scene);
 }
 
 fn first_hit(meshes: &mut MeshRayCast, ray: Ray3d) -> Option<SceneHit> {

@@ -2,17 +2,22 @@
 
 use bevy::prelude::*;
 
+use crate::editor::commands::remembering::PreferencesFile;
 use crate::editor::commands::{files, playback, recovery};
 use crate::editor::session::state::Session;
 
 /// The seconds between looks at the disk. A crash loses about this much work; a shorter time writes more often.
 const POLL_INTERVAL: f64 = 1.0;
 
+#[derive(Resource)]
+pub(super) struct RememberedIn(pub PreferencesFile);
+
 /// It runs on real time, so the editor works in a paused game.
 pub(super) fn tick(
     mut session: ResMut<Session>,
     time: Res<Time<Real>>,
     mut exit: MessageWriter<AppExit>,
+    remembered: Option<ResMut<RememberedIn>>,
     mut next_poll: Local<Option<f64>>,
 ) {
     if next_poll.is_none() {
@@ -25,7 +30,7 @@ pub(super) fn tick(
         exit.write(AppExit::Success);
     } else if next_poll.is_none_or(|due| now >= due) && session.drag.is_none() {
         *next_poll = Some(now + POLL_INTERVAL);
-        files::poll_files(&mut session);
+        write_files(&mut session, remembered);
     }
 
     playback::advance(&mut session, time.delta_secs_f64());
@@ -33,6 +38,13 @@ pub(super) fn tick(
 }
 
 /// Leaves a recovery copy of the last edits when the editor closes.
-pub(super) fn flush_files(mut session: ResMut<Session>) {
-    files::poll_files(&mut session);
+pub(super) fn flush_files(mut session: ResMut<Session>, remembered: Option<ResMut<RememberedIn>>) {
+    write_files(&mut session, remembered);
+}
+
+fn write_files(session: &mut Session, remembered: Option<ResMut<RememberedIn>>) {
+    files::poll_files(session);
+    if let Some(mut file) = remembered {
+        file.0.update(&session.preferences);
+    }
 }

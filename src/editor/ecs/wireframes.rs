@@ -1,12 +1,12 @@
 //! Wireframes of a path's body and its obstacles.
 
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use crate::editor::document::path_document::PathDocument;
 use crate::editor::session::viewpoint::Viewpoint;
-use crate::geometry::{Body, ObstacleShape};
-
-const OBSTACLE_COLOR: Color = Color::srgb(0.8, 0.5, 1.0);
+use crate::geometry::{Body, MeshFiles, ObstacleShape};
+use crate::runtime::rotation_of;
 
 /// What only stands for an obstacle, such as its bounding box, is drawn this faintly.
 const STAND_IN_ALPHA: f32 = 0.4;
@@ -83,40 +83,42 @@ fn draw_camera(gizmos: &mut Gizmos<impl GizmoConfigGroup>, view: &Viewpoint, pos
 
 pub(super) fn draw_obstacle(
     gizmos: &mut Gizmos<impl GizmoConfigGroup>,
-    document: &PathDocument,
+    to_world: Affine3A,
+    meshes: &MeshFiles,
     obstacle: &ObstacleShape,
+    color: Color,
 ) {
     let (center, rotation) = obstacle.pose();
-    let position = document.to_world.transform_point3(center);
-    let pose = Isometry3d::new(position, document.world_rotation() * rotation.normalize());
-    let scale = document.to_world.matrix3.y_axis.length();
-    let stand_in_color = OBSTACLE_COLOR.with_alpha(STAND_IN_ALPHA);
+    let position = to_world.transform_point3(center);
+    let pose = Isometry3d::new(position, rotation_of(&to_world) * rotation.normalize());
+    let scale = to_world.matrix3.y_axis.length();
+    let stand_in_color = color.with_alpha(STAND_IN_ALPHA);
 
     match *obstacle {
         ObstacleShape::Sphere { radius, .. } => {
-            gizmos.sphere(pose, radius * scale, OBSTACLE_COLOR);
+            gizmos.sphere(pose, radius * scale, color);
         }
         ObstacleShape::Cuboid { size, .. } => {
-            gizmos.cube(Transform::from_isometry(pose).with_scale(size * scale), OBSTACLE_COLOR);
+            gizmos.cube(Transform::from_isometry(pose).with_scale(size * scale), color);
         }
         ObstacleShape::Capsule { radius, length, .. } => {
-            gizmos.primitive_3d(&Capsule3d::new(radius * scale, length * scale), pose, OBSTACLE_COLOR);
+            gizmos.primitive_3d(&Capsule3d::new(radius * scale, length * scale), pose, color);
         }
         ObstacleShape::Cylinder { radius, height, .. } => {
-            gizmos.primitive_3d(&Cylinder::new(radius * scale, height * scale), pose, OBSTACLE_COLOR);
+            gizmos.primitive_3d(&Cylinder::new(radius * scale, height * scale), pose, color);
         }
         ObstacleShape::HalfSpace { normal, .. } => {
             let facing = Isometry3d::from_rotation(Quat::from_rotation_arc(Vec3::Z, normal.normalize_or(Vec3::Y)));
             gizmos.grid(pose * facing, UVec2::splat(HALF_SPACE_CELLS), Vec2::splat(scale), stand_in_color);
         }
         ObstacleShape::Moving(ref moving) => {
-            let knots = moving.path().knots.iter().map(|knot| document.to_world.transform_point3(knot.position));
+            let knots = moving.path().knots.iter().map(|knot| to_world.transform_point3(knot.position));
             gizmos.linestrip(knots, stand_in_color);
         }
         _ => {
-            let Ok(Some(bounds)) = obstacle.bounds(&document.path.meshes) else { return };
+            let Ok(Some(bounds)) = obstacle.bounds(meshes) else { return };
             let frame = Transform::from_translation(bounds.center().as_vec3()).with_scale(bounds.extents().as_vec3());
-            gizmos.cube(document.to_world * frame.compute_affine(), stand_in_color);
+            gizmos.cube(to_world * frame.compute_affine(), stand_in_color);
         }
     }
 }

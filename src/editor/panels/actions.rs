@@ -1,4 +1,4 @@
-//! The two ways to set off an action: a button and a shortcut.
+//! The ways to set off an action: a button, a switch and a shortcut.
 
 use bevy_egui::egui::{Button, Ui};
 
@@ -6,21 +6,27 @@ use crate::editor::commands::action::Action;
 use crate::editor::commands::dispatch::{is_available, perform};
 use crate::editor::session::state::Session;
 
-/// In a menu the shortcut is shown beside the label, and in a row of buttons as a tooltip.
 pub(super) fn action_button(ui: &mut Ui, session: &mut Session, action: Action) {
-    let keys = action.shortcut().map(|keys| ui.ctx().format_shortcut(&keys)).unwrap_or_default();
-    let is_in_menu = ui.layout().is_vertical();
+    add_button(ui, session, action, Button::new(action.label()));
+}
 
-    let mut button = Button::new(action.label());
-    if is_in_menu {
-        button = button.shortcut_text(&keys);
-    }
-    let mut response = ui.add_enabled(is_available(session, action), button);
-    if !is_in_menu && !keys.is_empty() {
-        response = response.on_hover_text(keys);
+/// A button that shows whether what it stands for is on.
+pub(super) fn action_switch(ui: &mut Ui, session: &mut Session, action: Action, is_on: bool) {
+    add_button(ui, session, action, Button::new(action.label()).selected(is_on));
+}
+
+/// In a menu the shortcut is shown beside the label, and in a row of buttons in the tooltip.
+fn add_button(ui: &mut Ui, session: &mut Session, action: Action, mut button: Button) {
+    let keys = action.shortcut().map(|keys| ui.ctx().format_shortcut(&keys));
+    let mut tooltip = action.tooltip().to_owned();
+    match keys {
+        Some(keys) if ui.layout().is_vertical() => button = button.shortcut_text(keys),
+        Some(keys) => tooltip += &format!(" ({keys})"),
+        None => (),
     }
 
-    if response.clicked() {
+    let response = ui.add_enabled(is_available(session, action), button);
+    if response.on_hover_text(&tooltip).on_disabled_hover_text(&tooltip).clicked() {
         perform(session, action);
     }
 }

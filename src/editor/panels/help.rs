@@ -2,17 +2,20 @@
 
 use bevy_egui::egui::{Context, Ui, Vec2, Window, vec2};
 
-use super::widgets::{form, row};
+use super::widgets::form;
 use crate::editor::commands::action::Action;
 use crate::editor::session::state::Session;
 
 /// Where the window first appears, in points from the viewport's corner.
-const WINDOW_OFFSET: Vec2 = vec2(40.0, 20.0);
+const WINDOW_OFFSET: Vec2 = vec2(10.0, 10.0);
 
-/// The gap between the two lists, in points.
+/// The gap between the lists, in points.
 const COLUMN_GAP: f32 = 16.0;
 
-const VIEWPORT_CONTROLS: [(&str, &str); 13] = [
+/// They fill two columns.
+const SHORTCUTS_PER_COLUMN: usize = Action::WITH_SHORTCUTS.len().div_ceil(2);
+
+const VIEWPORT_CONTROLS: [(&str, &str); 17] = [
     ("Select", "Click, Shift+click, or drag a box"),
     ("Add a knot", "Double-click or Ctrl+click the scene"),
     ("Insert a knot", "Double-click or Ctrl+click the curve"),
@@ -21,11 +24,15 @@ const VIEWPORT_CONTROLS: [(&str, &str); 13] = [
     ("Set a tangent", "Drag a white square"),
     ("Snap", "Hold Ctrl while dragging"),
     ("Cancel a drag", "Escape"),
+    ("More", "Right-click anything"),
     ("Orbit", "Right-drag"),
     ("Pan", "Middle-drag, or Shift+right-drag"),
     ("Zoom", "Wheel"),
     ("Look around", "Arrow keys, or Alt+right-drag"),
     ("Fly", "W A S D Q E; faster with Shift"),
+    ("Zoom the timeline", "Wheel"),
+    ("Pan the timeline", "Right-drag, or Shift+wheel"),
+    ("Key a curve", "Double-click it in the timeline"),
 ];
 
 pub(super) fn show(context: &Context, session: &mut Session) {
@@ -39,7 +46,12 @@ pub(super) fn show(context: &Context, session: &mut Session) {
         ui.horizontal_top(|ui| {
             form(ui, "mouse", viewport_rows);
             ui.add_space(COLUMN_GAP);
-            form(ui, "keys", shortcut_rows);
+            for (id, actions) in
+                ["keys", "more keys"].into_iter().zip(Action::WITH_SHORTCUTS.chunks(SHORTCUTS_PER_COLUMN))
+            {
+                form(ui, id, |ui| shortcut_rows(ui, actions));
+                ui.add_space(COLUMN_GAP);
+            }
         });
     });
 }
@@ -50,8 +62,8 @@ fn viewport_rows(ui: &mut Ui) {
     }
 }
 
-fn shortcut_rows(ui: &mut Ui) {
-    for action in Action::WITH_SHORTCUTS {
+fn shortcut_rows(ui: &mut Ui, actions: &[Action]) {
+    for action in actions {
         if let Some(keys) = action.shortcut() {
             let keys = ui.ctx().format_shortcut(&keys);
             control_row(ui, action.label(), &keys);
@@ -60,7 +72,7 @@ fn shortcut_rows(ui: &mut Ui) {
 }
 
 fn control_row(ui: &mut Ui, purpose: &str, control: &str) {
-    row(ui, purpose, |ui| {
-        ui.strong(control);
-    });
+    ui.label(purpose);
+    ui.strong(control);
+    ui.end_row();
 }

@@ -3,21 +3,17 @@
 use std::ops::RangeInclusive;
 
 use bevy::prelude::*;
-use bevy_egui::egui::{Button, TextEdit, Ui};
+use bevy_egui::egui::Ui;
 
 use super::widgets::{
-    ANY, NAME_FIELD_WIDTH, NON_NEGATIVE, angle, dropdown, euler_angles, form, number, number_row, optional_row, row,
-    vector, vector_row,
+    ANY, FOV_RANGE, NON_NEGATIVE, angle, check_row, dropdown, euler_angles, form, new_name_row, number, number_row,
+    optional_row, row, vector, vector_row,
 };
-use crate::editor::colors;
 use crate::editor::document::edits::{KnotHandles, departure_before, handles_of, set_cut, set_rotation};
 use crate::editor::document::path_document::PathDocument;
 use crate::editor::session::state::Session;
 use crate::editor::session::viewpoint::Viewpoint;
 use crate::path::{HandleMode, Knot, MotionPath, Place, Spin};
-
-/// A knot's field of view, in degrees. A lens needs more than 0° and less than 180°.
-const FOV_RANGE: RangeInclusive<f64> = 1.0..=179.0;
 
 const HANDLE_MODES: [(&str, HandleMode); 3] =
     [("Aligned", HandleMode::Aligned), ("Mirrored", HandleMode::Mirrored), ("Broken", HandleMode::Broken)];
@@ -76,16 +72,15 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     };
 
     let document = &mut session.documents[current];
-    if let Some(error) = &document.error
-        && error.knot() == Some(index)
-    {
-        ui.colored_label(colors::ERROR, error.to_string());
-    }
-
     let initial = InitialKnotValues::new(document, index, &session.view);
     let path = &mut document.path;
     form(ui, "knot", |ui| {
-        vector_row(ui, &format!("Knot {index} at"), &mut path.knots[index].position);
+        vector_row(
+            ui,
+            &format!("Knot {index} at"),
+            "Where it is, in the path's own space",
+            &mut path.knots[index].position,
+        );
         rotation_rows(ui, path, index, &initial);
         time_rows(ui, path, index, &initial);
         main_rows(ui, &mut path.knots[index], &initial);
@@ -97,7 +92,14 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
 
 fn rotation_rows(ui: &mut Ui, path: &mut MotionPath, index: usize, initial: &InitialKnotValues) {
     let mut rotation = path.knots[index].rotation;
-    optional_row(ui, "Rotation", &mut rotation, initial.rotation, euler_angles);
+    optional_row(
+        ui,
+        "Rotation",
+        "Turn the camera or body this way here: yaw, pitch and roll. Knots without a rotation leave it free",
+        &mut rotation,
+        initial.rotation,
+        euler_angles,
+    );
     set_rotation(path, index, rotation);
 
     let knot = &mut path.knots[index];
@@ -114,7 +116,9 @@ fn spin_rows(ui: &mut Ui, spin: &mut Option<Spin>, up: Vec3) {
         Some(Spin::Turns { .. }) => SpinChoice::Turns,
     };
     let mut chosen = present;
-    row(ui, "Spin", |ui| dropdown(ui, "spin", &mut chosen, &SPIN_CHOICES));
+    row(ui, "Spin", "The way it turns to here from the rotation key before", |ui| {
+        dropdown(ui, "spin", &mut chosen, &SPIN_CHOICES)
+    });
     if chosen != present {
         *spin = match chosen {
             SpinChoice::Shortest => None,
@@ -124,8 +128,14 @@ fn spin_rows(ui: &mut Ui, spin: &mut Option<Spin>, up: Vec3) {
     }
 
     if let Some(Spin::Turns { axis, count }) = spin {
-        number_row(ui, "Turns", count, SPIN_COUNTS);
-        vector_row(ui, "About", axis);
+        number_row(
+            ui,
+            "Turns",
+            "Whole turns on top of the shortest way. A negative count turns the other way",
+            count,
+            SPIN_COUNTS,
+        );
+        vector_row(ui, "About", "The axis of those turns", axis);
     }
 }
 
@@ -134,60 +144,107 @@ fn time_rows(ui: &mut Ui, path: &mut MotionPath, index: usize, initial: &Initial
     let mut is_cut = path.knots[index].cut;
     let earliest = departure_before(path, index).filter(|time| is_cut && ANY.contains(time));
     let times = earliest.unwrap_or(*ANY.start())..=*ANY.end();
-    optional_row(ui, "Time", &mut path.knots[index].time, initial.time, |ui, time| number(ui, time, times));
+    optional_row(
+        ui,
+        "Time",
+        "When it gets here, in seconds on the path's clock. Knots without a time are spread between the others",
+        &mut path.knots[index].time,
+        initial.time,
+        |ui, time| number(ui, time, times),
+    );
 
-    if ui.checkbox(&mut is_cut, "Cut").changed() {
+    let tip = "Jump to this knot, in place of travelling here. On the first knot it counts only in a loop";
+    if check_row(ui, "Cut", tip, &mut is_cut) {
         set_cut(path, index, is_cut);
     }
-    ui.weak(if index == 0 && !path.closed { "Jump here in a loop" } else { "Jump here" });
-    ui.end_row();
 }
 
 fn main_rows(ui: &mut Ui, knot: &mut Knot, initial: &InitialKnotValues) {
-    optional_row(ui, "Direction", &mut knot.direction, initial.direction, vector);
-    optional_row(ui, "Field of view", &mut knot.fov, initial.fov, |ui, fov| angle(ui, fov, FOV_RANGE));
-    optional_row(ui, "Look at", &mut knot.look_at, initial.look_at, vector);
-    optional_row(ui, "Roll", &mut knot.roll, 0.0, |ui, roll| angle(ui, roll, ANY));
-    number_row(ui, "Hold", &mut knot.hold, NON_NEGATIVE);
+    optional_row(ui, "Direction", "Which way it travels here", &mut knot.direction, initial.direction, vector);
+    optional_row(
+        ui,
+        "Field of view",
+        "The camera's vertical field of view here",
+        &mut knot.fov,
+        initial.fov,
+        |ui, fov| angle(ui, fov, FOV_RANGE),
+    );
+    optional_row(
+        ui,
+        "Look at",
+        "A point for the camera to face here. It can be dragged in the viewport",
+        &mut knot.look_at,
+        initial.look_at,
+        vector,
+    );
+    optional_row(ui, "Roll", "How far it banks to the right here", &mut knot.roll, 0.0, |ui, roll| {
+        angle(ui, roll, ANY)
+    });
+    number_row(ui, "Hold", "The seconds for which it stands here", &mut knot.hold, NON_NEGATIVE);
 }
 
 fn extra_rows(ui: &mut Ui, knot: &mut Knot, initial: &InitialKnotValues) {
-    optional_row(ui, "Handle in", &mut knot.handle_in, initial.handles.behind, vector);
-    optional_row(ui, "Handle out", &mut knot.handle_out, initial.handles.ahead, vector);
-    row(ui, "Handles are", |ui| dropdown(ui, "handle mode", &mut knot.handle_mode, &HANDLE_MODES));
+    optional_row(
+        ui,
+        "Handle in",
+        "The Bézier handle behind the knot, as an offset",
+        &mut knot.handle_in,
+        initial.handles.behind,
+        vector,
+    );
+    optional_row(
+        ui,
+        "Handle out",
+        "The Bézier handle ahead of the knot, as an offset",
+        &mut knot.handle_out,
+        initial.handles.ahead,
+        vector,
+    );
+    row(ui, "Handles are", "How one handle follows when the other is dragged", |ui| {
+        dropdown(ui, "handle mode", &mut knot.handle_mode, &HANDLE_MODES)
+    });
 
-    optional_row(ui, "Velocity", &mut knot.velocity, initial.velocity, vector);
-    optional_row(ui, "Turn, rad/s", &mut knot.angular_velocity, initial.angular_velocity, vector);
-    optional_row(ui, "Scale", &mut knot.scale, Vec3::ONE, vector);
-    row(ui, "Smoothing", |ui| {
+    optional_row(
+        ui,
+        "Velocity",
+        "The direction and the speed here, on the path's clock",
+        &mut knot.velocity,
+        initial.velocity,
+        vector,
+    );
+    optional_row(
+        ui,
+        "Turn, rad/s",
+        "How fast it turns here, about each axis. It needs a rotation",
+        &mut knot.angular_velocity,
+        initial.angular_velocity,
+        vector,
+    );
+    optional_row(
+        ui,
+        "Scale",
+        "The follower's scale here, or that of a road's profile",
+        &mut knot.scale,
+        Vec3::ONE,
+        vector,
+    );
+    row(ui, "Smoothing", "Whether the shape Smoothing must pass through this knot exactly", |ui| {
         ui.checkbox(&mut knot.pinned, "Pinned");
     });
 
     channel_rows(ui, knot);
-    new_channel_row(ui, knot);
+    let tip = "Key a value of the game's own here. On a camera, focus and focal_length drive the lens";
+    if let Some(name) = new_name_row(ui, "Channel", tip) {
+        knot.channels.entry(name).or_default();
+    }
 }
 
 /// Unticking a channel removes it.
 fn channel_rows(ui: &mut Ui, knot: &mut Knot) {
     knot.channels.retain(|name, value| {
         let mut edited = Some(*value);
-        optional_row(ui, name, &mut edited, 0.0, |ui, value| number(ui, value, ANY));
+        optional_row(ui, name, "The value of this channel here", &mut edited, 0.0, |ui, value| number(ui, value, ANY));
         *value = edited.unwrap_or(*value);
         edited.is_some()
     });
-}
-
-fn new_channel_row(ui: &mut Ui, knot: &mut Knot) {
-    // egui keeps the half-typed name between frames.
-    let id = ui.id().with("new channel");
-    let mut name: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-
-    row(ui, "Channel", |ui| {
-        ui.add(TextEdit::singleline(&mut name).hint_text("name").desired_width(NAME_FIELD_WIDTH));
-        if ui.add_enabled(!name.trim().is_empty(), Button::new("Add")).clicked() {
-            knot.channels.entry(name.trim().into()).or_default();
-            name.clear();
-        }
-    });
-    ui.data_mut(|data| data.insert_temp(id, name));
 }

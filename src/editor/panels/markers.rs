@@ -3,7 +3,7 @@
 use bevy_egui::egui::{DragValue, TextEdit, Ui};
 
 use super::actions::action_button;
-use super::widgets::{NAME_FIELD_WIDTH, NUMBER_DRAG_SPEED};
+use super::widgets::{NAME_FIELD_WIDTH, NUMBER_DRAG_SPEED, remove_button};
 use crate::editor::commands::action::Action;
 use crate::editor::session::state::Session;
 use crate::path::{Marker, Place, SolvedPath};
@@ -17,18 +17,19 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let solved = document.matching_solution().cloned();
 
     document.path.markers.retain_mut(|marker| {
-        let remove_button = ui.horizontal(|ui| {
+        let is_removed = ui.horizontal(|ui| {
             marker_fields(ui, marker, last_knot, solved.as_ref());
-            ui.small_button("✖").on_hover_text("Remove this marker")
+            remove_button(ui)
         });
-        !remove_button.inner.clicked()
+        !is_removed.inner
     });
 
     ui.horizontal(|ui| action_button(ui, session, Action::AddMarker));
 }
 
 fn marker_fields(ui: &mut Ui, marker: &mut Marker, last_knot: usize, solved: Option<&SolvedPath>) {
-    ui.add(TextEdit::singleline(&mut marker.name).desired_width(NAME_FIELD_WIDTH));
+    ui.add(TextEdit::singleline(&mut marker.name).desired_width(NAME_FIELD_WIDTH))
+        .on_hover_text("What the game is told");
 
     let (field, unit) = match &mut marker.at {
         Place::Time(time) => (DragValue::new(time), "s"),
@@ -36,7 +37,7 @@ fn marker_fields(ui: &mut Ui, marker: &mut Marker, last_knot: usize, solved: Opt
         Place::Fraction(fraction) => (DragValue::new(fraction), "of 1"),
         Place::Knot(knot) => (DragValue::new(knot).range(0..=last_knot), "knot"),
     };
-    ui.add(field.speed(NUMBER_DRAG_SPEED));
+    ui.add(field.speed(NUMBER_DRAG_SPEED)).on_hover_text("Where on the path it is");
 
     if ui.small_button(unit).on_hover_text("Place it by time, distance, fraction or knot").clicked()
         && let Some(solved) = solved

@@ -8,12 +8,13 @@ use bevy_egui::egui::Ui;
 use super::actions::action_button;
 use super::widgets::{NON_NEGATIVE, euler_angles, form, number_row, numbers, point_rows, row, text_row, vector_row};
 use crate::editor::commands::action::Action;
-use crate::editor::document::edits::transform_obstacle;
-use crate::editor::document::path_document::PathDocument;
+use crate::editor::document::edits::{obstacle_pivot, transform_obstacle};
+use crate::editor::document::equality::differ;
+use crate::editor::document::path_document::{PartOwner, PathDocument};
 use crate::editor::session::selection::Selection;
 use crate::editor::session::state::Session;
-use crate::geometry::ObstacleShape;
-use crate::path::Place;
+use crate::geometry::{MovingObstacle, ObstacleShape};
+use crate::path::{Knot, MotionPath, Place};
 
 /// Every row is laid out in every frame, so the obstacles after this many are not listed.
 const MAX_LISTED_OBSTACLES: usize = 200;
@@ -33,9 +34,10 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     list(ui, &mut session.documents[current].path.obstacles, &mut session.selection);
 
     let mut added = None;
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         ui.menu_button("Add obstacle", |ui| added = add_menu(ui, session));
-        if session.selection.obstacle.is_some() {
+        if let Some(obstacle) = session.selection.obstacle {
+            motion_buttons(ui, session, current, obstacle);
             action_button(ui, session, Action::DeleteSelection);
         }
     });
@@ -47,6 +49,28 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         document.path.obstacles.push(obstacle);
         session.selection = Selection::of_obstacle(index);
     }
+}
+
+/// An obstacle can be put on a path of its own, which is then edited as any other.
+fn motion_buttons(ui: &mut Ui, session: &mut Session, document: usize, index: usize) {
+    let start_time = session.documents[document].solved.as_ref().map_or(0.0, |solved| solved.start_time());
+    let obstacle = &mut session.documents[document].path.obstacles[index];
+    let label = if obstacle.moving().is_some() { "Edit its path" } else { "Make it move" };
+    if !ui
+        .button(label)
+        .on_hover_text("It is carried by a path on the same clock, and avoided at every instant")
+        .clicked()
+    {
+        return;
+    }
+
+    if obstacle.moving().is_none() {
+        let (start, mut shape) = (obstacle_pivot(obstacle).unwrap_or_default(), obstacle.clone());
+        transform_obstacle(&mut shape, Affine3A::from_translation(-start));
+        let first = Knot::new(start).with_rotation(Quat::IDENTITY).with_time(start_time);
+        *obstacle = MovingObstacle::new(shape, MotionPath::through([first])).into();
+    }
+    session.switch_to_part(PartOwner::Obstacle { document, obstacle: index });
 }
 
 /// The selected obstacle's settings are shown under its name.
@@ -65,7 +89,7 @@ fn list(ui: &mut Ui, obstacles: &mut [ObstacleShape], selection: &mut Selection)
 /// Returns the obstacle that the user picks, in its place.
 fn add_menu(ui: &mut Ui, session: &Session) -> Option<ObstacleShape> {
     let document = session.document()?;
-    let ObstacleSpot { center, radius } = spot_on_path(document, session.playhead)
+    let ObstacleSpot { center, radius } = spot_on_path(document, session.path_time())
         .unwrap_or_else(|| ObstacleSpot { center: document.point_to_local(session.view.focus()), radius: 1.0 });
 
     // The solids are proportioned to look about as large as the sphere. The ground ends up at height zero.
@@ -108,31 +132,40 @@ fn spot_on_path(document: &PathDocument, playhead: f64) -> Option<ObstacleSpot> 
 fn obstacle_rows(ui: &mut Ui, obstacle: &mut ObstacleShape) {
     match obstacle {
         ObstacleShape::Sphere { center, radius } => {
-            vector_row(ui, "Centre", center);
-            number_row(ui, "Radius", radius, NON_NEGATIVE);
+            vector_row(ui, "Centre", "Where its centre is", center);
+            number_row(ui, "Radius", "Its radius", radius, NON_NEGATIVE);
         }
         ObstacleShape::Cuboid { center, size, rotation } => {
-            vector_row(ui, "Centre", center);
-            vector_row(ui, "Size", size);
-            row(ui, "Turn", |ui| euler_angles(ui, rotation));
+            vector_row(ui, "Centre", "Where its centre is", center);
+            vector_row(ui, "Size", "Its extent along each of its own axes", size);
+            row(ui, "Turn", "Its yaw, pitch and roll", |ui| euler_angles(ui, rotation));
         }
         ObstacleShape::Capsule { center, radius, length, rotation }
         | ObstacleShape::Cylinder { center, radius, height: length, rotation } => {
-            vector_row(ui, "Centre", center);
-            number_row(ui, "Radius", radius, NON_NEGATIVE);
-            number_row(ui, "Length", length, NON_NEGATIVE);
-            row(ui, "Turn", |ui| euler_angles(ui, rotation));
+            vector_row(ui, "Centre", "Where its centre is", center);
+            number_row(ui, "Radius", "Its radius", radius, NON_NEGATIVE);
+            number_row(ui, "Length", "Its length along its own Y", length, NON_NEGATIVE);
+            row(ui, "Turn", "Its yaw, pitch and roll", |ui| euler_angles(ui, rotation));
         }
         ObstacleShape::HalfSpace { point, normal } => {
-            vector_row(ui, "Point", point);
-            vector_row(ui, "Normal", normal);
+            vector_row(ui, "Point", "Any point of its surface", point);
+            vector_row(ui, "Normal", "The direction that its free side faces", normal);
         }
         ObstacleShape::HeightField { center, size, .. } => {
-            vector_row(ui, "Centre", center);
-            row(ui, "Size", |ui| numbers(ui, size.as_mut(), NON_NEGATIVE));
+            vector_row(ui, "Centre", "Where its centre is", center);
+            row(ui, "Size", "Its extent along each of its own axes", |ui| numbers(ui, size.as_mut(), NON_NEGATIVE));
         }
         ObstacleShape::ConvexHull { points } => point_rows(ui, points),
-        ObstacleShape::Mesh { file } | ObstacleShape::Shell { file } => text_row(ui, "File", file),
-        ObstacleShape::Triangles(_) | ObstacleShape::Field(_) | ObstacleShape::Moving(_) => (),
+        ObstacleShape::Mesh { file } | ObstacleShape::Shell { file } => {
+            text_row(ui, "File", "A glTF or OBJ file, named relative to the path's own", file)
+        }
+        ObstacleShape::Moving(moving) => {
+            let mut shape = moving.shape().clone();
+            obstacle_rows(ui, &mut shape);
+            if differ(&shape, moving.shape()) {
+                *moving = MovingObstacle::new(shape, moving.path().clone());
+            }
+        }
+        ObstacleShape::Triangles(_) | ObstacleShape::Field(_) => (),
     }
 }

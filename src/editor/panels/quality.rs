@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{DragValue, Grid, RichText, Ui};
 
-use super::widgets::{dropdown, form, row};
+use super::widgets::{check_row, dropdown, form, row};
 use crate::editor::document::analysis::{Analysis, ColorScale, Coloring};
 use crate::editor::document::edits::project_onto_elastica;
 use crate::editor::document::shapes::{MAX_KNOTS_TO_COMPARE, RankedShape, ShapeComparison};
@@ -40,17 +40,19 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
 }
 
 fn display_rows(ui: &mut Ui, preferences: &mut Preferences, analysis: &Analysis) {
-    row(ui, "Colour", |ui| dropdown(ui, "coloring", &mut preferences.coloring, &COLORINGS));
+    row(ui, "Colour", "What the curve's colour shows", |ui| {
+        dropdown(ui, "coloring", &mut preferences.coloring, &COLORINGS)
+    });
     if preferences.coloring != Coloring::Plain {
-        row(ui, "", |ui| {
+        row(ui, "Scale", "The values at the two ends of the colours", |ui| {
             ui.weak(legend(analysis));
         });
     }
 
-    row(ui, "Ghosts", |ui| {
+    row(ui, "Ghosts", "Draw the body this many times along the path, at even times", |ui| {
         ui.add(DragValue::new(&mut preferences.ghosts).range(0..=MAX_GHOSTS).speed(GHOST_DRAG_SPEED));
-        ui.checkbox(&mut preferences.shows_comb, "Curvature comb");
     });
+    check_row(ui, "Comb", "Draw teeth outside each bend, in proportion to its curvature", &mut preferences.shows_comb);
 }
 
 fn legend(analysis: &Analysis) -> String {
@@ -68,7 +70,7 @@ fn compare_shapes(ui: &mut Ui, path: &mut MotionPath, comparison: &mut ShapeComp
     let table = Grid::new("shapes").striped(true).spacing(TABLE_SPACING).min_col_width(MIN_COLUMN_WIDTH);
     table.show(ui, |ui| ranking_rows(ui, ranking, &mut path.shape));
 
-    if ui.button("Project onto elastica").clicked() {
+    if ui.button("Project onto elastica").on_hover_text("Give each span the nearest shape of a bent rod").clicked() {
         project_onto_elastica(path);
     }
 }

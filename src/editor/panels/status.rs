@@ -3,55 +3,39 @@
 use bevy_egui::egui::{Label, RichText, Ui};
 
 use crate::editor::colors;
-use crate::editor::commands::viewing::frame_selection;
-use crate::editor::session::selection::Selection;
 use crate::editor::session::state::Session;
-use crate::path::{PathError, SolvedPath};
+use crate::path::SolvedPath;
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     ui.horizontal(|ui| {
-        if let Some(document) = session.document() {
-            if let Some(error) = document.error.clone() {
-                error_link(ui, session, &error);
-            } else if let Some(solved) = &document.solved {
-                ui.label(summary(solved, document.is_solving));
-            }
+        if let Some(document) = session.document()
+            && let Some(solved) = document.solved.as_ref().filter(|_| document.error.is_none())
+        {
+            ui.label(summary(solved, document.is_solving));
+            ui.separator();
         }
 
-        ui.separator();
         let status = &session.status;
         let color = if status.is_error { colors::ERROR } else { ui.visuals().text_color() };
         ui.add(Label::new(RichText::new(&status.text).color(color)).truncate());
     });
 }
 
-/// A click on the error goes to its knot.
-fn error_link(ui: &mut Ui, session: &mut Session, error: &PathError) {
-    if ui.link(RichText::new(error.to_string()).color(colors::ERROR)).clicked() {
-        session.selection = Selection::of_knots(error.knot());
-        session.drop_stale_indices();
-        frame_selection(session);
-    }
-}
-
 fn summary(solved: &SolvedPath, is_solving: bool) -> String {
-    let knots = solved.knot_count();
+    let knots = if solved.knot_count() == 1 { "1 knot".into() } else { format!("{} knots", solved.knot_count()) };
     let length = solved.length();
-    let duration = solved.duration();
     let gap = solved.least_gap().map(|gap| format!(", least gap {gap:.2}")).unwrap_or_default();
-    let state = solver_state(solved, is_solving);
-    format!("{knots} knots, length {length:.1}, {duration:.1} s{gap}; {state}")
+    format!("{knots}, length {length:.1}{gap}{}", solver_state(solved, is_solving))
 }
 
-fn solver_state(solved: &SolvedPath, is_solving: bool) -> String {
+/// There is nothing to say of a solve that has gone well.
+fn solver_state(solved: &SolvedPath, is_solving: bool) -> &'static str {
     let report = solved.report();
     if is_solving {
-        "solving…".into()
-    } else if report.positions == 0 {
-        "closed form".into()
-    } else if report.converged {
-        format!("converged at iteration {}", report.iterations)
+        "; solving…"
+    } else if report.positions > 0 && !report.converged {
+        "; the solver stopped short of the least energy"
     } else {
-        format!("stopped short at iteration {}", report.iterations)
+        ""
     }
 }

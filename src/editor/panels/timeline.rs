@@ -1,65 +1,111 @@
-//! The playhead, and knots, cuts and markers in time.
+//! Everything that happens in time, on one axis that can be zoomed and panned.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`strip`] | The mapping between times and the screen, and grips that drag along it |
+//! | [`axis`] | The mapping between times and the screen, and how the mouse changes it |
+//! | [`strip`] | One row on that axis, and grips that drag along it |
 //! | [`ruler`] | The ticks and their numbers |
-//! | [`lanes`] | The rows of things that can be dragged in time |
-//!
-//! The ruler and the lanes know the strip, and not the session. This file lays them over one another.
+//! | [`lanes`] | The rows of a path: knots, cuts and markers |
+//! | [`tracks`] | The rows of a sequence: shots, blends, actors, cues and impulses |
+//! | [`graph`] | A row that has a scale of values |
+//! | [`keyed_curves`] | The graphs of keyed values, whose keys can be dragged |
+//! | [`plots`] | The graphs of speed, curvature and turn rate |
 
+mod axis;
+mod graph;
+mod keyed_curves;
 mod lanes;
+mod plots;
 mod ruler;
 mod strip;
+mod tracks;
 
-use bevy_egui::egui::{Button, Color32, Label, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2};
+use bevy_egui::egui::containers::menu::{MenuButton, MenuConfig};
+use bevy_egui::egui::scroll_area::ScrollBarVisibility;
+use bevy_egui::egui::{Button, Color32, PopupCloseBehavior, ScrollArea, Stroke, Ui};
 
+use super::actions::action_buttons;
+use crate::editor::commands::action::Action;
 use crate::editor::session::state::Session;
-use strip::TimeStrip;
+use axis::TimeAxis;
 
 // Sizes, in points.
-const TOP_MARGIN: f32 = 3.0;
-const PLAY_BUTTON_SIZE: [f32; 2] = [56.0, 20.0];
-const CLOCK_SIZE: [f32; 2] = [56.0, 18.0];
-const STRIP_HEIGHT: f32 = 44.0;
-const STRIP_CORNER_RADIUS: f32 = 3.0;
+const PLAY_BUTTON_SIZE: [f32; 2] = [56.0, 18.0];
+const ROW_GAP: f32 = 1.0;
+const LEAST_GRAPH_HEIGHT: f32 = 46.0;
 
 const PLAYHEAD: Stroke = Stroke { width: 1.5, color: Color32::WHITE };
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
-    ui.add_space(TOP_MARGIN);
-    ui.horizontal(|ui| {
-        ui.vertical(|ui| show_transport(ui, session));
-        show_strip(ui, session);
+    ui.horizontal(|ui| show_transport(ui, session));
+    let Some(range) = session.playing_range() else { return };
+
+    let area = ui.available_rect_before_wrap();
+    let axis = TimeAxis::new(ui, area, range, &mut session.shown_times);
+    ui.spacing_mut().item_spacing.y = ROW_GAP;
+    ruler::show(ui, axis, session);
+
+    let rows = ScrollArea::vertical().auto_shrink(false).scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
+    rows.show(ui, |ui| {
+        let top = ui.cursor().top();
+        let room = ui.available_height();
+        tracks::show(ui, axis, session);
+        lanes::show(ui, axis, session);
+        show_graphs(ui, axis, session, room - (ui.cursor().top() - top));
+    });
+
+    ui.painter_at(axis.part_of(area)).vline(axis.x_of(session.playhead), area.y_range(), PLAYHEAD);
+}
+
+fn show_transport(ui: &mut Ui, session: &mut Session) {
+    let play = Button::new(if session.is_playing { "Pause" } else { "Play" });
+    if ui.add_sized(PLAY_BUTTON_SIZE, play).on_hover_text("Start or stop the playhead (Space)").clicked() {
+        session.is_playing = !session.is_playing;
+    }
+
+    let tip = "Show all of it. The wheel zooms, and a right-drag pans";
+    if ui
+        .add_enabled(session.shown_times.is_some(), Button::new("Fit"))
+        .on_hover_text(tip)
+        .on_disabled_hover_text(tip)
+        .clicked()
+    {
+        session.shown_times = None;
+    }
+    curves_menu(ui, session);
+
+    if session.sequence().is_some() {
+        ui.separator();
+        action_buttons(ui, session, &[Action::AddCue, Action::AddImpulse]);
+    }
+}
+
+fn curves_menu(ui: &mut Ui, session: &mut Session) {
+    let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    MenuButton::new("Curves").config(stays_open).ui(ui, |ui| {
+        let keyed = keyed_curves::of(session).into_iter().map(|curve| curve.name());
+        for name in plots::QUANTITIES.iter().map(|quantity| quantity.name.to_owned()).chain(keyed) {
+            let hidden = &mut session.preferences.hidden_curves;
+            let mut is_shown = !hidden.contains(&name);
+            if ui.checkbox(&mut is_shown, &name).changed() && !hidden.remove(&name) {
+                hidden.insert(name);
+            }
+        }
+        ui.weak("Key a field of view, a roll, a scale or a channel on a knot, and it has a curve here.");
     });
 }
 
-/// The play button, and the playhead's time.
-fn show_transport(ui: &mut Ui, session: &mut Session) {
-    let label = if session.is_playing { "Pause" } else { "Play" };
-    if ui.add_sized(PLAY_BUTTON_SIZE, Button::new(label)).clicked() {
-        session.is_playing = !session.is_playing;
+/// They share the `room` that is left, and scroll if that is too little.
+fn show_graphs(ui: &mut Ui, axis: TimeAxis, session: &mut Session, room: f32) {
+    let hidden = &session.preferences.hidden_curves;
+    let keyed: Vec<_> = keyed_curves::of(session).into_iter().filter(|curve| !hidden.contains(&curve.name())).collect();
+    let measured: Vec<_> = plots::QUANTITIES.iter().filter(|quantity| !hidden.contains(quantity.name)).collect();
+    let height = (room / (keyed.len() + measured.len()).max(1) as f32 - ROW_GAP).max(LEAST_GRAPH_HEIGHT);
+
+    for curve in keyed {
+        keyed_curves::show(ui, axis, session, &curve, height);
     }
-    ui.add_sized(CLOCK_SIZE, Label::new(format!("{:.2} s", session.playhead)));
-}
-
-fn show_strip(ui: &mut Ui, session: &mut Session) {
-    let (rect, background) = ui.allocate_exact_size(vec2(ui.available_width(), STRIP_HEIGHT), Sense::click_and_drag());
-    background.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Timeline"));
-    ui.painter_at(rect).rect_filled(rect, STRIP_CORNER_RADIUS, ui.visuals().extreme_bg_color);
-
-    let Some(current) = session.current else { return };
-    let Some(solved) = session.documents[current].matching_solution().cloned() else { return };
-    let strip = TimeStrip::new(ui, background.id, rect, solved.start_time(), solved.duration());
-    ruler::paint(&strip, ui.visuals().weak_text_color());
-
-    if let Some(time) = strip.pressed_time(&background) {
-        session.scrub_to(time.clamp(solved.start_time(), solved.end_time()));
+    for quantity in measured {
+        plots::show(ui, axis, session, quantity, height);
     }
-    strip.painter.vline(strip.x_of(session.playhead), rect.y_range(), PLAYHEAD);
-
-    let path = &mut session.documents[current].path;
-    lanes::paint_cuts(&strip, &solved);
-    lanes::show_knots(&strip, path, &solved, &mut session.selection);
-    lanes::show_markers(&strip, &mut path.markers, &solved);
 }

@@ -2,19 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::editor::document::saveable::DocumentId;
 use crate::formats::ReadOptions;
 
 /// A question that must be answered before anything else is done.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Dialog {
-    File(FileDialog),
+    /// Asks for a file.
+    File(FileOperation),
+    Import(ImportRequest),
+    /// The name that was typed has been given its ending, and there is such a file already.
+    Replace {
+        operation: FileOperation,
+        file: PathBuf,
+    },
+    /// Says why a file could not be used.
+    Failure(String),
     /// A document's file has changed, and the document has unsaved edits.
     ChangedOnDisk {
-        document: usize,
+        document: DocumentId,
     },
-    /// There is a recovery copy of a document, or of a path that is not open.
+    /// There is a recovery copy of a document, or of one that is not open.
     Recover {
-        document: Option<usize>,
+        document: Option<DocumentId>,
         file: PathBuf,
     },
     Quit,
@@ -27,24 +37,20 @@ impl Dialog {
     }
 }
 
-/// A request for a file's name.
+/// Asks for what a file cannot say for itself.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct FileDialog {
-    pub operation: FileOperation,
-    /// The name as it is typed, relative to the session's folder.
-    pub name: String,
-    /// What an imported file cannot say for itself.
+pub(crate) struct ImportRequest {
+    pub file: PathBuf,
     pub options: Box<ReadOptions>,
     /// Why the last attempt failed.
     pub problem: Option<String>,
-    /// Whether the user has been told that the file exists, so that the next attempt replaces it.
-    pub has_warned_of_overwrite: bool,
 }
 
 /// What a file is asked for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum FileOperation {
     Open,
+    OpenLevel,
     Import,
     SaveAs,
     Export,

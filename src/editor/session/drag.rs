@@ -3,6 +3,8 @@
 use bevy::prelude::Vec3;
 use bevy_egui::egui::Pos2;
 
+use super::selection::AimPoint;
+use crate::editor::document::room::Room;
 use crate::path::MotionPath;
 
 /// Something in the viewport that can be dragged. "Handle" is kept for a Bézier handle.
@@ -10,6 +12,7 @@ use crate::path::MotionPath;
 pub(crate) enum Grip {
     Knot(usize),
     Obstacle(usize),
+    Aim(AimPoint),
     /// The handle behind the selected knot.
     HandleIn,
     /// The handle ahead of the selected knot.
@@ -41,4 +44,6 @@ pub(crate) struct GripDrag {
     pub anchor: Vec3,
     /// The path as it was then. Each frame starts again from it, so that snapping and rounding never build up.
     pub original: Box<MotionPath>,
+    /// Where its knots may go. `None` lets them go anywhere.
+    pub room: Option<Room>,
 }

@@ -1,22 +1,29 @@
 //! The session, and the methods that keep its parts consistent.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use bevy::prelude::*;
 
+use super::clipboard::Clipping;
+use super::clock::TimeRange;
 use super::dialog::Dialog;
 use super::drag::Drag;
+use super::drops::DropLine;
+use super::level::LevelSlot;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::viewpoint::Viewpoint;
-use crate::editor::document::analysis::Analysis;
+use crate::camerawork::{Sequence, Shot};
+use crate::editor::document::analysis::{Analysis, Coloring};
 use crate::editor::document::edits::obstacle_pivot;
-use crate::editor::document::history::History;
-use crate::editor::document::path_document::PathDocument;
+use crate::editor::document::history::{DocumentLists, History};
+use crate::editor::document::path_document::{PartOwner, PathDocument};
+use crate::editor::document::room::Room;
+use crate::editor::document::saveable::{DocumentId, Saveable};
+use crate::editor::document::sequence_document::SequenceDocument;
 use crate::editor::document::shapes::ShapeComparison;
-use crate::editor::document::storage::StorageState;
 use crate::path::{Knot, MotionPath, SolvedPath};
+use crate::runtime::{AvoidObstacles, ObstaclePiece};
 
 /// What the last command had to say.
 #[derive(Default)]
@@ -29,36 +36,51 @@ pub(crate) struct StatusMessage {
 #[derive(Resource, Default)]
 pub(crate) struct Session {
     pub documents: Vec<PathDocument>,
-    /// The index of the document that is being edited.
+    pub sequences: Vec<SequenceDocument>,
+    /// The index of the path that is being edited. If it is a part of a sequence, that is the current sequence.
     pub current: Option<usize>,
     pub selection: Selection,
     pub history: History,
+    pub clipboard: Option<Clipping>,
+
+    /// The world's obstacles that stand still.
+    pub obstacles: Vec<ObstaclePiece>,
+    /// `None` in a game.
+    pub level: Option<LevelSlot>,
+    /// The field of view of the game's camera, once that has been seen.
+    pub game_camera_fov: Option<f32>,
 
     pub view: Viewpoint,
     pub drag: Option<Drag>,
 
-    /// The time that the preview shows, in seconds on the current path's clock.
+    /// The time that the preview shows, in seconds on the timeline's clock.
     pub playhead: f64,
     pub is_playing: bool,
+    /// What the timeline is zoomed to. `None` fits everything.
+    pub shown_times: Option<TimeRange>,
     /// The poses of a flight that is being recorded.
     pub flight: Option<Vec<Knot>>,
 
-    /// Measurements of the current path.
+    /// Measurements of the current path, and of the current sequence's camera.
     pub analysis: Analysis,
+    pub camera_analysis: Analysis,
     pub shape_comparison: ShapeComparison,
+    pub drops: Vec<DropLine>,
 
     pub preferences: Preferences,
     /// The last is the one shown.
     pub dialogs: Vec<Dialog>,
     pub status: StatusMessage,
-    /// The folder that file names are relative to.
+    /// Where documents that have no file keep their recovery copies. The files that they name are relative to it.
     pub folder: PathBuf,
+    /// Where the file dialog opens.
+    pub browsed_folder: PathBuf,
     pub wants_to_quit: bool,
 }
 
 impl Session {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, is_playing: true, ..default() }
+        Self { browsed_folder: folder.clone(), folder, is_playing: true, ..default() }
     }
 
     /// The current document.
@@ -80,65 +102,180 @@ impl Session {
         self.documents.iter().enumerate().filter(|(_, document)| !document.is_removed)
     }
 
+    /// What saving would write: the current path, or what that is a part of.
+    pub fn current_root(&self) -> Option<DocumentId> {
+        self.current.map(|current| self.root_of(current))
+    }
+
+    pub fn current_sequence(&self) -> Option<usize> {
+        if let DocumentId::Sequence(index) = self.current_root()? { Some(index) } else { None }
+    }
+
+    pub fn sequence(&self) -> Option<&SequenceDocument> {
+        self.current_sequence().map(|index| &self.sequences[index])
+    }
+
+    pub fn sequence_mut(&mut self) -> Option<&mut SequenceDocument> {
+        self.current_sequence().map(|index| &mut self.sequences[index])
+    }
+
+    /// The index of the shot whose camera the current path is.
+    pub fn current_shot(&self) -> Option<usize> {
+        if let PartOwner::Shot { shot, .. } = self.document()?.owner()? { Some(shot) } else { None }
+    }
+
+    pub fn shot(&self) -> Option<&Shot> {
+        self.sequence()?.sequence.shots.get(self.current_shot()?)
+    }
+
+    pub fn shot_mut(&mut self) -> Option<&mut Shot> {
+        let shot = self.current_shot()?;
+        self.sequence_mut()?.sequence.shots.get_mut(shot)
+    }
+
+    pub fn saveable(&self, id: DocumentId) -> &dyn Saveable {
+        match id {
+            DocumentId::Path(index) => &self.documents[index],
+            DocumentId::Sequence(index) => &self.sequences[index],
+        }
+    }
+
+    pub fn saveable_mut(&mut self, id: DocumentId) -> &mut dyn Saveable {
+        match id {
+            DocumentId::Path(index) => &mut self.documents[index],
+            DocumentId::Sequence(index) => &mut self.sequences[index],
+        }
+    }
+
+    /// Every document, with those that have been removed.
+    pub fn document_ids(&self) -> impl Iterator<Item = DocumentId> + use<> {
+        (0..self.documents.len()).map(DocumentId::Path).chain((0..self.sequences.len()).map(DocumentId::Sequence))
+    }
+
+    pub fn first_unsaved(&self) -> Option<DocumentId> {
+        self.document_ids().find(|&id| self.saveable(id).is_unsaved())
+    }
+
     /// Adds a path that the user has made, makes it current, and returns its index. This can be undone.
     pub fn create_document(&mut self, name: &str, path: MotionPath) -> usize {
         let index = self.documents.len();
         let name = self.unused_name(name);
-        self.documents.push(PathDocument { name, path, ..default() });
+        self.documents.push(PathDocument { name, path, avoids: Some(AvoidObstacles::default()), ..default() });
         self.switch_to(index);
+        index
+    }
+
+    /// The same for a sequence, whose first shot becomes current.
+    pub fn create_sequence(&mut self, name: &str, sequence: Sequence) -> usize {
+        let index = self.sequences.len();
+        let name = self.unused_name(name);
+        self.sequences.push(SequenceDocument { name, sequence, ..default() });
+        self.show(DocumentId::Sequence(index));
         index
     }
 
     /// Adds a path that the game has already, and returns its index. This is no step of history.
     pub fn adopt_document(&mut self, name: String, path: MotionPath) -> usize {
-        let state = Some(Arc::new(path.clone()));
-        let storage = StorageState { saved: state.clone(), ..default() };
-        self.documents.push(PathDocument { name, path, committed: state, storage, ..default() });
+        self.documents.push(PathDocument { name, path, is_the_games: true, ..default() });
+        self.take_as_given(DocumentId::Path(self.documents.len() - 1), true);
         self.documents.len() - 1
+    }
+
+    /// The same for a sequence.
+    pub fn adopt_sequence(&mut self, name: String, sequence: Sequence) -> usize {
+        self.sequences.push(SequenceDocument { name, sequence, ..default() });
+        self.take_as_given(DocumentId::Sequence(self.sequences.len() - 1), true);
+        self.sequences.len() - 1
+    }
+
+    /// Notes that what a document holds now is the game's doing, and no step of history.
+    pub fn take_as_given(&mut self, id: DocumentId, counts_as_saved: bool) {
+        let contents = self.saveable(id).contents();
+        self.history.set_committed(id, contents.clone());
+        if counts_as_saved {
+            self.saveable_mut(id).storage_mut().saved = contents;
+        }
     }
 
     /// `stem`, with a number after it if another document has that name.
     fn unused_name(&self, stem: &str) -> String {
+        let live = || self.document_ids().map(|id| self.saveable(id)).filter(|document| !document.holds(None));
         let mut name = stem.to_owned();
         let mut number = 1;
-        while self.live_documents().any(|(_, other)| other.name == name) {
+        while live().any(|other| other.name() == name) {
             number += 1;
             name = format!("{stem} {number}");
         }
         name
     }
 
-    /// Makes a document the current one.
+    /// Makes a path the current one.
     pub fn switch_to(&mut self, document: usize) {
         if self.current != Some(document) {
             self.start_afresh_on(Some(document));
         }
     }
 
+    pub fn switch_to_part(&mut self, owner: PartOwner) {
+        // The owner may have gained the part just now.
+        self.reconcile_parts();
+        let index = self.part_for(owner);
+        self.switch_to(index);
+        self.drop_stale_indices();
+    }
+
+    /// Makes a document current, unless one of its parts is.
+    pub fn show(&mut self, id: DocumentId) {
+        match id {
+            _ if self.current_root() == Some(id) => (),
+            DocumentId::Path(index) => self.switch_to(index),
+            DocumentId::Sequence(sequence) => self.switch_to_part(PartOwner::Shot { sequence, shot: 0 }),
+        }
+    }
+
     fn start_afresh_on(&mut self, document: Option<usize>) {
+        if self.current_root() != document.map(|document| self.root_of(document)) {
+            self.shown_times = None;
+        }
         self.current = document;
         self.selection = Selection::default();
         self.drag = None;
     }
 
-    /// Makes the current document and the selection refer only to what exists. Call it after anything that may remove
-    /// a document, a knot or an obstacle: the rest of the editor indexes with them unchecked.
+    /// Brings parts and their owners into step, and makes the current document and the selection refer only to what
+    /// exists. Call it after anything that may remove a document, a shot, a knot or an obstacle: the rest of the editor
+    /// indexes with them unchecked.
     pub fn drop_stale_indices(&mut self) {
+        self.reconcile_parts();
         if self.document().is_none_or(|document| document.is_removed) {
-            let first = self.live_documents().next().map(|(index, _)| index);
-            self.start_afresh_on(first);
+            let root = self.current_root();
+            let live = || self.live_documents().map(|(index, _)| index);
+            let sibling = live().filter(|&index| Some(self.root_of(index)) == root).last();
+            let next = sibling.or(live().next());
+            self.start_afresh_on(next);
         }
 
         let knot_count = self.document().map_or(0, |document| document.path.knots.len());
         let obstacle_count = self.document().map_or(0, |document| document.path.obstacles.len());
         self.selection.knots.retain(|&knot| knot < knot_count);
         self.selection.obstacle.take_if(|obstacle| *obstacle >= obstacle_count);
+        self.selection.aim = self.selection.aim.filter(|&point| self.aim_point_position(point).is_some());
+    }
+
+    /// Where the current path's knots may go. `None` if they may go anywhere.
+    pub fn room(&self) -> Option<Room> {
+        // A path on a surface is laid there first, wherever its knots are.
+        let document = self.document().filter(|document| self.preferences.slides && document.path.surface.is_none())?;
+        Some(Room::of(document, &self.obstacles))
     }
 
     /// The middle of the selection, in the world.
     pub fn selection_pivot(&self) -> Option<Vec3> {
         let document = self.document()?;
         let knots = &self.selection.knots;
+        if let Some(point) = self.selection.aim {
+            return self.aim_point_position(point).filter(|position| position.is_finite());
+        }
 
         let pivot = match self.selection.obstacle {
             Some(obstacle) => document.to_world.transform_point3(obstacle_pivot(&document.path.obstacles[obstacle])?),
@@ -150,39 +287,43 @@ impl Session {
 
     /// Makes one step of history of everything that has changed since the last.
     pub fn commit(&mut self) {
-        self.history.commit(&mut self.documents);
+        self.reconcile_parts();
+        self.history.commit(&mut DocumentLists { paths: &mut self.documents, sequences: &mut self.sequences });
     }
 
     pub fn undo(&mut self) {
-        if let Some(restored) = self.history.undo(&mut self.documents) {
-            self.show_restored(restored);
-        }
+        self.travel(History::undo);
     }
 
     pub fn redo(&mut self) {
-        if let Some(restored) = self.history.redo(&mut self.documents) {
-            self.show_restored(restored);
-        }
+        self.travel(History::redo);
     }
 
-    fn show_restored(&mut self, documents: Vec<usize>) {
-        for document in documents {
-            self.switch_to(document);
+    /// Takes a step through history, and shows what it has changed.
+    fn travel(&mut self, step: fn(&mut History, &mut DocumentLists) -> Option<Vec<DocumentId>>) {
+        self.reconcile_parts();
+        let mut lists = DocumentLists { paths: &mut self.documents, sequences: &mut self.sequences };
+        let Some(restored) = step(&mut self.history, &mut lists) else { return };
+
+        let changed_parts = self.reconcile_parts();
+        for document in restored {
+            self.show(document);
+        }
+        if let [only] = changed_parts[..] {
+            self.switch_to(only);
         }
         self.drag = None;
         self.drop_stale_indices();
     }
 
-    /// Moves the playhead, and pauses there.
-    pub fn scrub_to(&mut self, time: f64) {
-        self.playhead = time;
-        self.is_playing = false;
-    }
-
-    /// Samples the current path again, if it has been solved since the last time.
+    /// Measures again whatever has been solved or moved since the last time.
     pub fn update_analysis(&mut self) {
         let solved = self.current.and_then(|current| self.documents[current].solved.as_ref());
         self.analysis.update(solved, self.preferences.coloring);
+
+        let preview = self.current_sequence().and_then(|index| self.sequences[index].preview.as_ref());
+        self.camera_analysis.update(preview.map(|preview| &preview.camera), Coloring::Plain);
+        self.update_drops();
     }
 
     pub fn report(&mut self, text: impl Into<String>) {

@@ -2,7 +2,7 @@
 //!
 //! Sizes on the screen are in egui's points, which are pixels before the display's scale factor.
 
-use std::f32::consts::FRAC_PI_4;
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Pos2};
@@ -27,8 +27,14 @@ const NEAR_PLANE: f32 = 1e-3;
 /// coordinates out of egui's shapes.
 const MAX_SCREEN_OFFSET: f32 = 1e5;
 
-/// How far in front of a flat view its rays start, in world units. Bevy's 2D camera sees as far.
-const FLAT_RAY_HEIGHT: f32 = 1000.0;
+/// How far a view with no perspective sees to either side of its focus, in world units. Bevy's 2D camera sees as far.
+const PARALLEL_DEPTH: f32 = 1000.0;
+
+/// An orthographic view of a large level sees this many orbit radii, if that is more.
+const PARALLEL_DEPTH_IN_RADII: f32 = 4.0;
+
+/// The picture is this many times as large as the points that are framed, so that their marks fit too.
+const FRAMING_MARGIN: f32 = 1.25;
 
 /// How fast a drag turns the view, in radians for each point: a half turn in some 630 points.
 const TURN_PER_POINT: f32 = 0.005;
@@ -42,6 +48,17 @@ const ROLL_RETENTION: f32 = 0.9;
 /// A lone point has no size to fit, so framing it shrinks the orbit's radius by this factor. Found by trial.
 const LONE_POINT_ZOOM: f32 = 0.6;
 
+/// The orbit's radius is at least this many of the grid's cells, and at most ten times as many.
+const LEAST_GRID_CELLS: f32 = 5.0;
+
+/// The side from which an orthographic view looks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ViewSide {
+    Top,
+    Front,
+    Right,
+}
+
 /// An orbit camera, and the part of the screen that shows what it sees.
 #[derive(Clone, Debug)]
 pub(crate) struct Viewpoint {
@@ -53,6 +70,11 @@ pub(crate) struct Viewpoint {
     pub fov: f32,
     /// In a 2D game it looks along −Z with no perspective, and does not turn.
     pub is_flat: bool,
+    /// The side that it looks from with no perspective, until it is turned.
+    pub side: Option<ViewSide>,
+    /// The height above which the scene is cut away.
+    pub section: Option<f32>,
+    pub grid_height: f32,
     /// Where it is on the screen.
     pub rect: egui::Rect,
 }
@@ -65,6 +87,9 @@ impl Default for Viewpoint {
             distance: DEFAULT_DISTANCE,
             fov: FRAC_PI_4,
             is_flat: false,
+            side: None,
+            section: None,
+            grid_height: 0.0,
             rect: egui::Rect::from_min_size(Pos2::ZERO, DEFAULT_SIZE),
         }
     }
@@ -80,6 +105,57 @@ impl Viewpoint {
         if self.is_flat { self.position } else { self.position + self.forward() * self.distance }
     }
 
+    /// Whether it has no perspective.
+    pub fn is_parallel(&self) -> bool {
+        self.is_flat || self.side.is_some()
+    }
+
+    /// How far a view with no perspective sees to either side of its focus.
+    pub fn parallel_depth(&self) -> f32 {
+        if self.is_flat { PARALLEL_DEPTH } else { PARALLEL_DEPTH.max(PARALLEL_DEPTH_IN_RADII * self.distance) }
+    }
+
+    /// A point of the plane at which the picture starts, and the normal that points into the picture. `None` if nothing is
+    /// cut away. From the front or the side a level cut would open no room, so that cut is through the focus.
+    pub fn section_plane(&self) -> Option<(Vec3, Vec3)> {
+        let height = self.section.filter(|_| !self.is_flat)?;
+        if matches!(self.side, Some(ViewSide::Front | ViewSide::Right)) {
+            return Some((self.focus(), self.forward()));
+        }
+        (self.side.is_some() || self.position.y > height).then_some((Vec3::Y * height, Vec3::NEG_Y))
+    }
+
+    /// The part of the pointer's ray that is in the picture. `None` if all of it is cut away.
+    pub fn visible_ray(&self, pointer: Pos2) -> Option<Ray3d> {
+        let ray = self.ray(pointer);
+        let Some((point, normal)) = self.section_plane() else { return Some(ray) };
+        Some(Ray3d::new(self.pointer_on_plane(pointer, point, normal)?, ray.direction))
+    }
+
+    /// Looks at the focus from one side, with no perspective.
+    pub fn look_from_side(&mut self, side: ViewSide) {
+        let focus = self.focus();
+        self.side = Some(side);
+        self.rotation = match side {
+            ViewSide::Top => Quat::from_rotation_x(-FRAC_PI_2),
+            ViewSide::Front => Quat::IDENTITY,
+            ViewSide::Right => Quat::from_rotation_y(FRAC_PI_2),
+        };
+        self.move_focus_to(focus);
+    }
+
+    /// Looks at the focus from above and in front, in perspective.
+    pub fn look_obliquely(&mut self) {
+        let focus = self.focus();
+        (self.side, self.rotation) = (None, Self::default().rotation);
+        self.move_focus_to(focus);
+    }
+
+    /// The distance between the grid's lines: the power of ten that leaves a few of them, or a few dozen, in view.
+    pub fn grid_spacing(&self) -> f32 {
+        10_f32.powi((self.distance / LEAST_GRID_CELLS).log10().floor() as i32)
+    }
+
     /// How far ahead of the eye a point is, along the line of sight.
     pub fn depth_of(&self, point: Vec3) -> f32 {
         (point - self.position).dot(self.forward())
@@ -87,7 +163,7 @@ impl Viewpoint {
 
     /// The size in the world of one point of the screen, at a place. It is negative behind the eye.
     pub fn units_per_point(&self, at: Vec3) -> f32 {
-        let depth = if self.is_flat { self.distance } else { self.depth_of(at) };
+        let depth = if self.is_parallel() { self.distance } else { self.depth_of(at) };
         2.0 * depth * (self.fov / 2.0).tan() / self.rect.height()
     }
 
@@ -105,7 +181,7 @@ impl Viewpoint {
     pub fn ray(&self, pointer: Pos2) -> Ray3d {
         let offset = (pointer - self.rect.center()) * self.units_per_point(self.focus());
         let through = self.focus() + self.rotation * vec3(offset.x, -offset.y, 0.0);
-        let origin = if self.is_flat { through + Vec3::Z * FLAT_RAY_HEIGHT } else { self.position };
+        let origin = if self.is_parallel() { through - self.forward() * self.parallel_depth() } else { self.position };
         Ray3d::new(origin, Dir3::new(through - origin).unwrap_or(Dir3::NEG_Z))
     }
 
@@ -121,7 +197,10 @@ impl Viewpoint {
         if self.is_flat {
             return;
         }
-        let (yaw, pitch, roll) = self.rotation.to_euler(EulerRot::YXZ);
+        // Straight down, yaw and roll are one, and the top view has neither.
+        let is_from_top = self.side.take() == Some(ViewSide::Top);
+        let (yaw, pitch, roll) =
+            if is_from_top { (0.0, -MAX_PITCH, 0.0) } else { self.rotation.to_euler(EulerRot::YXZ) };
         let yaw = yaw - TURN_PER_POINT * drag.x;
         let pitch = (pitch - TURN_PER_POINT * drag.y).clamp(-MAX_PITCH, MAX_PITCH);
         self.rotation = Quat::from_euler(EulerRot::YXZ, yaw, pitch, ROLL_RETENTION * roll);
@@ -143,24 +222,29 @@ impl Viewpoint {
         self.position += self.rotation * vec3(-drag.x, drag.y, 0.0) * self.units_per_point(self.focus());
     }
 
-    /// Multiplies the distance to the focus.
-    pub fn zoom(&mut self, factor: f32) {
-        let focus = self.focus();
-        self.distance = (self.distance * factor).clamp(MIN_DISTANCE, MAX_DISTANCE);
-        self.move_focus_to(focus);
+    /// Multiplies the distance to the focus. What is under the pointer stays there.
+    pub fn zoom(&mut self, factor: f32, pointer: Pos2) {
+        let (focus, old_distance) = (self.focus(), self.distance);
+        let held = self.pointer_on_plane(pointer, focus, self.forward()).unwrap_or(focus);
+
+        self.distance = (old_distance * factor).clamp(MIN_DISTANCE, MAX_DISTANCE);
+        self.move_focus_to(focus + (held - focus) * (1.0 - self.distance / old_distance));
     }
 
     /// Moves by a share of the orbit's radius, along the view's own right, the world's up and the view's back.
     pub fn fly(&mut self, by: Vec3) {
-        let in_world =
-            if self.is_flat { vec3(by.x, by.y - by.z, 0.0) } else { self.rotation * by.with_y(0.0) + Vec3::Y * by.y };
+        let in_world = if self.is_parallel() {
+            self.rotation * vec3(by.x, by.y - by.z, 0.0)
+        } else {
+            self.rotation * by.with_y(0.0) + Vec3::Y * by.y
+        };
         self.position += in_world * self.distance;
     }
 
     /// Jumps to a pose, unless that is not finite.
     pub fn look_from(&mut self, position: Vec3, rotation: Quat) {
         if position.is_finite() && rotation.is_finite() {
-            self.position = position;
+            (self.position, self.side) = (position, None);
             self.rotation = if self.is_flat { Quat::IDENTITY } else { rotation };
         }
     }
@@ -171,14 +255,19 @@ impl Viewpoint {
         let low = points.iter().copied().fold(first, Vec3::min);
         let high = points.iter().copied().fold(first, Vec3::max);
         let center = low.midpoint(high);
-        let radius = points.iter().map(|point| point.distance(center)).fold(0.0, f32::max);
 
-        let distance = if radius > 0.0 { radius / (self.fov / 2.0).tan() } else { self.distance * LONE_POINT_ZOOM };
+        // For each point, how far back from the centre the eye must be to have it on the screen.
+        let half_picture = vec2(self.rect.aspect_ratio(), 1.0) * (self.fov / 2.0).tan() / FRAMING_MARGIN;
+        let offsets = points.iter().map(|&point| self.rotation.inverse() * (point - center));
+        let needed = offsets.map(|offset| (offset.xy().abs() / half_picture).max_element() + offset.z.max(0.0));
+        let needed = needed.fold(0.0, f32::max);
+
+        let distance = if needed > 0.0 { needed } else { self.distance * LONE_POINT_ZOOM };
         self.distance = distance.clamp(MIN_DISTANCE, MAX_DISTANCE);
         self.move_focus_to(center);
     }
 
-    fn move_focus_to(&mut self, focus: Vec3) {
+    pub fn move_focus_to(&mut self, focus: Vec3) {
         self.position += focus - self.focus();
     }
 }

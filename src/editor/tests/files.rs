@@ -5,12 +5,15 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use bevy::prelude::{default, vec3};
-use bevy_egui::egui::{Key, Modifiers};
+use bevy_egui::egui::{self, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use super::harness::{TestEditor, zigzag};
 use crate::editor::commands::files::{poll_files, use_file};
+use crate::editor::commands::remembering::PreferencesFile;
+use crate::editor::document::saveable::Saveable;
 use crate::editor::session::dialog::{Dialog, FileOperation};
+use crate::editor::session::layout::PanelLayout;
 use crate::formats;
 use crate::path::MotionPath;
 
@@ -66,7 +69,7 @@ fn edits_are_recovered_after_a_crash() {
     poll_files(crashed.state_mut());
 
     let mut editor = TestEditor::new(MotionPath::default());
-    use_file(editor.state_mut(), FileOperation::Open, &file, &default()).unwrap();
+    use_file(editor.state_mut(), FileOperation::Open, &file);
     editor.settle();
     editor.press("Recover them");
     assert_eq!(*editor.path(), zigzag().closed());
@@ -85,8 +88,10 @@ fn exports_ask_before_replacing_and_import_again() {
     editor.key(Modifiers::NONE, Key::Enter);
     assert_eq!(fs::read(&glb).unwrap(), b"old");
 
-    editor.press("Replace");
-    use_file(editor.state_mut(), FileOperation::Import, &glb, &default()).unwrap();
+    editor.press("Overwrite");
+    use_file(editor.state_mut(), FileOperation::Import, &glb);
+    editor.settle();
+    editor.press("Import");
     assert!(editor.path().knots.len() > 4);
     assert!(editor.state().document().unwrap().is_unsaved());
 }
@@ -96,10 +101,8 @@ fn the_import_dialog_takes_a_convention() {
     let (mut editor, file) = saved_then_edited();
     fs::write(file.with_file_name("shot.csv"), "x,y,z\n500,0,200\n600,0,200\n").unwrap();
 
-    editor.press("File");
-    editor.get_by_label_contains("Import…").click();
-    editor.settle();
-    editor.press("shot.csv");
+    editor.press_each(&["File", "Import…"]);
+    editor.pick_file("shot.csv");
     // The dialog's last two lists are for the convention and for up.
     editor.get_all_by_value("Automatic").nth_back(1).unwrap().click();
     editor.settle();
@@ -113,7 +116,56 @@ fn another_programs_json_opens_with_no_file_to_save_over() {
     let capture = file.with_file_name("transforms.json");
     fs::write(&capture, r#"{"frames": [{"transform_matrix": [[1, 0, 0, 7], [0, 1, 0, 0], [0, 0, 1, 0]]}]}"#).unwrap();
 
-    use_file(editor.state_mut(), FileOperation::Open, &capture, &default()).unwrap();
+    use_file(editor.state_mut(), FileOperation::Open, &capture);
     assert_eq!(editor.path().knots[0].position.x, 7.0);
     assert_eq!(editor.state().document().unwrap().storage.file, None);
+}
+
+#[test]
+fn a_name_that_is_given_its_ending_asks_before_it_replaces_a_file() {
+    let (mut editor, file) = saved_then_edited();
+    editor.key(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
+    editor.type_and_enter("rail");
+    assert_eq!(load(&file), zigzag());
+
+    editor.press("Replace");
+    assert_eq!(load(&file), zigzag().closed());
+}
+
+#[test]
+fn a_file_that_cannot_be_opened_says_why_and_changes_nothing() {
+    let mut editor = TestEditor::new(zigzag());
+    let file = editor.folder.path().join("cut.sequence.ron");
+    fs::write(&file, "(shots: [(durtion: 2)])").unwrap();
+
+    use_file(editor.state_mut(), FileOperation::Open, &file);
+    editor.settle();
+    editor.get_by_label_contains("durtion");
+    editor.press("OK");
+    assert!(editor.state().dialogs.is_empty() && editor.state().sequences.is_empty());
+}
+
+#[test]
+fn a_docked_panel_is_remembered_and_a_damaged_file_gives_the_defaults() {
+    let mut editor = TestEditor::new(zigzag());
+    let file = editor.folder.path().join("settings/editor.ron");
+    let (mut remembered, _) = PreferencesFile::read(file.clone());
+
+    // The line between the viewport and the timeline is just under the viewport.
+    let old_view = editor.state().view.rect;
+    let line = old_view.center_bottom() + egui::vec2(0.0, 4.0);
+    editor.drag(line, line - egui::vec2(0.0, 100.0), Modifiers::NONE);
+    remembered.update(&editor.state().preferences);
+
+    let mut next_run = TestEditor::new(zigzag());
+    next_run.state_mut().preferences = PreferencesFile::read(file.clone()).1;
+    next_run.settle();
+    assert_eq!(next_run.state().view.rect, editor.state().view.rect);
+    assert!(next_run.state().view.rect.height() < old_view.height() - 40.0);
+
+    for damaged in ["(layout: Row(share: 0.", "(layout: Tabs([Viewport]), aspect_ratio: NaN)"] {
+        fs::write(&file, damaged).unwrap();
+        let (_, preferences) = PreferencesFile::read(file.clone());
+        assert_eq!((preferences.layout, preferences.aspect_ratio), (PanelLayout::default(), 16.0 / 9.0));
+    }
 }

@@ -1,13 +1,12 @@
-//! The forms, lists and timeline.
+//! The forms and lists.
 
 use bevy::prelude::default;
-use bevy_egui::egui::{Modifiers, vec2};
+use bevy_egui::egui;
 use egui_kittest::kittest::Queryable;
 
 use super::harness::{TestEditor, zigzag};
 use crate::editor::session::selection::Selection;
 use crate::formats;
-use crate::path::Place;
 use crate::spline::Shape;
 
 #[test]
@@ -44,41 +43,16 @@ fn settings_and_the_comparison_edit_the_path() {
 }
 
 #[test]
-fn an_obstacle_bends_the_path_and_an_error_shows_on_its_knot() {
+fn a_setting_has_a_tooltip_and_no_text_is_small() {
     let mut editor = TestEditor::new(zigzag());
-    editor.press_each(&["Add obstacle", "Sphere"]);
-    assert!(editor.state().solved().unwrap().least_gap().unwrap() < 0.02);
+    editor.get_by_label("Clearance").hover();
+    editor.run_steps(20);
+    editor.get_by_label("The least gap to any obstacle");
 
-    let obstacle = editor.on_screen(editor.state().selection_pivot().unwrap());
-    editor.drag(obstacle, editor.knot_on_screen(0), Modifiers::NONE);
-    let (center, _) = editor.path().obstacles[0].pose();
-    editor.state_mut().documents[0].path.knots[0].position = center;
-    editor.run_steps(2);
-
-    editor.press("knot 0 is inside obstacle 0, or too near it");
-    assert_eq!(editor.state().selection.only_knot(), Some(0));
-}
-
-#[test]
-fn the_timeline_scrubs_and_moves_knots_and_markers() {
-    let mut editor = TestEditor::new(zigzag().with_marker("m", Place::Time(1.0)));
-    let (old_times, _) = editor.path().knot_times().unwrap();
-    let [start, knot, marker] = ["Time of knot 0", "Time of knot 1", "Time of marker 0"]
-        .map(|label| editor.get_by_label(label).rect().center());
-    let one_second = vec2((knot.x - start.x) / old_times[1] as f32, 0.0);
-
-    editor.click(start + one_second, Modifiers::NONE);
-    editor.drag(marker, marker + one_second * 2.0, Modifiers::NONE);
-    editor.drag(knot, knot - one_second, Modifiers::NONE);
-
-    let (new_times, _) = editor.path().knot_times().unwrap();
-    let Place::Time(marker_time) = editor.path().markers[0].at else { panic!("the marker is not placed by time") };
-    for (actual, expected) in [
-        (editor.state().playhead, 1.0),
-        (marker_time, 3.0),
-        (new_times[1], old_times[1] - 1.0),
-        (new_times[2], old_times[2]),
-    ] {
-        assert!((actual - expected).abs() < 0.02, "{actual} for {expected}");
-    }
+    let texts = editor.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
+        egui::Shape::Text(text) => Some(&text.galley.job.sections),
+        _ => None,
+    });
+    let smallest = texts.flatten().map(|section| section.format.font_id.size).reduce(f32::min);
+    assert!(smallest.unwrap() >= 12.0);
 }

@@ -25,7 +25,7 @@ pub(super) fn begin(
         primary_drag(session, from, modifiers)
     };
 
-    if matches!(session.drag, Some(Drag::Orbit | Drag::Pan)) && !session.view.is_flat {
+    if matches!(session.drag, Some(Drag::Orbit | Drag::Pan)) && !session.view.is_parallel() {
         navigation::refocus(session, scene);
     }
 }
@@ -51,7 +51,7 @@ fn primary_drag(session: &mut Session, from: Pos2, modifiers: Modifiers) -> Opti
     }
 
     let original = Box::new(session.document()?.path.clone());
-    Some(Drag::Grip(GripDrag { grip: found.grip, from, anchor: found.position, original }))
+    Some(Drag::Grip(GripDrag { grip: found.grip, from, anchor: found.position, original, room: session.room() }))
 }
 
 /// Carries on the drag of a grip, or finishes a box. The drags that move the view are left to `navigation`.
@@ -69,11 +69,13 @@ pub(super) fn update(session: &mut Session, response: &Response, pointer: Pos2, 
     }
 }
 
-/// Ends any drag, and puts back the path if the drag has changed it.
+/// Ends any drag, and puts back what it has moved.
 pub(super) fn cancel(session: &mut Session) {
-    if let Some(Drag::Grip(drag)) = session.drag.take()
-        && let Some(document) = session.document_mut()
-    {
+    let Some(Drag::Grip(drag)) = session.drag.take() else { return };
+    if let Some(point) = session.selection.aim {
+        session.set_aim_point(point, Some(drag.anchor));
+    }
+    if let Some(document) = session.document_mut() {
         document.path = *drag.original;
     }
 }

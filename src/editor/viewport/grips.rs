@@ -55,6 +55,10 @@ pub(super) fn obstacle_grips(document: &PathDocument) -> impl Iterator<Item = Po
     })
 }
 
+pub(super) fn aim_grips(session: &Session) -> impl Iterator<Item = PointGrip> {
+    session.aim_points().into_iter().map(|(point, position)| PointGrip { grip: Grip::Aim(point), position })
+}
+
 /// The tips of the selected knot's handles, or else of its direction.
 pub(crate) fn tangent_grips(session: &Session) -> Vec<PointGrip> {
     let Some(document) = session.document().filter(|document| document.path.shape.interpolates()) else {
@@ -99,7 +103,7 @@ pub(super) fn axis_grips(session: &Session) -> Vec<LineGrip> {
             let line = project_around(view, pivot, [axis * ARROW_START, axis * ARROW_END]);
             grips.push(LineGrip { grip: Grip::Arrow(index), line });
         }
-        if alignment > MIN_RING_ALIGNMENT {
+        if alignment > MIN_RING_ALIGNMENT && session.selection.aim.is_none() {
             let line = project_around(view, pivot, ring_about(axis));
             grips.push(LineGrip { grip: Grip::Ring(index), line });
         }

@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Vec2, vec2};
 
 // Sizes, in points.
-const FONT_SIZE: f32 = 12.5;
+const FONT_SIZE: f32 = 13.0;
 const WRAP_WIDTH: f32 = 440.0;
 const PADDING: Vec2 = vec2(3.0, 1.0);
 const CORNER_RADIUS: f32 = 3.0;

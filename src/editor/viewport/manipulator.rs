@@ -16,11 +16,16 @@ use crate::editor::session::state::Session;
 use crate::editor::session::viewpoint::Viewpoint;
 use crate::path::{MotionPath, Place};
 
+/// A larger selection moves as one, since sliding each knot would hold up the frame, and bend the whole out of shape.
+const MAX_SLIDING_KNOTS: usize = 16;
+
+/// The sine of the least angle, 20°, at which a level plane is seen well enough to drag in.
+const MIN_LEVEL_DRAG_SINE: f32 = 0.34;
+
 /// Carries on the drag of a grip, to where the pointer is. Where that has no meaning, the path stays as it is.
 pub(super) fn drag_grip(session: &mut Session, pointer: Pos2, snaps: bool) {
     let Some(Drag::Grip(drag)) = &mut session.drag else { return };
     let Some(current) = session.current else { return };
-    let document = &mut session.documents[current];
 
     let gesture = DragGesture {
         view: &session.view,
@@ -30,8 +35,23 @@ pub(super) fn drag_grip(session: &mut Session, pointer: Pos2, snaps: bool) {
         from: drag.from,
         to: pointer,
     };
-    if let Some(path) = dragged_path(drag, &gesture, document, &session.selection) {
-        document.path = path;
+    if let Some(point) = session.selection.aim {
+        let moved = gesture.translation_of(drag.grip).map(|shift| shift.transform_point3(drag.anchor));
+        moved.into_iter().for_each(|position| session.set_aim_point(point, Some(position)));
+        return;
+    }
+
+    let document = &mut session.documents[current];
+    let Some(path) = dragged_path(drag, &gesture, document, &session.selection) else { return };
+    let previous = std::mem::replace(&mut document.path, path);
+
+    let chosen = &session.selection.knots;
+    let moves_knots = matches!(drag.grip, Grip::Knot(_) | Grip::Arrow(_) | Grip::Ring(_));
+    if let Some(room) = drag.room.as_ref().filter(|_| moves_knots && chosen.len() <= MAX_SLIDING_KNOTS) {
+        let to_world = document.to_world;
+        edits::move_knots(document, chosen.iter().copied(), |knot, target| {
+            Some(room.drag(to_world.transform_point3(previous.knots.get(knot)?.position), target))
+        });
     }
 }
 
@@ -42,8 +62,7 @@ fn dragged_path(
     selection: &Selection,
 ) -> Option<MotionPath> {
     let in_world = match drag.grip {
-        Grip::Knot(_) | Grip::Obstacle(_) => gesture.free_translation()?,
-        Grip::Arrow(axis) => gesture.translation_along(axis)?,
+        Grip::Knot(_) | Grip::Obstacle(_) | Grip::Aim(_) | Grip::Arrow(_) => gesture.translation_of(drag.grip)?,
         Grip::Ring(axis) => {
             let rotation = gesture.rotation_about(axis)?;
             key_lone_knot_rotation(&mut drag.original, document, selection);
@@ -114,8 +133,14 @@ struct DragGesture<'a> {
 }
 
 impl DragGesture<'_> {
+    fn translation_of(&self, grip: Grip) -> Option<Affine3A> {
+        if let Grip::Arrow(axis) = grip { self.translation_along(axis) } else { self.free_translation() }
+    }
+
+    /// Seen from above, a thing keeps its height. Seen from the side, it keeps its depth.
     fn free_translation(&self) -> Option<Affine3A> {
-        let shift = self.shift_on_plane(self.view.forward())?;
+        let is_from_above = self.view.ray(self.from).direction.y.abs() > MIN_LEVEL_DRAG_SINE;
+        let shift = self.shift_on_plane(if is_from_above { Vec3::Y } else { self.view.forward() })?;
         Some(Affine3A::from_translation(if self.snaps { self.snap_shift(shift) } else { shift }))
     }
 

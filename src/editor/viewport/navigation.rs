@@ -36,7 +36,7 @@ pub(super) fn refocus(session: &mut Session, scene: &mut SceneAccess) {
         session.selection_pivot().filter(|&pivot| view.project(pivot).is_some_and(|at| view.rect.contains(at)));
 
     let depth = visible_pivot.and_then(|pivot| usable_depth(view, pivot)).or_else(|| {
-        let hit = (scene.cast_ray)(view.ray(view.rect.center()))?;
+        let hit = (scene.cast_ray)(view.visible_ray(view.rect.center())?)?;
         usable_depth(view, hit.point)
     });
     if let Some(depth) = depth {
@@ -61,7 +61,10 @@ pub(super) fn follow_drag(session: &mut Session, delta: egui::Vec2) {
 pub(super) fn follow_wheel_and_keys(ui: &Ui, view: &mut Viewpoint) {
     let is_typing = ui.ctx().egui_wants_keyboard_input();
     ui.input(|input| {
-        view.zoom((-ZOOM_PER_POINT * input.smooth_scroll_delta.y).exp() / input.zoom_delta());
+        let factor = (-ZOOM_PER_POINT * input.smooth_scroll_delta.y).exp() / input.zoom_delta();
+        if factor != 1.0 {
+            view.zoom(factor, input.pointer.hover_pos().unwrap_or(view.rect.center()));
+        }
         // With Ctrl, the same letters are shortcuts.
         if !is_typing && !input.modifiers.command {
             follow_keys(input, view);

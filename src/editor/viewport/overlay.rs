@@ -1,11 +1,13 @@
 //! The picture of the scene, and what is painted over it at a fixed size on the screen.
 
-use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, TextureId, Vec2, pos2, vec2};
+use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 
+use super::depth_cues;
 use super::grips::{axis_grips, tangent_grips};
 use super::label::paint_label;
 use super::picking::PickTarget;
 use super::points::PointPainter;
+use super::preview::{self, WHOLE_TEXTURE};
 use super::scene::SceneAccess;
 use crate::editor::colors;
 use crate::editor::document::path_document::PathDocument;
@@ -14,12 +16,9 @@ use crate::editor::session::drag::{Drag, Grip};
 use crate::editor::session::state::Session;
 use crate::editor::session::viewpoint::Viewpoint;
 
-/// The preview's size, in points. It is 16:9.
-pub(crate) const PREVIEW_SIZE: Vec2 = vec2(224.0, 126.0);
-
-// Other sizes, in points.
-const PREVIEW_MARGIN: Vec2 = vec2(8.0, 8.0);
+// Sizes, in points.
 const HINT_MARGIN: Vec2 = vec2(0.0, 12.0);
+const GRID_LABEL_OFFSET: Vec2 = vec2(6.0, -4.0);
 const ARROW_WIDTH: f32 = 2.5;
 const ARROWHEAD_HALF_LENGTH: f32 = 6.0;
 const ARROWHEAD_HALF_WIDTH: f32 = 5.0;
@@ -31,7 +30,6 @@ const WARNED_SPAN_WIDTH: f32 = 7.0;
 
 const THIN_LINE: Stroke = Stroke { width: 1.0, color: Color32::WHITE };
 const CURVE_CURSOR: Stroke = Stroke { width: 1.5, color: Color32::WHITE };
-const PREVIEW_BORDER: Stroke = Stroke { width: 1.0, color: Color32::LIGHT_GRAY };
 
 /// Red, green and blue for X, Y and Z.
 const AXIS_COLORS: [Color32; 3] =
@@ -47,9 +45,6 @@ const WARNED_SPAN_STEPS: u8 = 40;
 /// Each marked span is sampled in every frame, so those after this many are left out.
 const MAX_WARNED_SPANS: usize = 50;
 
-/// The texture coordinates of a whole picture.
-const WHOLE_TEXTURE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
-
 /// Paints from back to front. `pressed_pointer` is where the pointer is, if a button is down.
 pub(super) fn paint(
     painter: &Painter,
@@ -63,12 +58,13 @@ pub(super) fn paint(
         painter.image(picture, view.rect, WHOLE_TEXTURE, Color32::WHITE);
     }
 
+    depth_cues::paint(painter, session);
     if let Some(document) = session.document() {
         let active = active_grip(session, hovered);
         paint_warned_spans(painter, view, document);
         paint_axis_grips(painter, session, active);
         paint_tangent_grips(painter, session, active);
-        PointPainter { painter, view, document, selection: &session.selection, active }.paint();
+        PointPainter { painter, session, document, active }.paint();
     }
 
     if let Some(PickTarget::Curve { document, time }) = hovered
@@ -85,8 +81,12 @@ pub(super) fn paint(
         painter.rect(Rect::from_two_pos(from, to), 0.0, fill, THIN_LINE, StrokeKind::Inside);
     }
 
-    if let Some(preview) = scene.preview {
-        paint_preview(painter, view.rect, preview);
+    if session.preferences.shows_preview {
+        preview::paint(painter, session, scene.preview);
+    }
+    if session.preferences.shows_grid {
+        let scale = format!("Grid {}", view.grid_spacing());
+        paint_label(painter, view.rect.left_bottom() + GRID_LABEL_OFFSET, Align2::LEFT_BOTTOM, &scale, Color32::GRAY);
     }
     paint_hint(painter, session);
 }
@@ -159,22 +159,26 @@ fn paint_tangent_grips(painter: &Painter, session: &Session, active: Option<Grip
     }
 }
 
-fn paint_preview(painter: &Painter, viewport: Rect, preview: TextureId) {
-    let frame = Rect::from_min_size(viewport.left_top() + PREVIEW_MARGIN, PREVIEW_SIZE);
-    painter.image(preview, frame, WHOLE_TEXTURE, Color32::WHITE);
-    painter.rect_stroke(frame, 0.0, PREVIEW_BORDER, StrokeKind::Outside);
-}
-
 /// Says what to do next, during a recording or while there is no curve yet.
 fn paint_hint(painter: &Painter, session: &Session) {
     let at = session.view.rect.center_bottom() - HINT_MARGIN;
-    let has_curve = session.document().is_some_and(|document| document.path.knots.len() > 1);
+    let knots = session.document().map_or(0, |document| document.path.knots.len());
 
-    if session.flight.is_some() {
-        let hint = "Recording: fly with W A S D Q E, turn with the arrows, and press R to stop";
-        paint_label(painter, at, Align2::CENTER_BOTTOM, hint, colors::ERROR);
-    } else if !has_curve {
-        let hint = "Double-click the scene to add a knot, or press K to key this view";
-        paint_label(painter, at, Align2::CENTER_BOTTOM, hint, Color32::WHITE);
-    }
+    let hint = if session.flight.is_some() {
+        "Recording: fly with W A S D Q E, turn with the arrows, and press R to stop"
+    } else if knots == 0 && session.level.as_ref().is_some_and(|level| level.outline.is_empty()) {
+        "Drop a glTF or OBJ level here, or pick Open level in the File menu"
+    } else if knots == 0 {
+        "Double-click the scene to add a knot, or press K to key this view"
+    } else if session.document().is_some_and(|document| document.is_solving && document.matching_solution().is_none()) {
+        "Finding the way…"
+    } else if knots == 1 && session.shot().is_some_and(|shot| shot.framing.subjects.is_empty()) {
+        "Double-click again to make the camera move. Right-click what it should frame"
+    } else if knots == 1 && session.sequence().is_none() {
+        "Double-click again, in any room: the path finds its way there"
+    } else {
+        return;
+    };
+    let color = if session.flight.is_some() { colors::ERROR } else { Color32::WHITE };
+    paint_label(painter, at, Align2::CENTER_BOTTOM, hint, color);
 }

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::Pos2;
 
-use super::grips::{PointGrip, axis_grips, knot_grips, obstacle_grips, tangent_grips};
+use super::grips::{PointGrip, aim_grips, axis_grips, knot_grips, obstacle_grips, tangent_grips};
 use crate::editor::document::path_document::PathDocument;
 use crate::editor::session::drag::Grip;
 use crate::editor::session::state::Session;
@@ -52,7 +52,8 @@ pub(super) fn grip_at(session: &Session, pointer: Pos2) -> Option<PointGrip> {
 }
 
 fn point_grip_at(session: &Session, document: &PathDocument, pointer: Pos2) -> Option<PointGrip> {
-    let grips = knot_grips(document).chain(obstacle_grips(document)).chain(tangent_grips(session));
+    let grips =
+        knot_grips(document).chain(obstacle_grips(document)).chain(aim_grips(session)).chain(tangent_grips(session));
     let measured = grips.filter_map(|grip| Some((session.view.project(grip.position)?.distance(pointer), grip)));
     nearest_within(POINT_REACH, measured)
 }

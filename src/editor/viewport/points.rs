@@ -1,4 +1,4 @@
-//! The marks for the current path's markers, obstacles and knots.
+//! The marks for the current path's markers, obstacles, aim points and knots.
 
 use bevy::prelude::Vec3;
 use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, vec2};
@@ -8,8 +8,7 @@ use super::label::paint_label;
 use crate::editor::colors;
 use crate::editor::document::path_document::PathDocument;
 use crate::editor::session::drag::Grip;
-use crate::editor::session::selection::Selection;
-use crate::editor::session::viewpoint::Viewpoint;
+use crate::editor::session::state::Session;
 
 // Sizes, in points. "Active" is under the pointer, or being dragged.
 const MARKER_RADIUS: f32 = 3.5;
@@ -22,7 +21,9 @@ const SMALL_KNOT_RADIUS: f32 = 3.0;
 const ACTIVE_KNOT_RADIUS: f32 = 7.5;
 const KNOT_LABEL_OFFSET: Vec2 = vec2(11.0, -7.0);
 const ERROR_RING_RADIUS: f32 = 11.0;
-const ERROR_LABEL_OFFSET: Vec2 = vec2(0.0, -18.0);
+const AIM_RADIUS: f32 = 6.0;
+const ACTIVE_AIM_RADIUS: f32 = 8.0;
+const AIM_LINE_WIDTH: f32 = 2.0;
 
 /// How far outside the viewport a mark is still painted, in points, so that it slides out of sight.
 const CULLING_MARGIN: f32 = 20.0;
@@ -45,9 +46,8 @@ const MAX_PAINTED_MARKERS: usize = 200;
 
 pub(super) struct PointPainter<'a> {
     pub painter: &'a Painter,
-    pub view: &'a Viewpoint,
+    pub session: &'a Session,
     pub document: &'a PathDocument,
-    pub selection: &'a Selection,
     /// The grip that is under the pointer, or being dragged.
     pub active: Option<Grip>,
 }
@@ -57,11 +57,12 @@ impl PointPainter<'_> {
     pub fn paint(&self) {
         self.paint_markers();
         self.paint_obstacles();
+        self.paint_aim_points();
         self.paint_knots();
     }
 
     fn on_screen(&self, point: Vec3) -> Option<Pos2> {
-        self.view.project(point).filter(|at| self.view.rect.expand(CULLING_MARGIN).contains(*at))
+        self.session.view.project(point).filter(|at| self.session.view.rect.expand(CULLING_MARGIN).contains(*at))
     }
 
     fn paint_markers(&self) {
@@ -76,7 +77,7 @@ impl PointPainter<'_> {
     }
 
     fn paint_obstacles(&self) {
-        let selected = self.selection.obstacle.map(Grip::Obstacle);
+        let selected = self.session.selection.obstacle.map(Grip::Obstacle);
         for obstacle in obstacle_grips(self.document) {
             let Some(at) = self.on_screen(obstacle.position) else { continue };
 
@@ -87,6 +88,23 @@ impl PointPainter<'_> {
         }
     }
 
+    /// Each is a sight: a ring with a cross through it.
+    fn paint_aim_points(&self) {
+        for (point, position) in self.session.aim_points() {
+            let Some(at) = self.on_screen(position) else { continue };
+            let color = if self.session.selection.aim == Some(point) { colors::SELECTED } else { colors::AIM };
+            let radius = if self.active == Some(Grip::Aim(point)) { ACTIVE_AIM_RADIUS } else { AIM_RADIUS };
+
+            let stroke = Stroke::new(AIM_LINE_WIDTH, color);
+            self.painter.circle(at, radius, Color32::from_black_alpha(128), stroke);
+            for arm in [Vec2::X, Vec2::Y].map(|axis| axis * 1.5 * radius) {
+                self.painter.line_segment([at - arm, at + arm], stroke);
+            }
+            let name = self.session.aim_point_name(point);
+            paint_label(self.painter, at + MARKER_LABEL_OFFSET, Align2::LEFT_TOP, &name, colors::AIM);
+        }
+    }
+
     fn paint_knots(&self) {
         let count = self.document.path.knots.len();
         let stride = count.div_ceil(MAX_PAINTED_KNOTS);
@@ -94,7 +112,7 @@ impl PointPainter<'_> {
 
         for knot in 0..count {
             let is_faulty = faulty == Some(knot);
-            if knot % stride == 0 || is_faulty || self.selection.only_knot() == Some(knot) {
+            if knot % stride == 0 || is_faulty || self.session.selection.only_knot() == Some(knot) {
                 self.paint_knot(knot, is_faulty);
             }
         }
@@ -104,7 +122,7 @@ impl PointPainter<'_> {
         let Some(at) = self.on_screen(self.document.knot_position(knot)) else { return };
         let count = self.document.path.knots.len();
 
-        let color = if self.selection.knots.contains(&knot) { colors::SELECTED } else { colors::KNOT };
+        let color = if self.session.selection.knots.contains(&knot) { colors::SELECTED } else { colors::KNOT };
         let radius = if self.active == Some(Grip::Knot(knot)) {
             ACTIVE_KNOT_RADIUS
         } else if count > MAX_LARGE_KNOTS {
@@ -112,18 +130,13 @@ impl PointPainter<'_> {
         } else {
             KNOT_RADIUS
         };
-        self.painter.circle(at, radius, color, OUTLINE);
+        // An outline doubles the cost of a mark, and would swallow a small one.
+        self.painter.circle(at, radius, color, if radius > SMALL_KNOT_RADIUS { OUTLINE } else { Stroke::NONE });
 
-        if is_faulty && let Some(error) = &self.document.error {
+        if is_faulty {
             self.painter.circle_stroke(at, ERROR_RING_RADIUS, ERROR_RING);
-            paint_label(
-                self.painter,
-                at + ERROR_LABEL_OFFSET,
-                Align2::CENTER_BOTTOM,
-                &error.to_string(),
-                colors::ERROR,
-            );
-        } else if count <= MAX_NUMBERED_KNOTS {
+        }
+        if is_faulty || count <= MAX_NUMBERED_KNOTS {
             let number = knot.to_string();
             paint_label(self.painter, at + KNOT_LABEL_OFFSET, Align2::LEFT_BOTTOM, &number, Color32::LIGHT_GRAY);
         }

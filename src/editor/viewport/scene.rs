@@ -13,6 +13,7 @@ pub(crate) struct SceneAccess<'a> {
     pub cast_ray: &'a mut dyn FnMut(Ray3d) -> Option<SceneHit>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct SceneHit {
     pub point: Vec3,
     /// Of unit length, or zero if the surface has none.

@@ -119,6 +119,12 @@ impl Collider {
         if gap.distance < max_distance && holds_target() { far } else { gap }
     }
 
+    /// How far along a unit direction its surface is, within `max_distance`.
+    #[cfg(feature = "editor")]
+    pub fn cast_ray(&self, origin: DVec3, direction: DVec3, max_distance: f64) -> Option<f64> {
+        self.shape.cast_ray(origin, direction, max_distance)
+    }
+
     /// Whether a point is within a solid piece of a mesh, which its unsigned distance cannot tell.
     pub fn encloses(&self, point: DVec3) -> bool {
         self.is_obstacle() && !self.shape.solids_round(point).is_empty()

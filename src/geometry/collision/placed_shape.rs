@@ -156,6 +156,23 @@ impl PlacedShape {
         }
     }
 
+    /// How far along a unit direction its surface is, within `max_distance`. A distance function is never hit.
+    #[cfg(feature = "editor")]
+    pub fn cast_ray(&self, origin: DVec3, direction: DVec3, max_distance: f64) -> Option<f64> {
+        use parry3d_f64::query::{Ray, RayCast};
+
+        match self {
+            Self::Convex { shape, pose, .. } => shape.cast_ray(pose, &Ray::new(origin, direction), max_distance, true),
+            Self::HalfSpace { point, normal } => Some(normal.dot(*point - origin) / normal.dot(direction))
+                .filter(|distance| (0.0..=max_distance).contains(distance)),
+            Self::Mesh { mesh, pose, scale, .. } => {
+                let local = Ray::new(pose.inverse_transform_point(origin) / scale, pose.rotation.inverse() * direction);
+                Some(mesh.triangles.cast_local_ray(&local, max_distance / scale, false)? * scale)
+            }
+            Self::Field { .. } => None,
+        }
+    }
+
     /// The solid pieces of a mesh that a point is in, which its unsigned distance cannot tell.
     pub fn solids_round(&self, point: DVec3) -> Vec<u32> {
         match self {

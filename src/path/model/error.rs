@@ -182,17 +182,15 @@ impl PathError {
 
     /// The entity of the obstacle at fault or most in the way, if it is one of the world's.
     pub fn obstacle_entity(&self) -> Option<Entity> {
+        if let ObstacleId::Entity(entity) = self.obstacle_id()? { Some(entity) } else { None }
+    }
+
+    pub(crate) fn obstacle_id(&self) -> Option<ObstacleId> {
         match *self {
             Self::Knot { fault: KnotFault::InObstacle(obstacle) | KnotFault::ViewBlocked(obstacle), .. }
             | Self::Obstacle { obstacle, .. }
             | Self::NoWayThrough { obstacle, .. }
-            | Self::SearchLimit { obstacle, .. } => {
-                if let ObstacleId::Entity(entity) = obstacle {
-                    Some(entity)
-                } else {
-                    None
-                }
-            }
+            | Self::SearchLimit { obstacle, .. } => Some(obstacle),
             _ => None,
         }
     }

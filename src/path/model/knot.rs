@@ -85,7 +85,7 @@ pub struct Knot {
     pub channels: BTreeMap<String, f32>,
     /// Whether the path jumps to this knot, which then starts a shot of its own.
     ///
-    /// It may have the same `time` as the knot before. With a later one, the path waits on that knot until then. On the
+    /// It may have the same `time` as the knot before. With a later one, the path waits at the knot before until then. On the
     /// first knot it counts only in a loop.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cut: bool,

@@ -42,4 +42,6 @@ pub(super) use direct::direct_cameras;
 pub(super) use overlay::{overlay_views, remove_views};
 pub use play::{PlaySequence, SkippedCues};
 pub(super) use player::SequencePlayer;
+#[cfg(feature = "editor")]
+pub(crate) use solving::SequenceWorld;
 pub(super) use solving::{SequenceState, forget_removed_sequence, solve_sequences};

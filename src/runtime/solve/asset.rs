@@ -3,12 +3,14 @@
 //! | File | Job |
 //! |---|---|
 //! | `linked_files` | Fetches the files that a file names, within Bevy's rule on the asset folder |
+//! | `load_watch` | Tells which files have loaded or failed |
 //! | `handle` | A file as one path |
 //! | `labeled` | A glTF file as several, by label |
 
 mod handle;
 mod labeled;
 mod linked_files;
+mod load_watch;
 
 use bevy::asset::UnapprovedPathMode;
 use bevy::ecs::schedule::InternedScheduleLabel;
@@ -16,16 +18,18 @@ use bevy::prelude::*;
 
 use crate::path::MotionPath;
 use crate::runtime::shared::{MotionPathSystems, SolveSteps};
-#[cfg(feature = "editor")]
+#[cfg(feature = "camera")]
 pub(crate) use handle::KeepEdits;
 pub use handle::MotionPathHandle;
-#[cfg(any(feature = "camera", feature = "mesh"))]
-pub(crate) use handle::added_or_modified;
 use handle::{Loader, copy_assets};
 pub use labeled::MotionPathLabel;
 use labeled::{LabeledLoader, LabeledPaths, resolve_labels};
 #[cfg(feature = "camera")]
 pub(crate) use linked_files::read_with_linked_files;
+#[cfg(feature = "camera")]
+pub(crate) use load_watch::LoadWatch;
+#[cfg(feature = "mesh")]
+pub(crate) use load_watch::added_or_modified;
 
 /// Adds the assets, their loaders and their systems, if the app has assets and this has not been done already.
 pub(crate) fn install_assets(app: &mut App, schedule: InternedScheduleLabel) {

@@ -6,6 +6,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::spins::key_before;
+use crate::editor::document::path_document::PathDocument;
 use crate::geometry::ObstacleShape;
 use crate::path::{Knot, MotionPath, Spin};
 use crate::runtime::rotation_of;
@@ -27,6 +28,27 @@ pub(crate) fn transform_knots(path: &mut MotionPath, chosen: &BTreeSet<usize>, t
             turn_spin_axis(path, index, chosen, rotation_of(&transform));
         }
     }
+}
+
+/// Moves each of some knots to the place that `destination` gives for its index and its place, both in the world.
+/// Returns those that have moved.
+pub(crate) fn move_knots(
+    document: &mut PathDocument,
+    chosen: impl IntoIterator<Item = usize>,
+    destination: impl Fn(usize, Vec3) -> Option<Vec3>,
+) -> Vec<usize> {
+    let mut moved = Vec::new();
+    for knot in chosen {
+        let from = document.knot_position(knot);
+        // The trip to the world and back is not exact, so a knot that stays is left alone.
+        let Some(to) = destination(knot, from).filter(|&to| to != from) else { continue };
+        let local = document.point_to_local(to);
+        if local.is_finite() {
+            document.path.knots[knot].position = local;
+            moved.push(knot);
+        }
+    }
+    moved
 }
 
 /// A spin's axis turns only if both its keys do, so that aiming one key anew does not tip it.

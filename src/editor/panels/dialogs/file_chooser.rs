@@ -1,154 +1,90 @@
-//! The dialog that asks for a file's name. The name is its only state: the list shows the folder that it begins with.
+//! The dialog that asks for a file, by egui-file-dialog.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use bevy_egui::egui::text::{CCursor, CCursorRange};
-use bevy_egui::egui::{Key, ScrollArea, TextEdit, Ui};
+use bevy_egui::egui::{Align2, Context, Ui, Vec2};
+use egui_file_dialog::{DialogState as ChooserState, FileDialog, Filter};
 
-use super::import_options;
 use super::prompt::{DialogState, ask};
-use crate::editor::colors;
-use crate::editor::commands::files::use_file;
-use crate::editor::session::dialog::{FileDialog, FileOperation};
+use crate::editor::commands::action::Action;
+use crate::editor::commands::files::{suggested_name, use_file, with_ending};
+use crate::editor::session::dialog::{Dialog, FileOperation};
 use crate::editor::session::state::Session;
 use crate::formats::Format;
 
-/// The height of the list of files, in points.
-const LIST_HEIGHT: f32 = 170.0;
+const LEVELS: &str = "Levels";
+const PATHS: &str = "Paths and sequences";
+const EXPORT_TITLE: &str = "Export as glb, gltf, csv, tsv, tum, obj, chan or nerfstudio.json";
 
-/// The folder is read in every frame, so only this many of its entries are looked at.
-const MAX_ENTRIES: usize = 2000;
+/// The library's dialog, while it is open, and what it is open for.
+#[derive(Default)]
+pub(in crate::editor::panels) struct FileChooser(Option<(FileOperation, FileDialog)>);
 
-#[derive(Clone, Copy, PartialEq)]
-enum FileChoice {
-    Confirm,
-    Cancel,
-}
+impl FileChooser {
+    pub(super) fn show(&mut self, context: &Context, session: &mut Session, operation: FileOperation) -> DialogState {
+        self.0.take_if(|(open_for, _)| *open_for != operation);
+        let (_, dialog) = self.0.get_or_insert_with(|| (operation, opened_dialog(session, operation)));
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session, dialog: &mut FileDialog) -> DialogState {
-    ui.heading(title(dialog.operation));
-
-    let old_name = dialog.name.clone();
-    let is_double_clicked = file_list(ui, &session.folder, &mut dialog.name);
-    let selects_stem = dialog.operation.writes() && folder_part(&old_name).is_empty();
-    name_field(ui, &mut dialog.name, selects_stem);
-    let is_entered = ui.input(|input| input.key_pressed(Key::Enter));
-    if dialog.name != old_name {
-        dialog.problem = None;
-        dialog.has_warned_of_overwrite = false;
-    }
-
-    options_and_problem(ui, dialog);
-    let choice = ask(ui, "", &[(confirm_label(dialog), FileChoice::Confirm), ("Cancel", FileChoice::Cancel)]);
-
-    let is_confirmed = is_double_clicked || is_entered || choice == Some(FileChoice::Confirm);
-    if is_confirmed && !dialog.name.is_empty() {
-        confirm(session, dialog)
-    } else if choice == Some(FileChoice::Cancel) || ui.input(|input| input.key_pressed(Key::Escape)) {
-        DialogState::Closed
-    } else {
-        DialogState::Open
-    }
-}
-
-fn title(operation: FileOperation) -> &'static str {
-    match operation {
-        FileOperation::Open => "Open",
-        FileOperation::Import => "Import",
-        FileOperation::SaveAs => "Save as",
-        FileOperation::Export => "Export",
-    }
-}
-
-fn confirm_label(dialog: &FileDialog) -> &'static str {
-    match dialog.operation {
-        _ if dialog.has_warned_of_overwrite => "Replace",
-        FileOperation::SaveAs => "Save",
-        operation => title(operation),
-    }
-}
-
-/// A name up to and with its last slash.
-fn folder_part(name: &str) -> &str {
-    name.rfind(['/', '\\']).map_or("", |slash| &name[..=slash])
-}
-
-/// Lists the folder that `name` is in, and sets `name` on a click. Returns whether a file is double-clicked.
-fn file_list(ui: &mut Ui, root: &Path, name: &mut String) -> bool {
-    let old_name = name.clone();
-    let (prefix, file_name) = old_name.split_at(folder_part(&old_name).len());
-    let folder = root.join(prefix);
-    ui.weak(folder.display().to_string());
-
-    let mut is_double_clicked = false;
-    ScrollArea::vertical().max_height(LIST_HEIGHT).auto_shrink(false).show(ui, |ui| {
-        for entry in list_folder(&folder) {
-            let response = ui.selectable_label(entry == file_name, &entry);
-            if response.clicked() {
-                *name = format!("{prefix}{entry}");
-                is_double_clicked = response.double_clicked() && !entry.ends_with('/');
-            }
+        dialog.update(context);
+        if let Some(file) = dialog.take_picked() {
+            confirm(session, operation, file);
+        } else if *dialog.state() == ChooserState::Open {
+            return DialogState::Open;
         }
-    });
-    is_double_clicked
-}
-
-/// A folder's subfolders, each with a slash, and then the files that hold paths.
-fn list_folder(folder: &Path) -> Vec<String> {
-    let readable = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut entries: Vec<String> = readable.take(MAX_ENTRIES).filter_map(listed_name).collect();
-    entries.push("../".into());
-
-    entries.sort_by_key(|entry| (!entry.ends_with('/'), entry.to_lowercase()));
-    entries
-}
-
-fn listed_name(entry: fs::DirEntry) -> Option<String> {
-    let name = entry.file_name().into_string().ok().filter(|name| !name.starts_with('.'))?;
-    if entry.path().is_dir() { Some(name + "/") } else { Format::of(&name).is_ok().then_some(name) }
-}
-
-/// The field takes the focus whenever nothing else has it. With `selects_stem`, typing then replaces the suggested name
-/// and keeps its extension.
-fn name_field(ui: &mut Ui, name: &mut String, selects_stem: bool) {
-    let mut field = TextEdit::singleline(name).hint_text("file name").desired_width(f32::INFINITY).show(ui);
-    if ui.memory(|memory| memory.focused().is_some()) {
-        return;
-    }
-
-    if selects_stem {
-        let stem_length = name.chars().take_while(|&c| c != '.').count();
-        field.state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(stem_length))));
-        field.state.store(ui.ctx(), field.response.id);
-    }
-    field.response.request_focus();
-}
-
-fn options_and_problem(ui: &mut Ui, dialog: &mut FileDialog) {
-    if dialog.operation == FileOperation::Import {
-        import_options::show(ui, &mut dialog.options, dialog.problem.is_some());
-    } else if dialog.operation == FileOperation::Export {
-        ui.weak("The extension picks the format: glb, gltf, csv, tsv, tum, obj, chan or nerfstudio.json.");
-    }
-
-    if let Some(problem) = &dialog.problem {
-        ui.colored_label(colors::ERROR, problem);
+        self.0 = None;
+        DialogState::Closed
     }
 }
 
-/// Uses the file. The dialog stays open if that fails, or to warn once that it would replace a file.
-fn confirm(session: &mut Session, dialog: &mut FileDialog) -> DialogState {
-    let needs_extension = dialog.operation == FileOperation::SaveAs && Path::new(&dialog.name).extension().is_none();
-    let extension = if needs_extension { ".path.ron" } else { "" };
-    let file = session.folder.join(format!("{}{extension}", dialog.name));
+fn opened_dialog(session: &Session, operation: FileOperation) -> FileDialog {
+    // A game may have no assets folder yet.
+    if operation.writes() {
+        _ = fs::create_dir_all(&session.browsed_folder);
+    }
+    let folder = session.browsed_folder.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
+    let title = if operation == FileOperation::Export { EXPORT_TITLE } else { Action::AskForFile(operation).label() };
 
-    if dialog.operation.writes() && file.exists() && !dialog.has_warned_of_overwrite {
-        dialog.has_warned_of_overwrite = true;
-        dialog.problem = Some("That file exists already.".into());
-        return DialogState::Open;
+    let mut dialog = FileDialog::new()
+        .title(title.trim_end_matches('…'))
+        .initial_directory(folder.into())
+        .default_file_name(&suggested_name(session, operation))
+        .allow_path_edit_to_save_file_without_extension(true)
+        .anchor(Align2::CENTER_CENTER, Vec2::ZERO)
+        .show_pinned_folders(false);
+
+    if operation.writes() {
+        dialog.save_file();
+        return dialog;
+    }
+    dialog = if operation == FileOperation::OpenLevel {
+        dialog.add_file_filter_extensions(LEVELS, vec!["glb", "gltf", "obj"]).default_file_filter(LEVELS)
+    } else {
+        dialog.add_file_filter(PATHS, Filter::new(|file: &Path| Format::of(file).is_ok())).default_file_filter(PATHS)
+    };
+    dialog.pick_file();
+    dialog
+}
+
+/// The library has asked about replacing the file that was picked, but not one that has been given its ending since.
+fn confirm(session: &mut Session, operation: FileOperation, picked: PathBuf) {
+    if let Some(folder) = picked.parent() {
+        session.browsed_folder = folder.into();
     }
 
-    dialog.problem = use_file(session, dialog.operation, &file, &dialog.options).err();
-    if dialog.problem.is_some() { DialogState::Open } else { DialogState::Closed }
+    let file = with_ending(session, operation, &picked);
+    if file != picked && file.exists() {
+        session.dialogs.push(Dialog::Replace { operation, file });
+    } else {
+        use_file(session, operation, &file);
+    }
+}
+
+pub(super) fn replace(ui: &mut Ui, session: &mut Session, operation: FileOperation, file: &Path) -> DialogState {
+    match ask(ui, &format!("{} exists already.", file.display()), &[("Replace", true), ("Cancel", false)]) {
+        Some(true) => use_file(session, operation, file),
+        Some(false) => (),
+        None => return DialogState::Open,
+    }
+    DialogState::Closed
 }

@@ -1,6 +1,6 @@
 //! A question over a row of answers.
 
-use bevy_egui::egui::Ui;
+use bevy_egui::egui::{Key, Ui};
 
 /// The gap between the question and the answers, in points.
 const GAP: f32 = 8.0;
@@ -26,4 +26,10 @@ pub(super) fn ask<T: Copy>(ui: &mut Ui, question: &str, answers: &[(&str, T)]) -
         }
     });
     clicked
+}
+
+/// Shows a failure until it is acknowledged.
+pub(super) fn tell(ui: &mut Ui, reason: &str) -> DialogState {
+    let is_dismissed = ui.input(|input| input.key_pressed(Key::Escape));
+    if ask(ui, reason, &[("OK", ())]).is_some() || is_dismissed { DialogState::Closed } else { DialogState::Open }
 }

@@ -8,6 +8,7 @@ use super::prompt::{DialogState, ask};
 use crate::editor::colors;
 use crate::editor::commands::files::{self, ConflictChoice};
 use crate::editor::commands::recovery;
+use crate::editor::document::saveable::DocumentId;
 use crate::editor::document::storage::document_name;
 use crate::editor::session::state::Session;
 
@@ -24,8 +25,8 @@ enum QuitChoice {
     Cancel,
 }
 
-pub(super) fn changed_on_disk(ui: &mut Ui, session: &mut Session, document: usize) -> DialogState {
-    let name = &session.documents[document].name;
+pub(super) fn changed_on_disk(ui: &mut Ui, session: &mut Session, document: DocumentId) -> DialogState {
+    let name = session.saveable(document).name();
     let question = format!("The file of “{name}” has changed on disk, and it has unsaved edits here.");
     let answers = [("Keep my edits", ConflictChoice::KeepEdits), ("Load the file", ConflictChoice::LoadFile)];
 
@@ -34,7 +35,7 @@ pub(super) fn changed_on_disk(ui: &mut Ui, session: &mut Session, document: usiz
     DialogState::Closed
 }
 
-pub(super) fn recover(ui: &mut Ui, session: &mut Session, document: Option<usize>, file: &Path) -> DialogState {
+pub(super) fn recover(ui: &mut Ui, session: &mut Session, document: Option<DocumentId>, file: &Path) -> DialogState {
     let question = format!("Edits to “{}” were never saved.", document_name(file));
     let answers = [("Recover them", RecoveryChoice::Recover), ("Discard them", RecoveryChoice::Discard)];
 
@@ -48,7 +49,7 @@ pub(super) fn recover(ui: &mut Ui, session: &mut Session, document: Option<usize
 
 /// Asks about each unsaved document in turn, and quits when none is left.
 pub(super) fn quit(ui: &mut Ui, session: &mut Session) -> DialogState {
-    let Some((index, document)) = session.live_documents().find(|(_, document)| document.is_unsaved()) else {
+    let Some(unsaved) = session.first_unsaved() else {
         recovery::discard_all_and_quit(session);
         return DialogState::Closed;
     };
@@ -58,7 +59,7 @@ pub(super) fn quit(ui: &mut Ui, session: &mut Session) -> DialogState {
         ui.colored_label(colors::ERROR, &session.status.text);
     }
 
-    let question = format!("“{}” has unsaved edits.", document.name);
+    let question = format!("“{}” has unsaved edits.", session.saveable(unsaved).name());
     let answers = [
         ("Save and quit", QuitChoice::Save),
         ("Quit without saving", QuitChoice::Discard),
@@ -66,7 +67,7 @@ pub(super) fn quit(ui: &mut Ui, session: &mut Session) -> DialogState {
     ];
     match ask(ui, &question, &answers) {
         Some(QuitChoice::Save) => {
-            session.switch_to(index);
+            session.show(unsaved);
             files::save(session);
             DialogState::Open
         }

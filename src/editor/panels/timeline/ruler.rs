@@ -1,47 +1,49 @@
 //! The timeline's ticks and their numbers.
 
-use bevy_egui::egui::{Align2, Color32, FontId, Stroke, pos2};
+use bevy_egui::egui::{Align2, Stroke, Ui, pos2};
 
-use super::strip::TimeStrip;
+use super::axis::TimeAxis;
+use super::strip::{LANE_HEIGHT, TimeStrip};
+use crate::editor::panels::style::SMALL_FONT;
+use crate::editor::session::state::Session;
 
-/// The number of intervals that picks the power of ten to start from.
-const TARGET_INTERVALS: f64 = 12.0;
-
-/// With more intervals than this, the numbers would crowd one another. Found by trial.
-const MAX_INTERVALS: f64 = 14.0;
-
-/// How many ticks are painted: enough for [`MAX_INTERVALS`] and the margin after them. The rest are clipped.
-const TICK_COUNT: u8 = 16;
-
-// Sizes, in points.
+// Sizes, in points. Ticks that were nearer would have their numbers crowd one another.
+const LEAST_TICK_SPACING: f64 = 60.0;
 const TICK_WIDTH: f32 = 1.0;
 const NUMBER_INDENT: f32 = 3.0;
-const FONT_SIZE: f32 = 10.0;
 
-const TICK_OPACITY: f32 = 0.25;
+/// A bound on the ticks, for a clock that is so far on that a step does not change it.
+const MAX_TICKS: u8 = 200;
 
-pub(super) fn paint(strip: &TimeStrip, color: Color32) {
-    let step = tick_step(strip.shown.length);
-    let first_tick = (strip.shown.start / step).ceil();
-    let stroke = Stroke::new(TICK_WIDTH, color.gamma_multiply(TICK_OPACITY));
+pub(super) fn show(ui: &mut Ui, axis: TimeAxis, session: &mut Session) {
+    let (color, name_color) = (ui.visuals().weak_text_color(), ui.visuals().strong_text_color());
+    let strip = TimeStrip::new(ui, axis, "Time", LANE_HEIGHT, name_color);
+    strip.scrub(session);
 
-    for tick in 0..TICK_COUNT {
-        let time = (first_tick + f64::from(tick)) * step;
-        let x = strip.x_of(time);
-        strip.painter.vline(x, strip.rect.y_range(), stroke);
+    let clock = format!("{:.2} s", session.playhead);
+    let right = pos2(strip.rect.left() - 2.0 * NUMBER_INDENT, strip.rect.center().y);
+    strip.name_painter.text(right, Align2::RIGHT_CENTER, clock, SMALL_FONT, name_color);
 
-        // As an `f32`, three steps of 0.1 print as 0.3.
-        let at = pos2(x + NUMBER_INDENT, strip.rect.bottom());
-        strip.painter.text(at, Align2::LEFT_BOTTOM, time as f32, FontId::proportional(FONT_SIZE), color);
+    let step = nice_step(LEAST_TICK_SPACING / axis.points_per_second());
+    let decimals = (-step.log10().floor()).max(0.0) as usize;
+    let first = (axis.time_at(axis.x.min) / step).ceil();
+    for time in
+        (0..MAX_TICKS).map(|tick| (first + f64::from(tick)) * step).take_while(|&time| axis.x_of(time) <= axis.x.max)
+    {
+        let at = strip.at(time);
+        strip.painter.vline(at.x, strip.rect.y_range(), Stroke::new(TICK_WIDTH, color));
+        // Adding zero turns −0 into 0.
+        let number = format!("{:.decimals$} s", time + 0.0);
+        strip.painter.text(pos2(at.x + NUMBER_INDENT, at.y), Align2::LEFT_CENTER, number, SMALL_FONT, color);
     }
 }
 
-/// The seconds between ticks: the least "nice number", 1, 2 or 5 times a power of ten, that does not crowd them.
-fn tick_step(length: f64) -> f64 {
-    let power_of_ten = 10_f64.powf((length / TARGET_INTERVALS).log10().floor());
-    [1.0, 2.0, 5.0, 10.0]
+/// The least "nice number", 1, 2 or 5 times a power of ten, that is no less than a value (Heckbert, *Graphics Gems*, 1990).
+pub(super) fn nice_step(least: f64) -> f64 {
+    let power_of_ten = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0]
         .into_iter()
         .map(|factor| factor * power_of_ten)
-        .find(|step| length / step <= MAX_INTERVALS)
-        .unwrap_or(length)
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * power_of_ten)
 }

@@ -1,14 +1,14 @@
 //! Sequence files as assets.
 
 use bevy::asset::io::Reader;
-use bevy::asset::{AssetLoadFailedEvent, AssetLoader, LoadContext, LoadState, UnapprovedPathMode};
+use bevy::asset::{AssetLoader, LoadContext, UnapprovedPathMode};
 use bevy::prelude::*;
 
 use super::solving::{SequenceState, solve_sequences};
 use crate::camerawork::{CinemaError, Sequence};
 use crate::formats::{self, FormatError};
 use crate::runtime::cinema::events::report;
-use crate::runtime::solve::{added_or_modified, outside_rule, read_with_linked_files};
+use crate::runtime::solve::{KeepEdits, LoadWatch, outside_rule, read_with_linked_files};
 
 /// Loads this entity's sequence from a `.sequence.ron` or `.sequence.json` file. It gets a copy of the [`Sequence`] once
 /// that has loaded, and again whenever it or a file that it names changes.
@@ -70,28 +70,22 @@ pub(crate) fn install_asset(app: &mut App) {
 /// Gives each entity with a [`SequenceHandle`] its sequence, or the reason why that did not load.
 fn copy_sequences(
     mut commands: Commands,
-    mut events: MessageReader<AssetEvent<Sequence>>,
-    mut failures: MessageReader<AssetLoadFailedEvent<Sequence>>,
-    holders: Query<(Entity, Ref<SequenceHandle>, Option<&Sequence>, Has<CinemaError>)>,
-    (assets, server): (Res<Assets<Sequence>>, Res<AssetServer>),
+    mut loads: LoadWatch<Sequence>,
+    holders: Query<(Entity, Ref<SequenceHandle>, Option<&Sequence>, Option<&CinemaError>, Has<KeepEdits>)>,
 ) {
-    let mut touched: Vec<_> = events.read().filter_map(added_or_modified).collect();
-    touched.extend(failures.read().map(|failure| failure.id));
+    loads.update();
 
-    for (entity, handle, own, has_error) in &holders {
-        let id = handle.0.id();
-        if !(handle.is_changed() || touched.contains(&id)) {
-            continue;
-        }
-
-        match (server.load_state(id), assets.get(id)) {
-            (LoadState::Failed(cause), _) => {
-                let error = CinemaError::Load { reason: cause.to_string() };
-                commands.entity(entity).try_insert(error.clone());
-                report(&mut commands, entity, error);
+    for (entity, handle, own, standing, keeps_edits) in &holders {
+        match loads.news_of(handle.0.id(), handle.is_changed()) {
+            Some(Err(reason)) => {
+                let error = CinemaError::Load { reason };
+                if standing != Some(&error) {
+                    commands.entity(entity).try_insert(error.clone());
+                    report(&mut commands, entity, error);
+                }
             }
             // An equal one is inserted again only to clear an error.
-            (_, Some(sequence)) if own != Some(sequence) || has_error => {
+            Some(Ok(sequence)) if !keeps_edits && (own != Some(sequence) || standing.is_some()) => {
                 commands.entity(entity).try_insert(sequence.clone());
             }
             _ => (),

@@ -3,10 +3,14 @@
 use std::sync::Arc;
 
 use bevy::ecs::system::SystemParam;
+#[cfg(feature = "editor")]
+use bevy::math::Affine3A;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
 
+#[cfg(feature = "editor")]
+use crate::camerawork::Stage;
 use crate::camerawork::{CinemaError, Sequence, SolvedSequence};
 use crate::geometry::LARGEST_COORDINATE;
 use crate::math::RigidMotion;
@@ -79,6 +83,20 @@ impl SequenceWorld<'_, '_> {
         let frame = self.frame_of(sequence);
         let ends: Vec<DVec3> = ends.iter().map(|end| frame.apply(end.as_dvec3())).collect();
         StillObstacles::gather((sequence, frame), avoid, &self.obstacles, |piece| self.is_exempt(piece, actors, &ends))
+    }
+
+    /// What a sequence on this entity would be solved among, and where the names that it asks for are in its space.
+    #[cfg(feature = "editor")]
+    pub(crate) fn stage_for(&self, entity: Entity, sequence: &Sequence, avoid: Option<&AvoidObstacles>) -> Stage {
+        let actors = sequence.actors.iter().filter_map(|actor| self.finder.find(&actor.target, entity).ok());
+        let obstacles = self.still_obstacles(entity, avoidance_of(sequence, avoid), &actors.collect::<Vec<_>>(), &[]);
+
+        let to_local = Affine3A::from(self.frame_of(entity).inverse().to_isometry());
+        let located = sequence.targets().into_iter().filter_map(|target| {
+            let place = self.hierarchy.world(self.finder.find(&target, entity).ok()?)?;
+            Some((target, to_local * place))
+        });
+        Stage { surroundings: obstacles.surroundings(), located: located.collect() }
     }
 
     /// Starts a solve: on another thread if it `may_be_slow` and the game allows that.

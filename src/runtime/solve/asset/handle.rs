@@ -1,10 +1,11 @@
 //! A file as one path.
 
 use bevy::asset::io::Reader;
-use bevy::asset::{AssetLoadFailedEvent, AssetLoader, LoadContext, LoadState, UnapprovedPathMode};
+use bevy::asset::{AssetLoader, LoadContext, UnapprovedPathMode};
 use bevy::prelude::*;
 
 use super::linked_files::read_with_linked_files;
+use super::load_watch::LoadWatch;
 use crate::formats::{self, Format, FormatError, ReadOptions};
 use crate::path::{MotionPath, PathError};
 use crate::runtime::solve::solve_paths::publish_result;
@@ -31,7 +32,7 @@ use crate::runtime::solve::solve_paths::publish_result;
 #[type_path = "bevy_motion_paths::runtime::asset"]
 pub struct MotionPathHandle(pub Handle<MotionPath>);
 
-/// Keeps a reload from replacing a path that has unsaved edits.
+/// Keeps a reload from replacing a path or a sequence that has unsaved edits.
 #[derive(Component)]
 pub(crate) struct KeepEdits;
 
@@ -70,50 +71,30 @@ impl AssetLoader for Loader {
 /// Gives each entity with a [`MotionPathHandle`] its path, or the reason why that did not load.
 pub(super) fn copy_assets(
     mut commands: Commands,
-    mut events: MessageReader<AssetEvent<MotionPath>>,
-    mut failures: MessageReader<AssetLoadFailedEvent<MotionPath>>,
+    mut loads: LoadWatch<MotionPath>,
     holders: Query<(Entity, Ref<MotionPathHandle>, Option<&MotionPath>, Option<&PathError>, Has<KeepEdits>)>,
-    assets: Res<Assets<MotionPath>>,
-    server: Res<AssetServer>,
 ) {
-    let changed: Vec<_> = events.read().filter_map(added_or_modified).collect();
-    let failed: Vec<_> = failures.read().map(|failure| (failure.id, failure.error.to_string())).collect();
+    loads.update();
 
     for (entity, handle, own, error, keeps_edits) in &holders {
-        let id = handle.0.id();
-
-        // A new handle may be to an asset whose failure was reported in an earlier frame.
-        let failure = if handle.is_changed()
-            && let LoadState::Failed(error) = server.load_state(id)
-        {
-            Some(error.to_string())
-        } else {
-            failed.iter().find(|(failed_id, _)| *failed_id == id).map(|(_, reason)| reason.clone())
-        };
-
-        if let Some(reason) = failure {
-            let has_label = handle.0.path().is_some_and(|path| path.label().is_some());
-            let advice = if has_label { "; to load a path by its label, use `MotionPathLabel`" } else { "" };
-            report_load_failure(&mut commands, entity, reason + advice);
-        } else if (handle.is_changed() || changed.contains(&id))
-            && let Some(path) = assets.get(id)
-        {
-            // An equal path is inserted again only to clear an error from loading.
-            let needs_solve = own != Some(path) || matches!(error, Some(PathError::Load { .. }));
-            if needs_solve && !keeps_edits {
-                commands.entity(entity).try_insert(path.clone());
+        match loads.news_of(handle.0.id(), handle.is_changed()) {
+            Some(Err(reason)) => {
+                let has_label = handle.0.path().is_some_and(|path| path.label().is_some());
+                let advice = if has_label { "; to load a path by its label, use `MotionPathLabel`" } else { "" };
+                report_load_failure(&mut commands, entity, reason + advice);
             }
+            Some(Ok(path)) => {
+                // An equal path is inserted again only to clear an error from loading.
+                let needs_solve = own != Some(path) || matches!(error, Some(PathError::Load { .. }));
+                if needs_solve && !keeps_edits {
+                    commands.entity(entity).try_insert(path.clone());
+                }
+            }
+            None => (),
         }
     }
 }
 
 pub(super) fn report_load_failure(commands: &mut Commands, entity: Entity, reason: String) {
     commands.queue(move |world: &mut World| publish_result(world, entity, Err(PathError::Load { reason })));
-}
-
-pub(crate) fn added_or_modified<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
-    match *event {
-        AssetEvent::Added { id } | AssetEvent::Modified { id } => Some(id),
-        _ => None,
-    }
 }

@@ -6,11 +6,12 @@
 use std::collections::BTreeMap;
 
 use bevy::asset::io::Reader;
-use bevy::asset::{AssetLoadFailedEvent, AssetLoader, AssetPath, LoadContext, LoadState, UnapprovedPathMode};
+use bevy::asset::{AssetLoader, AssetPath, LoadContext, LoadState, UnapprovedPathMode};
 use bevy::prelude::*;
 
-use super::handle::{MotionPathHandle, added_or_modified, report_load_failure};
+use super::handle::{MotionPathHandle, report_load_failure};
 use super::linked_files::read_with_linked_files;
+use super::load_watch::LoadWatch;
 use crate::formats::{self, FormatError};
 use crate::path::MotionPath;
 
@@ -107,28 +108,23 @@ impl LabeledPaths {
 /// Gives each entity with a [`MotionPathLabel`] its handle, or the reason why there is none.
 pub(super) fn resolve_labels(
     mut commands: Commands,
-    mut events: MessageReader<AssetEvent<LabeledPaths>>,
-    mut failures: MessageReader<AssetLoadFailedEvent<LabeledPaths>>,
+    mut loads: LoadWatch<LabeledPaths>,
     mut holders: Query<(Entity, Ref<MotionPathLabel>, &mut LabeledFile)>,
-    files: Res<Assets<LabeledPaths>>,
-    server: Res<AssetServer>,
 ) {
-    let mut touched: Vec<_> = events.read().filter_map(added_or_modified).collect();
-    touched.extend(failures.read().map(|failure| failure.id));
+    loads.update();
 
     for (entity, label, mut file) in &mut holders {
         if label.is_changed() {
-            file.0 = Some(server.load(label.0.without_label().into_owned()));
+            file.0 = Some(loads.server.load(label.0.without_label().into_owned()));
         }
-        let Some(id) = file.0.as_ref().map(Handle::id).filter(|id| label.is_changed() || touched.contains(id)) else {
-            continue;
-        };
+        let Some(id) = file.0.as_ref().map(Handle::id) else { continue };
 
-        let found = match (server.load_state(id), files.get(id)) {
-            (LoadState::Failed(error), _) => Err(error.to_string()),
-            (_, Some(paths)) => paths.find(label.0.label().unwrap_or_default()),
-            (LoadState::NotLoaded, None) => Err("Bevy has refused to load it".into()),
-            (_, None) => continue,
+        let found = match loads.news_of(id, label.is_changed()) {
+            Some(paths) => paths.and_then(|paths| paths.find(label.0.label().unwrap_or_default())),
+            None if label.is_changed() && matches!(loads.server.load_state(id), LoadState::NotLoaded) => {
+                Err("Bevy has refused to load it".into())
+            }
+            None => continue,
         };
         match found {
             Ok(LabeledPath { handle, notes }) => {

@@ -1,0 +1,87 @@
+//! A whole sequence, solved to be played with no game: its shots, its cast, and the route of every blend.
+
+use std::collections::BTreeMap;
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use super::cast::{Cast, CastPlace};
+use super::model::Sequence;
+use super::playhead::{Playhead, SequenceScene};
+use super::route::BlendRoute;
+use super::solved::{BlendId, SolvedSequence};
+use crate::camerawork::error::CinemaError;
+use crate::camerawork::optics::Optics;
+use crate::camerawork::target::Target;
+use crate::path::Surroundings;
+
+/// A world that stands still, in a sequence's space.
+#[derive(Default)]
+pub(crate) struct Stage {
+    pub surroundings: Surroundings,
+    /// The targets whose places are known. These come before the sequence's stand-ins, but not before its actors.
+    pub located: Vec<(Target, Affine3A)>,
+}
+
+pub(crate) struct Rehearsal {
+    pub sequence: SolvedSequence,
+    pub routes: BTreeMap<BlendId, BlendRoute>,
+    cast: Cast,
+    optics: Optics,
+}
+
+impl Rehearsal {
+    pub fn new(sequence: &Sequence, stage: &Stage, optics: Optics) -> Result<Self, CinemaError> {
+        let sequence = SolvedSequence::new(sequence, &stage.surroundings)?;
+        let cast = cast_on(stage, &sequence)?;
+        let mut rehearsal = Self { sequence, routes: default(), cast, optics };
+
+        let scene = rehearsal.scene();
+        let blends = (1..scene.sequence.shots.len()).map(BlendId::Into).filter(|&blend| scene.can_blend(blend));
+        let orders = blends.map(|blend| (blend, Playhead::default().order_for(blend, &scene)));
+        let routes = orders.map(|(blend, order)| (blend, order.solve(scene.sequence, &stage.surroundings))).collect();
+
+        rehearsal.routes = routes;
+        Ok(rehearsal)
+    }
+
+    /// There is no gameplay camera, and nothing to dodge.
+    pub(super) fn scene(&self) -> SequenceScene<'_> {
+        SequenceScene {
+            sequence: &self.sequence,
+            cast: &self.cast,
+            optics: self.optics,
+            gameplay: None,
+            opening: None,
+            has_looped: false,
+            routes: &self.routes,
+            dodge: Vec3::ZERO,
+        }
+    }
+
+    /// The centre and the radius of each subject of the shot that is seen at a time.
+    #[cfg(feature = "editor")]
+    pub fn subjects_at(&self, time: f64) -> impl Iterator<Item = (Vec3, f32)> {
+        let shot = &self.sequence.shots[self.sequence.shot_at(time)];
+        shot.framing.subjects.iter().filter_map(move |subject| {
+            let place = self.cast.locate(&self.sequence, &subject.target, time)?;
+            Some((place.transform_point3(subject.offset), subject.radius))
+        })
+    }
+}
+
+/// Every target must be an actor, be located, or have a stand-in.
+fn cast_on(stage: &Stage, sequence: &SolvedSequence) -> Result<Cast, CinemaError> {
+    let mut cast = Cast::without_game(sequence);
+
+    for (place, target) in cast.places.iter_mut().zip(&sequence.targets) {
+        let located = stage.located.iter().find(|(located, _)| located == target);
+        match (*place, located, target) {
+            (CastPlace::Carried { .. }, ..) | (CastPlace::Seen(_), None, _) => (),
+            (_, Some(&(_, at)), _) => *place = CastPlace::Seen([at; 2]),
+            (.., Target::Name(name)) => return Err(CinemaError::NoStandIn { name: name.clone() }),
+            (.., other) => return Err(CinemaError::NoStandIn { name: format!("{other:?}") }),
+        }
+    }
+    Ok(cast)
+}

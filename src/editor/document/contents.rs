@@ -1,0 +1,68 @@
+//! What a document holds, in the form in which history and files keep it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bevy::prelude::default;
+
+use crate::camerawork::Sequence;
+use crate::formats::{self, FileError};
+use crate::path::MotionPath;
+
+/// What a state's settings, markers and obstacles are taken to cost, in knots, so that no state is free.
+const STATE_OVERHEAD: usize = 50;
+
+/// Clones share their data.
+#[derive(Clone)]
+pub(crate) enum Contents {
+    Path(Arc<MotionPath>),
+    Sequence(Arc<Sequence>),
+}
+
+impl From<MotionPath> for Contents {
+    fn from(path: MotionPath) -> Self {
+        Self::Path(Arc::new(path))
+    }
+}
+
+impl From<Sequence> for Contents {
+    fn from(sequence: Sequence) -> Self {
+        Self::Sequence(Arc::new(sequence))
+    }
+}
+
+impl Contents {
+    /// Roughly how much memory it holds, in knots.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Path(path) => STATE_OVERHEAD + path.knots.len(),
+            Self::Sequence(sequence) => {
+                let paths = sequence.movements().filter_map(|movement| sequence.path_of(movement).ok());
+                paths.map(|path| STATE_OVERHEAD + path.knots.len()).sum()
+            }
+        }
+    }
+
+    /// Reads a file of the same kind as these contents.
+    pub fn load_alike(&self, file: &Path) -> Result<Self, FileError> {
+        Ok(match self {
+            Self::Path(_) => formats::load(file, &default())?.path.into(),
+            Self::Sequence(_) => formats::load_sequence(file)?.into(),
+        })
+    }
+
+    pub fn save(&self, file: &Path) -> Result<(), FileError> {
+        match self {
+            Self::Path(path) => formats::save(path, file, &default()),
+            Self::Sequence(sequence) => formats::save_sequence(sequence, file),
+        }
+    }
+
+    /// Renames the files that it names, as it moves from one file to another.
+    pub fn relocate(&mut self, from: &Path, to: &Path) {
+        match self {
+            Self::Path(path) => formats::relocate(Arc::make_mut(path), from, to),
+            Self::Sequence(sequence) => formats::relocate_sequence(Arc::make_mut(sequence), from, to),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The systems that tie the session to a world, with no window and no panels.
+
+use std::time::Duration;
+
+use bevy::prelude::*;
+use bevy_egui::EguiUserTextures;
+
+use super::plugin::sync_systems;
+use super::switch::PathEditor;
+use super::{cameras, sync, sync_sequences};
+use crate::camerawork::{Framing, Sequence, Shot};
+use crate::editor::commands::action::Action;
+use crate::editor::commands::dispatch::perform;
+use crate::editor::commands::editing::add_knot;
+use crate::editor::commands::mending::{Mend, apply, problems};
+use crate::editor::session::state::Session;
+use crate::path::{Knot, MotionPath};
+use crate::runtime::{MotionPathsPlugin, Obstacle};
+
+fn game() -> App {
+    let mut app = App::new();
+    app.add_plugins((MinimalPlugins, TransformPlugin, MotionPathsPlugin::default()))
+        .init_resource::<Session>()
+        .init_resource::<sync::AgreedPaths>()
+        .init_resource::<sync_sequences::SequenceLinks>()
+        .add_systems(Update, sync_systems());
+    app.world_mut().spawn((Name::new("Pillar"), Obstacle::from(Cylinder::new(1.0, 20.0))));
+    app
+}
+
+fn session(app: &mut App) -> &mut Session {
+    app.world_mut().resource_mut::<Session>().into_inner()
+}
+
+/// Runs frames until nothing is being solved.
+fn settle(app: &mut App) -> &mut Session {
+    let mut quiet_frames = 0;
+    for _ in 0..50_000 {
+        app.update();
+        let session = session(app);
+        let is_busy = session.documents.iter().any(|document| document.is_solving)
+            || session.sequence().is_some_and(|document| document.is_solving);
+        quiet_frames = if is_busy { 0 } else { quiet_frames + 1 };
+        if quiet_frames == 4 {
+            return self::session(app);
+        }
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    panic!("it never settled");
+}
+
+#[test]
+fn a_new_path_bends_round_the_world_and_an_error_names_the_obstacle() {
+    let mut app = game();
+    let session = settle(&mut app);
+    for x in [-5.0, 5.0] {
+        add_knot(session, Knot::new(vec3(x, 0.0, 0.1)));
+    }
+    let session = settle(&mut app);
+    assert!(session.solved().unwrap().evenly_spaced(100).all(|pose| pose.translation.xz().length() > 1.299));
+
+    session.documents[0].path.knots[1].position = Vec3::X * 0.5;
+    let session = settle(&mut app);
+    assert_eq!(problems(session)[0].text, "knot 1 is inside “Pillar”, or too near it");
+
+    apply(session, Mend::MoveKnotClear(1));
+    assert!(problems(settle(&mut app)).is_empty());
+}
+
+#[test]
+fn a_drop_line_ends_on_the_obstacle_below_or_else_on_the_grid() {
+    let mut app = game();
+    app.world_mut().spawn(MotionPath::through([vec3(0.5, 14.0, 0.0), vec3(6.0, 3.0, 0.0)]));
+    let session = settle(&mut app);
+    session.update_drops();
+
+    let feet: Vec<Vec3> = session.drops.iter().map(|drop| drop.foot).collect();
+    assert!(feet[0].distance(vec3(0.5, 10.0, 0.0)) < 1e-3 && feet[1] == Vec3::X * 6.0, "{feet:?}");
+}
+
+#[test]
+fn the_games_sequence_is_edited_in_place_and_previewed_on_the_games_subject() {
+    let mut app = game();
+    let hero = vec3(8.0, 0.0, -4.0);
+    app.world_mut().spawn((Name::new("Hero"), Transform::from_translation(hero)));
+    let original = Sequence::of([Shot::new(Vec3::X * 4.0, 2.0).with_framing(Framing::on("Hero"))]);
+    let entity = app.world_mut().spawn((original.clone(), Transform::from_xyz(0.0, 0.0, 3.0))).id();
+
+    let session = settle(&mut app);
+    let pose = session.playhead_camera().unwrap().pose;
+    assert!(pose.translation.distance(vec3a(4.0, 0.0, 3.0)) < 1e-4);
+    assert!((pose.inverse() * hero).normalize().distance(Vec3::NEG_Z) < 1e-3);
+
+    add_knot(session, Knot::new(vec3(4.0, 0.0, 9.0)));
+    session.commit();
+    let edited = settle(&mut app).sequence().unwrap().sequence.clone();
+    assert!(edited != original && app.world().get::<Sequence>(entity) == Some(&edited));
+
+    perform(self::session(&mut app), Action::Undo);
+    assert!(settle(&mut app).first_unsaved().is_none());
+    assert_eq!(app.world().get::<Sequence>(entity), Some(&original));
+
+    // Closing the editor leaves the game none of the paths that stood for shots.
+    app.world_mut().run_system_cached(sync::despawn_parts).unwrap();
+    assert_eq!(app.world_mut().query::<&MotionPath>().iter(app.world()).count(), 0);
+    assert_eq!(settle(&mut app).solved().unwrap().knot_count(), 1);
+}
+
+#[test]
+fn a_shot_is_at_fault_only_where_the_game_would_find_no_room() {
+    for (x, is_at_fault) in [(1.2, false), (0.5, true)] {
+        let mut app = game();
+        app.world_mut().spawn(Sequence::of([Shot::new(MotionPath::through([Vec3::X * x, Vec3::X * 6.0]), 2.0)]));
+        let session = settle(&mut app);
+        assert_eq!(problems(session).len(), usize::from(is_at_fault));
+        assert!(session.solved().is_some());
+    }
+}
+
+/// Bevy's UI picks its camera in `PostUpdate`: the one on the window that has the highest order.
+#[test]
+fn the_games_camera_is_on_top_while_its_ui_looks_and_the_panels_are_when_the_renderer_does() {
+    #[derive(Resource, Default)]
+    struct SeenByUi(Option<Entity>);
+
+    fn top_camera(cameras: Query<(Entity, &Camera)>) -> Option<Entity> {
+        cameras.iter().max_by_key(|(_, camera)| camera.order).map(|(entity, _)| entity)
+    }
+
+    let mut app = game();
+    app.insert_resource(PathEditor { is_open: true, key: KeyCode::F2 })
+        .init_resource::<SeenByUi>()
+        .init_resource::<cameras::EditorCameras>()
+        .init_resource::<Assets<Image>>()
+        .init_resource::<EguiUserTextures>()
+        .add_systems(Update, cameras::spawn_or_despawn)
+        .add_systems(PostUpdate, top_camera.pipe(|In(top), mut seen: ResMut<SeenByUi>| seen.0 = top));
+    cameras::add_ordering(&mut app);
+    let games = app.world_mut().spawn(Camera3d::default()).id();
+
+    for _ in 0..2 {
+        app.update();
+        assert_eq!(app.world().resource::<SeenByUi>().0, Some(games));
+        assert_ne!(app.world_mut().run_system_cached(top_camera).unwrap(), Some(games));
+    }
+}

@@ -1,0 +1,134 @@
+//! The command `motion-paths-editor` in a real window: a level is opened, a sequence made with the mouse, and then played.
+
+use std::fmt::Write;
+use std::fs;
+
+use bevy_motion_paths::cinema::{PlaySequence, Sequence};
+use bevy_motion_paths::formats;
+
+use crate::common::*;
+use crate::window::{EditorScreen, Running, eventually, program, start_display};
+
+/// Two rooms under one roof, each box as its centre and its size. The door between them is at the far end of their wall.
+const BOXES: [[Vec3; 2]; 7] = [
+    [vec3(0.0, -0.1, 0.0), vec3(16.4, 0.2, 8.4)],
+    [vec3(0.0, 3.1, 0.0), vec3(16.4, 0.2, 8.4)],
+    [vec3(-8.1, 1.5, 0.0), vec3(0.2, 3.0, 8.0)],
+    [vec3(8.1, 1.5, 0.0), vec3(0.2, 3.0, 8.0)],
+    [vec3(0.0, 1.5, -4.1), vec3(16.0, 3.0, 0.2)],
+    [vec3(0.0, 1.5, 4.1), vec3(16.0, 3.0, 0.2)],
+    [vec3(0.0, 1.5, 1.0), vec3(0.2, 3.0, 6.0)],
+];
+
+/// The middle of the viewport, in the default layout.
+const MIDDLE: IVec2 = ivec2(606, 257);
+
+fn level_as_obj() -> String {
+    let (mut text, mut first) = (String::new(), 1);
+    for [center, size] in BOXES {
+        let mesh = TriangleMesh::from_mesh(&Mesh::from(Cuboid::from_size(size)).translated_by(center)).unwrap();
+        mesh.vertices().iter().for_each(|at| writeln!(text, "v {} {} {}", at.x, at.y, at.z).unwrap());
+        let faces = mesh.triangles().iter().map(|face| face.map(|index| index + first));
+        faces.for_each(|[a, b, c]| writeln!(text, "f {a} {b} {c}").unwrap());
+        first += mesh.vertices().len() as u32;
+    }
+    text
+}
+
+impl EditorScreen {
+    /// Clicks at a place, and waits until the screen is no longer the same round another.
+    fn click_and_see(&self, at: IVec2, button: u8, seen: IVec2) {
+        let patch =
+            || self.run("import", &format!("-window root -crop 40x12+{}+{} -depth 8 rgb:-", seen.x - 20, seen.y - 6));
+        self.run("xdotool", &format!("mousemove {} {} sleep 1", at.x, at.y));
+        let before = patch();
+        self.run("xdotool", &format!("click {button}"));
+        eventually(&format!("a click at {at}"), || (patch() != before).then_some(()));
+    }
+
+    /// A frame can take seconds, and sees the modifiers as they are at its end. So Ctrl stays down until the knot shows.
+    fn add_knot(&self, from_middle: IVec2, others: usize) {
+        let IVec2 { x, y } = MIDDLE + from_middle;
+        self.act(&format!("mousemove {x} {y} keydown ctrl sleep 1 click 1"), (others, 1));
+        self.run("xdotool", "keyup ctrl");
+    }
+
+    /// The button is under the outline's list of shots, and the new shot takes its place there.
+    fn add_shot(&self, shots: i32) {
+        self.act(&format!("mousemove 50 {} sleep 1 click 1", 98 + 21 * shots), (0, 0));
+    }
+}
+
+fn make_three_shots(screen: &EditorScreen) {
+    screen.click_and_see(ivec2(297, 56), 1, ivec2(262, 56));
+    screen.click_and_see(ivec2(122, 56), 1, ivec2(45, 98));
+
+    // A flight from one room to the other.
+    screen.add_knot(ivec2(-130, 70), 0);
+    screen.add_knot(ivec2(130, 70), 1);
+
+    // A camera that stands, and frames a place on the floor. That is the menu's second item.
+    screen.add_shot(1);
+    screen.add_knot(ivec2(170, -40), 0);
+    let subject = MIDDLE + ivec2(50, 20);
+    screen.click_and_see(subject, 3, subject + ivec2(50, 35));
+    screen.act(&format!("mousemove {} {} sleep 1 click 1", subject.x + 50, subject.y + 35), (1, 0));
+
+    // One back in the first room. Its knob on the timeline, at 8 of 12.72 s, is dragged out to a blend.
+    screen.add_shot(2);
+    screen.add_knot(ivec2(-80, 10), 0);
+    screen.run(
+        "xdotool",
+        "mousemove 652 522 sleep 1 mousedown 1 sleep 1 mousemove 750 522 sleep 1 mousemove 850 522 sleep 2 mouseup 1",
+    );
+}
+
+/// Where the camera is in each frame of a game.
+fn play(sequence: Sequence, level: TriangleMesh) -> Vec<Vec3> {
+    let mut game = Game::new();
+    game.spawn(Obstacle::from(level));
+    let sequence = game.spawn(sequence);
+    let camera = game.spawn((Camera::default(), Projection::default(), PlaySequence::new(sequence)));
+    game.play(0.1, 4);
+
+    let frames = (0..11 * 30 + 20).map(|_| {
+        game.step(1.0 / 30.0);
+        game.get::<GlobalTransform>(camera).translation()
+    });
+    frames.collect()
+}
+
+#[test]
+fn three_shots_are_made_in_a_level_saved_and_played_clear_of_its_walls() {
+    let folder = tempfile::tempdir().unwrap();
+    let level = folder.path().join("rooms.obj");
+    fs::write(&level, level_as_obj()).unwrap();
+
+    let (_server, display) = start_display();
+    let screen = EditorScreen(display);
+    let editor =
+        program(env!("CARGO_BIN_EXE_motion-paths-editor").as_ref(), &screen.0, folder.path()).arg(&level).spawn();
+    let _editor = Running(editor.unwrap());
+
+    let is_clay = |pixel: &Vec<u8>| pixel.len() == 3 && pixel.iter().all(|&value| value > 80);
+    eventually("the level", || {
+        Some(screen.run("import", "-window root -crop 1x1+520+240 -depth 8 rgb:-")).filter(is_clay)
+    });
+    screen.run("xdotool", "search --onlyvisible --name editor windowfocus");
+    make_three_shots(&screen);
+
+    screen.click_and_see(ivec2(202, 11), 1, ivec2(640, 360));
+    screen.run("xdotool", "sleep 2 key Return");
+    let sequence = eventually("saving", || formats::load_sequence(folder.path().join("sequence.sequence.ron")).ok());
+    let shots = &sequence.shots;
+    assert_eq!((shots.len(), shots[1].framing.subjects.len()), (3, 1));
+    assert!((3.0..3.6).contains(&shots[2].blend), "{sequence:?}");
+
+    let flown = play(sequence, formats::load_mesh(&level).unwrap());
+    let gap = |at: Vec3| BOXES.iter().map(|&[center, size]| box_distance(at, center, size)).fold(f32::MAX, f32::min);
+    assert!(flown.iter().all(|&at| gap(at) > 0.29 && at.y < 3.0), "{flown:?}");
+
+    // It goes through the door in the first shot, and back in the blend.
+    let crossings: Vec<_> = flown.windows(2).filter(|pair| pair[0].x * pair[1].x < 0.0).collect();
+    assert!(crossings.len() == 2 && crossings.iter().all(|pair| pair[0].z < -2.0), "{crossings:?}");
+}
