@@ -18,8 +18,8 @@ const ROOMS: IVec3 = ivec3(3, 1, 2);
 /// The building is made wider and lower, so that the guards have room, and the camera sees over the walls.
 const STRETCH: Vec3 = vec3(1.6, 0.7, 1.6);
 
-const SECONDS: f64 = 10.0;
-const FRAME_RATE: f64 = 15.0;
+const SECONDS: f64 = 11.0;
+const FRAME_RATE: f64 = 20.0;
 
 #[derive(Component)]
 struct Drone;
@@ -39,18 +39,20 @@ fn middle_of(room: IVec3) -> Vec3 {
 }
 
 fn take_off(mut stage: Stage) {
-    let (start, goal) = (middle_of(IVec3::ZERO) - Vec3::X * 2.4, middle_of(ROOMS - 1) + Vec3::X * 2.4);
+    let (start, goal) = (middle_of(IVec3::ZERO) - Vec3::X * 2.4, middle_of(ivec3(2, 0, 0)) - Vec3::Z * 2.4);
     let drone = stage.look(Sphere::new(0.25), hue(0));
 
     let path = stage.spawn((MotionPath::through([start, goal]), AvoidObstacles::by(0.4))).id();
-    stage.spawn((drone, FollowPath(path), Playback::at_speed(3.0), Drone, Name::new("Drone")));
+    stage.spawn((drone, FollowPath(path), Playback::at_speed(3.0), Drone));
 }
 
 fn build_level(mut stage: Stage) {
     stage.sun(60.0);
     let mut building = Building::new(3, ROOMS, 1.4);
     building.has_roof = false;
-    for [low, high] in building.boxes().into_iter().map(|corners| corners.map(|corner| corner * STRETCH)) {
+    // Lintels would hide the doors from above.
+    let boxes = building.boxes().into_iter().filter(|[low, _]| low.y < 1.0);
+    for [low, high] in boxes.map(|corners| corners.map(|corner| corner * STRETCH)) {
         let (shape, color) = (Cuboid::from_corners(low, high), if high.y < 0.5 { common::GROUND } else { STONE });
         stage.prop(shape, color, (Obstacle::from(shape), Transform::from_translation(low.midpoint(high))));
     }
@@ -70,13 +72,11 @@ fn build_level(mut stage: Stage) {
     }
 }
 
-/// One shot from a crane, which leans after the drone.
+/// A sequence of one shot, which is what can be rendered to files.
 fn film(mut stage: Stage) {
     let center = building::ROOM * ROOMS.as_vec3() * STRETCH / 2.0;
-    let crane = MotionPath::through([center + vec3(-4.0, 15.0, 8.0), center + vec3(4.0, 15.0, 8.0)]);
-    let framing = Framing::on("Drone").and(Subject::new(center).with_weight(3.0)).with_decay_rate(2.0);
-    let sequence =
-        stage.spawn(Sequence::of([Shot::new(crane, SECONDS).with_framing(framing)]).with_clearance(0.0)).id();
+    let view = Transform::from_translation(center + vec3(0.0, 16.0, 8.0)).looking_at(center + Vec3::Z * 0.7, Vec3::Y);
+    let sequence = stage.spawn(Sequence::of([Shot::new(view, SECONDS)]).with_clearance(0.0)).id();
 
     let mut camera = stage.spawn((Camera3d::default(), PlaySequence::new(sequence)));
     if let Some(folder) = std::env::args().nth(1) {

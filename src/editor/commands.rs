@@ -8,7 +8,8 @@
 //! | [`viewing`] | Framing, keying the view, and looking through a knot |
 //! | [`playback`] | Advancing the playhead, and recording a flight |
 //! | [`recovery`] | Keeping, offering and loading recovery copies |
-//! | [`files`] | Opening, saving, importing and exporting, and noticing changes on disk |
+//! | [`files`] | Opening, saving, importing and exporting |
+//! | [`watching`] | Noticing changes on disk |
 //! | [`remembering`] | Reading and writing the preferences |
 //! | [`copying`] | Copy, paste and duplicate |
 //! | [`mending`] | Naming what is wrong, and mending it |
@@ -28,3 +29,4 @@ pub(super) mod recovery;
 pub(super) mod remembering;
 pub(super) mod shots;
 pub(super) mod viewing;
+pub(super) mod watching;

@@ -5,10 +5,11 @@
 //! | [`equality`] | Whether one has changed |
 //! | [`contents`] | A copy of either, for history and files |
 //! | [`storage`] | What is known of a file and its recovery copy |
-//! | [`saveable`] | What both kinds of document have in common |
+//! | [`saveable`] | What all kinds of document have in common |
 //! | [`path_document`] | A path with its name, its place in the world and its solution |
 //! | [`preview`] | A sequence's camera, from start to end |
 //! | [`sequence_document`] | A sequence with its name, its place in the world and its preview |
+//! | [`generator`] | The settings of what the game generates along a path |
 //! | [`edits`] | Changes, such as inserting, reversing and joining |
 //! | [`room`] | Where a path's knots are clear of obstacles |
 //! | [`history`] | Undo and redo |
@@ -23,6 +24,7 @@ pub(super) mod analysis;
 pub(super) mod contents;
 pub(super) mod edits;
 pub(super) mod equality;
+pub(super) mod generator;
 pub(super) mod history;
 pub(super) mod path_document;
 pub(super) mod preview;

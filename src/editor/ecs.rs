@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`switch`] | The resource that opens and closes the editor |
 //! | [`input`] | Who gets the keyboard, the mouse and the window's close button |
-//! | [`adoption`], [`sync`], [`sync_sequences`] | Keep the documents and the world's paths and sequences the same |
+//! | [`adoption`], [`sync`], [`sync_sequences`], [`sync_generators`] | Keep the documents and the world's components the same |
 //! | [`previews`] | Solves the current sequence in the background |
 //! | [`upkeep`] | What the session does as time passes |
 //! | [`wireframes`], [`gizmos`], [`grid`], [`culprit`] | What is drawn into the scene |
@@ -27,6 +27,7 @@ pub(super) mod plugin;
 mod previews;
 pub(super) mod switch;
 mod sync;
+mod sync_generators;
 mod sync_sequences;
 #[cfg(test)]
 mod tests;

@@ -7,9 +7,9 @@
 //! | The viewport | [`view_bar`] above it, and [`notes`] over it |
 //! | Outline, Timeline, Sequence | [`outline`], [`timeline`], [`sequence_settings`] |
 //! | Extras | [`obstacles`], [`markers`], [`quality`] |
-//! | Settings | [`knot_settings`], [`shot_settings`], [`actor_settings`], [`path_settings`] |
+//! | Settings | [`knot_settings`], [`shot_settings`], [`actor_settings`], [`generators`], [`path_settings`] |
 //! | Over the rest | [`help`], [`dialogs`] |
-//! | Shared | [`widgets`] for values, [`targets`] for what is looked at, [`actions`] for buttons and shortcuts, and [`style`] |
+//! | Shared | [`widgets`] and [`place_field`] for values, [`targets`] for what is looked at, [`actions`] for buttons and shortcuts, and [`style`] |
 //!
 //! These use `document`, `session`, `commands` and `viewport`, and no panel uses another. Each has a function `show`,
 //! which draws it and changes the session in place. The [`show`] here runs them, and then makes a step of history of
@@ -19,6 +19,7 @@ mod actions;
 mod actor_settings;
 mod dialogs;
 mod dock;
+mod generators;
 mod help;
 mod knot_settings;
 mod markers;
@@ -27,6 +28,7 @@ mod notes;
 mod obstacles;
 mod outline;
 mod path_settings;
+mod place_field;
 mod quality;
 mod sequence_settings;
 mod shot_settings;
@@ -118,6 +120,9 @@ fn show_settings(ui: &mut Ui, session: &mut Session) {
         _ => (),
     }
     section(ui, session, "Knot", knot_settings::show);
+    if session.generators.iter().any(|generator| session.current == Some(generator.path)) {
+        section(ui, session, "Generated", generators::show);
+    }
     section(ui, session, "Path", path_settings::show);
 }
 

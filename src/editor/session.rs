@@ -10,6 +10,7 @@
 //! | [`clipboard`] | What has been copied |
 //! | [`level`] | The level of the standalone editor |
 //! | [`state`] | The session, which holds all of these and the documents |
+//! | [`documents`] | Its methods for adding documents, and for history |
 //! | [`parts`] | Its methods for paths that live inside sequences and obstacles |
 //! | [`clock`] | Its methods for the playhead |
 //! | [`aim_points`], [`camera`], [`drops`] | Its methods for what is looked at, the camera that looks, and heights |
@@ -22,6 +23,7 @@ pub(super) mod camera;
 pub(super) mod clipboard;
 pub(super) mod clock;
 pub(super) mod dialog;
+mod documents;
 pub(super) mod drag;
 pub(super) mod drops;
 pub(super) mod layout;

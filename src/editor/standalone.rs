@@ -45,7 +45,6 @@ pub fn run_standalone(files: &[PathBuf]) -> AppExit {
     let mut app = App::new();
     app.add_plugins((plugins, MotionPathsPlugin::default(), PathEditorPlugin::default().open()))
         .insert_resource(ClearColor(BACKGROUND))
-        .add_systems(Startup, clay::spawn_lights)
         .add_systems(Update, (keep_open.before(EditorSystems), loading::load_level));
 
     // There is no assets folder, so what has no file yet is kept with the user's other data.

@@ -5,6 +5,7 @@ mod cuts;
 mod depth;
 mod editing;
 mod files;
+mod generators;
 mod harness;
 mod obstacles;
 mod panels;

@@ -87,6 +87,8 @@ mod surfaces;
 mod tables;
 #[path = "../../examples/common/town.rs"]
 mod town;
+#[cfg(feature = "mesh")]
+mod tuned_code;
 mod type_paths;
 #[cfg(all(feature = "demo", target_os = "linux"))]
 mod window;

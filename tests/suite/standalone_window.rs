@@ -110,7 +110,7 @@ fn three_shots_are_made_in_a_level_saved_and_played_clear_of_its_walls() {
         program(env!("CARGO_BIN_EXE_motion-paths-editor").as_ref(), &screen.0, folder.path()).arg(&level).spawn();
     let _editor = Running(editor.unwrap());
 
-    let is_clay = |pixel: &Vec<u8>| pixel.len() == 3 && pixel.iter().all(|&value| value > 80);
+    let is_clay = |pixel: &Vec<u8>| pixel.len() == 3 && pixel.iter().all(|&value| value > 90);
     eventually("the level", || {
         Some(screen.run("import", "-window root -crop 1x1+520+240 -depth 8 rgb:-")).filter(is_clay)
     });

@@ -104,6 +104,7 @@ impl Action {
             Self::AskForFile(Import) => ("Import…", "Read a path from another program's file"),
             Self::AskForFile(SaveAs) => ("Save as…", "Save to another file"),
             Self::AskForFile(Export) => ("Export…", "Write the motion for another program"),
+            Self::AskForFile(SaveCode(_)) => ("Save as Rust…", "Write a function that gives a generator its settings"),
             Self::Save => ("Save", "Save the current path or sequence"),
             Self::Undo => ("Undo", "Take back the last edit"),
             Self::Redo => ("Redo", "Make the edit again"),

@@ -3,9 +3,9 @@
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
-use super::editing::{delete_selection, new_path};
+use super::editing::{NEW_SHOT_SECONDS, delete_selection, new_path};
 use super::files::file_or_stand_in;
-use super::shots::{NEW_SHOT_SECONDS, insert_shot};
+use super::shots::insert_shot;
 use crate::camerawork::Shot;
 use crate::editor::document::edits::{self, movement_of_path};
 use crate::editor::session::clipboard::{Clipping, ClippingKind};

@@ -19,7 +19,7 @@ pub(crate) fn is_available(session: &Session, action: Action) -> bool {
         | Action::ToggleFullPreview
         | Action::ToggleHelp => true,
 
-        Action::AskForFile(FileOperation::SaveAs | FileOperation::Export)
+        Action::AskForFile(FileOperation::SaveAs | FileOperation::Export | FileOperation::SaveCode(_))
         | Action::Save
         | Action::Copy
         | Action::Duplicate

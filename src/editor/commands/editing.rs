@@ -12,6 +12,13 @@ use crate::path::{Knot, Marker, MotionPath, Place};
 /// A new path's clearance in a scene with obstacles. As a sequence's, it keeps a camera's near plane out of walls.
 const NEW_PATH_CLEARANCE: f32 = 0.3;
 
+/// A new shot's seconds, which is about the usual in a film.
+pub(super) const NEW_SHOT_SECONDS: f64 = 4.0;
+
+/// It lasts longer if its camera would be faster than this, in world units a second, which is a run. But not for minutes.
+const NEW_SHOT_SPEED: f32 = 4.0;
+const MAX_SUITABLE_SECONDS: f64 = 30.0;
+
 /// How nearly the knots that are made of a detour keep to it: within this share of the clearance, or of the path's length
 /// if that is more. Less would give more knots than anyone could edit.
 const DETOUR_TOLERANCE_BY_CLEARANCE: f32 = 0.25;
@@ -42,8 +49,22 @@ pub(crate) fn add_knot(session: &mut Session, mut knot: Knot) {
     knot.rotation = knot.rotation.map(|rotation| document.world_rotation().inverse() * rotation);
 
     let index = session.selection.knots.last().map_or(document.path.knots.len(), |last| last + 1);
+    let old_duration = suitable_duration(&document.path);
     edits::insert_knot(&mut document.path, index, knot);
+    let new_duration = suitable_duration(&document.path);
     session.selection = Selection::of_knots([index]);
+
+    // A 2D game's units are pixels, for which that speed means nothing.
+    let is_flat = session.view.is_flat;
+    if let Some(shot) = session.shot_mut().filter(|shot| shot.duration == old_duration && !is_flat) {
+        shot.duration = new_duration.max(old_duration);
+    }
+}
+
+/// The whole seconds that a shot is given as its knots are added, until the user sets its duration.
+fn suitable_duration(path: &MotionPath) -> f64 {
+    let chords: f32 = path.knots.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum();
+    f64::from(chords / NEW_SHOT_SPEED).round().clamp(NEW_SHOT_SECONDS, MAX_SUITABLE_SECONDS)
 }
 
 /// Adds a knot where the curve is at a time, and selects it.

@@ -1,4 +1,4 @@
-//! Opening, saving, importing and exporting, and noticing changes on disk.
+//! Opening, saving, importing and exporting.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,24 +9,19 @@ use super::editing::with_detour_as_knots;
 use super::recovery;
 use super::viewing::frame_selection;
 use crate::camerawork::Sequence;
+use crate::editor::document::generator::code;
 use crate::editor::document::preview::is_unplaced;
-use crate::editor::document::saveable::DocumentId;
-use crate::editor::document::storage::{document_name, is_native, modified_time};
+use crate::editor::document::saveable::{DocumentId, Saveable};
+use crate::editor::document::storage::{document_name, is_native};
 use crate::editor::session::dialog::{Dialog, FileOperation, ImportRequest};
 use crate::editor::session::state::Session;
 use crate::formats::{self, FileError, Format, FormatError, ReadOptions};
 
-/// Which version stays, when a file has changed on disk.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum ConflictChoice {
-    KeepEdits,
-    LoadFile,
-}
-
 /// The name that the file dialog suggests.
 pub(crate) fn suggested_name(session: &Session, operation: FileOperation) -> String {
     let Some(root) = session.current_root().filter(|_| operation.writes()) else { return String::new() };
-    let stem = session.saveable(root).name().to_lowercase().replace([' ', '/', '\\'], "_");
+    let saved = if let FileOperation::SaveCode(index) = operation { DocumentId::Generator(index) } else { root };
+    let stem = session.saveable(saved).name().to_lowercase().replace([' ', '/', '\\'], "_");
     with_ending(session, operation, stem.as_ref()).to_string_lossy().into()
 }
 
@@ -44,6 +39,7 @@ pub(crate) fn with_ending(session: &Session, operation: FileOperation, file: &Pa
         }
         (FileOperation::SaveAs, Err(_)) => format!("{}.{kind}.ron", name.trim_end_matches(&format!(".{kind}"))).into(),
         (FileOperation::Export, Err(_)) if file.extension().is_none() => format!("{name}.glb").into(),
+        (FileOperation::SaveCode(_), _) => file.with_extension("rs"),
         _ => file.into(),
     }
 }
@@ -66,6 +62,7 @@ pub(crate) fn use_file(session: &mut Session, operation: FileOperation, file: &P
         }
         FileOperation::SaveAs => write(session, file).map_err(|error| error.to_string()),
         FileOperation::Export => export(session, file),
+        FileOperation::SaveCode(index) => write_code(session, index, file).map_err(|error| error.to_string()),
     };
     session.dialogs.extend(outcome.err().map(Dialog::Failure));
     session.drop_stale_indices();
@@ -193,6 +190,15 @@ fn write(session: &mut Session, file: &Path) -> Result<(), FileError> {
     Ok(())
 }
 
+/// The editor cannot read such a file back, so it does not become the document's own.
+fn write_code(session: &mut Session, generator: usize, file: &Path) -> Result<(), FileError> {
+    let document = &mut session.generators[generator];
+    formats::save_bytes(code::to_rust(&document.settings).as_bytes(), file)?;
+    document.storage.saved = document.contents();
+    session.report(format!("Saved {}. Call its function tune on the game's component.", file.display()));
+    Ok(())
+}
+
 fn has_unplaced(sequence: &Sequence) -> bool {
     sequence.movements().any(is_unplaced)
 }
@@ -215,47 +221,4 @@ fn export(session: &mut Session, file: &Path) -> Result<(), String> {
     formats::save(&path, file, &default()).map_err(|error| error.to_string())?;
     session.report(format!("Saved {}", file.display()));
     Ok(())
-}
-
-/// Keeps the recovery copies up to date, and notices files that have changed on disk.
-pub(crate) fn poll_files(session: &mut Session) {
-    session.drop_stale_indices();
-    for id in session.document_ids() {
-        let document = session.saveable(id);
-        let has_changed = !document.holds(None) && document.storage().has_changed_on_disk();
-
-        recovery::update_copy(session, id);
-        if has_changed {
-            reload_or_ask(session, id);
-        }
-    }
-}
-
-fn reload_or_ask(session: &mut Session, id: DocumentId) {
-    let question = Dialog::ChangedOnDisk { document: id };
-    if !session.saveable(id).is_unsaved() {
-        resolve_conflict(session, id, ConflictChoice::LoadFile);
-    } else if !session.dialogs.contains(&question) {
-        session.dialogs.push(question);
-    }
-}
-
-/// Settles a change on disk. Either way, undo brings back what was in the editor.
-pub(crate) fn resolve_conflict(session: &mut Session, id: DocumentId, choice: ConflictChoice) {
-    session.commit();
-
-    let document = session.saveable_mut(id);
-    let Some((file, own)) = document.storage().file.clone().zip(document.contents()) else { return };
-    // This comes first, so that a file that cannot be read is reported only once.
-    document.storage_mut().modified = modified_time(&file);
-
-    match (own.load_alike(&file), choice) {
-        (Ok(loaded), ConflictChoice::LoadFile) => {
-            document.restore(Some(&loaded));
-            document.mark_saved(&file);
-        }
-        (Ok(loaded), ConflictChoice::KeepEdits) => document.storage_mut().saved = Some(loaded),
-        (Err(error), _) => session.report_error(error),
-    }
-    session.drop_stale_indices();
 }

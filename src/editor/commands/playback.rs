@@ -1,6 +1,7 @@
 //! What goes on as time passes: the playhead, and the recording of a flight.
 
-use super::shots::{NEW_SHOT_SECONDS, insert_shot};
+use super::editing::NEW_SHOT_SECONDS;
+use super::shots::insert_shot;
 use super::viewing::view_as_knot;
 use crate::camerawork::Shot;
 use crate::editor::document::edits::{LEAST_SECONDS, transform_knots};

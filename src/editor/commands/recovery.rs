@@ -43,7 +43,7 @@ pub(super) fn update_copy(session: &mut Session, id: DocumentId) {
 }
 
 /// Offers a document's recovery copy, if there is one.
-pub(super) fn offer_copy(session: &mut Session, id: DocumentId) {
+pub(crate) fn offer_copy(session: &mut Session, id: DocumentId) {
     let file = recovery_file(id, session.saveable(id), &session.folder);
     if file.exists() {
         // It may be on offer already, as an orphan.
@@ -71,7 +71,9 @@ fn is_on_offer(dialogs: &[Dialog], copy: &Path) -> bool {
 
 /// Loads a recovery copy into its document, or into a new one.
 pub(crate) fn recover(session: &mut Session, document: Option<DocumentId>, file: &Path) {
-    let loaded = if formats::is_sequence_name(file) {
+    let loaded = if let Some(own) = document.and_then(|id| session.saveable(id).contents()) {
+        own.load_alike(file)
+    } else if formats::is_sequence_name(file) {
         formats::load_sequence(file).map(Contents::from)
     } else {
         formats::load(file, &default()).map(|imported| imported.path.into())
@@ -83,8 +85,8 @@ pub(crate) fn recover(session: &mut Session, document: Option<DocumentId>, file:
 
     let name = document_name(file);
     let id = document.unwrap_or_else(|| match contents {
-        Contents::Path(_) => DocumentId::Path(session.create_document(&name, default())),
         Contents::Sequence(_) => DocumentId::Sequence(session.create_sequence(&name, default())),
+        _ => DocumentId::Path(session.create_document(&name, default())),
     });
 
     let document = session.saveable_mut(id);

@@ -2,16 +2,13 @@
 
 use bevy::prelude::*;
 
-use super::editing::blank_path;
+use super::editing::{NEW_SHOT_SECONDS, blank_path};
 use crate::camerawork::{Actor, Cue, Impulse, Sequence, Shot, Subject};
 use crate::editor::document::edits::fit_to_durations;
 use crate::editor::document::path_document::PartOwner;
 use crate::editor::session::selection::{AimPoint, Selection};
 use crate::editor::session::state::Session;
 use crate::path::MotionPath;
-
-/// A new shot's seconds, which is about the usual in a film.
-pub(super) const NEW_SHOT_SECONDS: f64 = 4.0;
 
 /// It has one shot that waits for its knots, and cuts back to gameplay, so that a player is never left stuck.
 pub(super) fn new_sequence(session: &mut Session) {

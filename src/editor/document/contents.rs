@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bevy::prelude::default;
 
+use super::generator::{GeneratorSettings, recovery_copy};
 use crate::camerawork::Sequence;
 use crate::formats::{self, FileError};
 use crate::path::MotionPath;
@@ -17,6 +18,7 @@ const STATE_OVERHEAD: usize = 50;
 pub(crate) enum Contents {
     Path(Arc<MotionPath>),
     Sequence(Arc<Sequence>),
+    Generator(Arc<GeneratorSettings>),
 }
 
 impl From<MotionPath> for Contents {
@@ -31,10 +33,17 @@ impl From<Sequence> for Contents {
     }
 }
 
+impl From<GeneratorSettings> for Contents {
+    fn from(settings: GeneratorSettings) -> Self {
+        Self::Generator(Arc::new(settings))
+    }
+}
+
 impl Contents {
     /// Roughly how much memory it holds, in knots.
     pub fn size(&self) -> usize {
         match self {
+            Self::Generator(_) => STATE_OVERHEAD,
             Self::Path(path) => STATE_OVERHEAD + path.knots.len(),
             Self::Sequence(sequence) => {
                 let paths = sequence.movements().filter_map(|movement| sequence.path_of(movement).ok());
@@ -48,6 +57,7 @@ impl Contents {
         Ok(match self {
             Self::Path(_) => formats::load(file, &default())?.path.into(),
             Self::Sequence(_) => formats::load_sequence(file)?.into(),
+            Self::Generator(settings) => recovery_copy::load_over(settings, file)?.into(),
         })
     }
 
@@ -55,6 +65,7 @@ impl Contents {
         match self {
             Self::Path(path) => formats::save(path, file, &default()),
             Self::Sequence(sequence) => formats::save_sequence(sequence, file),
+            Self::Generator(settings) => recovery_copy::save(settings, file),
         }
     }
 
@@ -63,6 +74,7 @@ impl Contents {
         match self {
             Self::Path(path) => formats::relocate(Arc::make_mut(path), from, to),
             Self::Sequence(sequence) => formats::relocate_sequence(Arc::make_mut(sequence), from, to),
+            Self::Generator(_) => (),
         }
     }
 }

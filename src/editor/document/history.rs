@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::contents::Contents;
+use super::generator::GeneratorDocument;
 use super::path_document::PathDocument;
 use super::saveable::{DocumentId, Saveable};
 use super::sequence_document::SequenceDocument;
@@ -34,6 +35,7 @@ impl HistoryStep {
 pub(crate) struct DocumentLists<'a> {
     pub paths: &'a mut [PathDocument],
     pub sequences: &'a mut [SequenceDocument],
+    pub generators: &'a mut [GeneratorDocument],
 }
 
 impl DocumentLists<'_> {
@@ -41,11 +43,12 @@ impl DocumentLists<'_> {
         match id {
             DocumentId::Path(index) => &mut self.paths[index],
             DocumentId::Sequence(index) => &mut self.sequences[index],
+            DocumentId::Generator(index) => &mut self.generators[index],
         }
     }
 
     fn ids(&self) -> impl Iterator<Item = DocumentId> + use<> {
-        (0..self.paths.len()).map(DocumentId::Path).chain((0..self.sequences.len()).map(DocumentId::Sequence))
+        DocumentId::all([self.paths.len(), self.sequences.len(), self.generators.len()])
     }
 }
 

@@ -1,15 +1,25 @@
-//! What paths and sequences have in common: a name, a file, and contents that history can put back.
+//! What all documents have in common: a name, a file, and contents that history can put back.
 
 use std::path::{Path, PathBuf};
 
 use super::contents::Contents;
-use super::storage::{RECOVERY_SUFFIX, SEQUENCE_RECOVERY_SUFFIX, StorageState, modified_time};
+use super::storage::{
+    GENERATOR_RECOVERY_SUFFIX, RECOVERY_SUFFIX, SEQUENCE_RECOVERY_SUFFIX, StorageState, modified_time,
+};
 
 /// A document, by its index in the session's list of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum DocumentId {
     Path(usize),
     Sequence(usize),
+    Generator(usize),
+}
+
+impl DocumentId {
+    /// Every one, given how many paths, sequences and generators there are.
+    pub fn all([paths, sequences, generators]: [usize; 3]) -> impl Iterator<Item = Self> {
+        (0..paths).map(Self::Path).chain((0..sequences).map(Self::Sequence)).chain((0..generators).map(Self::Generator))
+    }
 }
 
 pub(crate) trait Saveable {
@@ -51,7 +61,11 @@ pub(crate) trait Saveable {
 
 /// Where a document's recovery copy goes: beside its file, or in `folder` if it has none.
 pub(crate) fn recovery_file(id: DocumentId, document: &dyn Saveable, folder: &Path) -> PathBuf {
-    let suffix = if matches!(id, DocumentId::Sequence(_)) { SEQUENCE_RECOVERY_SUFFIX } else { RECOVERY_SUFFIX };
+    let suffix = match id {
+        DocumentId::Path(_) => RECOVERY_SUFFIX,
+        DocumentId::Sequence(_) => SEQUENCE_RECOVERY_SUFFIX,
+        DocumentId::Generator(_) => GENERATOR_RECOVERY_SUFFIX,
+    };
     if let Some(file) = &document.storage().file {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
         return file.with_file_name(format!(".{name}{suffix}"));

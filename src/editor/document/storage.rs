@@ -7,9 +7,10 @@ use std::time::SystemTime;
 use super::contents::Contents;
 use crate::formats::Format;
 
-/// How the name of a recovery copy ends, for a path and for a sequence.
+/// How the name of a recovery copy ends, for each kind of document.
 pub(crate) const RECOVERY_SUFFIX: &str = ".recovery.ron";
 pub(crate) const SEQUENCE_RECOVERY_SUFFIX: &str = ".recovery.sequence.ron";
+pub(crate) const GENERATOR_RECOVERY_SUFFIX: &str = ".recovery.generator.ron";
 
 /// What is on disk for one document.
 #[derive(Default)]

@@ -12,7 +12,9 @@ use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPreUpdateSet, EguiPrimaryCon
 use directories::ProjectDirs;
 
 use super::switch::{PathEditor, is_open};
-use super::{cameras, culprit, framing, gizmos, grid, input, previews, sync, sync_sequences, ui, upkeep};
+use super::{
+    cameras, culprit, framing, gizmos, grid, input, previews, sync, sync_generators, sync_sequences, ui, upkeep,
+};
 use crate::editor::commands::remembering::PreferencesFile;
 use crate::editor::session::state::Session;
 
@@ -121,5 +123,12 @@ fn add_systems(app: &mut App) {
 
 /// Sequences come first, so that a shot's path is read beside a preview that is known to be fresh or stale.
 pub(super) fn sync_systems() -> ScheduleConfigs<ScheduleSystem> {
-    (sync::copy_obstacles, sync_sequences::sync_sequences, previews::update_preview, sync::sync_paths).chain()
+    (
+        sync::copy_obstacles,
+        sync_sequences::sync_sequences,
+        previews::update_preview,
+        sync::sync_paths,
+        sync_generators::sync_generators,
+    )
+        .chain()
 }

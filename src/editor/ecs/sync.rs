@@ -19,6 +19,9 @@ use crate::editor::session::state::Session;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
 use crate::runtime::{AvoidObstacles, KeepEdits, MotionPathHandle, PathPlacement, SolveState, WorldObstacles};
 
+/// It ends a search through a hierarchy that runs in a circle.
+pub(super) const MAX_DEPTH: usize = 64;
+
 /// For each document, at the same index: the path that its entity was last known to have.
 #[derive(Resource, Default, Deref, DerefMut)]
 pub(super) struct AgreedPaths(Vec<Option<MotionPath>>);
@@ -97,9 +100,6 @@ pub(super) fn sync_paths(
 impl GamePaths<'_, '_> {
     /// An entity's name, or that of the nearest above it that has one.
     fn name_of(&self, entity: Entity) -> Option<String> {
-        /// It ends the search in a hierarchy that runs in a circle.
-        const MAX_DEPTH: usize = 64;
-
         let mut line = std::iter::once(entity).chain(self.parents.iter_ancestors(entity)).take(MAX_DEPTH);
         line.find_map(|above| self.names.get(above).ok()).map(Name::to_string)
     }

@@ -13,7 +13,12 @@ use crate::editor::commands::action::Action;
 use crate::editor::commands::dispatch::perform;
 use crate::editor::commands::editing::add_knot;
 use crate::editor::commands::mending::{Mend, apply, problems};
+use crate::editor::commands::recovery::recover;
+use crate::editor::commands::watching::poll_files;
+use crate::editor::document::generator::GeneratorSettings;
+use crate::editor::session::dialog::Dialog;
 use crate::editor::session::state::Session;
+use crate::meshing::Extrude;
 use crate::path::{Knot, MotionPath};
 use crate::runtime::{MotionPathsPlugin, Obstacle};
 
@@ -115,6 +120,36 @@ fn a_shot_is_at_fault_only_where_the_game_would_find_no_room() {
         assert_eq!(problems(session).len(), usize::from(is_at_fault));
         assert!(session.solved().is_some());
     }
+}
+
+#[test]
+fn a_road_below_a_path_is_edited_undone_and_recovered() {
+    let folder = tempfile::tempdir().unwrap();
+    let start = || {
+        let mut app = game();
+        session(&mut app).folder = folder.path().into();
+        let path =
+            app.world_mut().spawn((Name::new("Track"), MotionPath::through([Vec3::X * 5.0, Vec3::X * 9.0]))).id();
+        let road = app.world_mut().spawn((Extrude::road(2.0), ChildOf(path))).id();
+        settle(&mut app);
+        (app, road)
+    };
+
+    let (mut crashed, road) = start();
+    session(&mut crashed).generators[0].settings = GeneratorSettings::Extrude(Extrude::road(3.0));
+    poll_files(settle(&mut crashed));
+    assert_eq!(crashed.world().get::<Extrude>(road), Some(&Extrude::road(3.0)));
+    session(&mut crashed).undo();
+    settle(&mut crashed);
+    assert_eq!(crashed.world().get::<Extrude>(road), Some(&Extrude::road(2.0)));
+
+    let (mut app, road) = start();
+    let Some(Dialog::Recover { document, file }) = session(&mut app).dialogs.pop() else {
+        panic!("nothing is offered")
+    };
+    recover(session(&mut app), document, &file);
+    settle(&mut app);
+    assert_eq!(app.world().get::<Extrude>(road), Some(&Extrude::road(3.0)));
 }
 
 /// Bevy's UI picks its camera in `PostUpdate`: the one on the window that has the highest order.

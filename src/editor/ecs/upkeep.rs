@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use crate::editor::commands::remembering::PreferencesFile;
-use crate::editor::commands::{files, playback, recovery};
+use crate::editor::commands::{playback, recovery, watching};
 use crate::editor::session::state::Session;
 
 /// The seconds between looks at the disk. A crash loses about this much work; a shorter time writes more often.
@@ -43,7 +43,7 @@ pub(super) fn flush_files(mut session: ResMut<Session>, remembered: Option<ResMu
 }
 
 fn write_files(session: &mut Session, remembered: Option<ResMut<RememberedIn>>) {
-    files::poll_files(session);
+    watching::poll_files(session);
     if let Some(mut file) = remembered {
         file.0.update(&session.preferences);
     }

@@ -20,12 +20,10 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         if session.saveable(id).holds(None) {
             continue;
         }
-        ui.push_id(id, |ui| {
-            root_entry(ui, session, id);
-            if session.current_root() == Some(id) {
-                ui.indent("parts", |ui| part_entries(ui, session, id));
-            }
-        });
+        root_entry(ui, session, id);
+        if session.current_root() == Some(id) {
+            ui.indent(id, |ui| part_entries(ui, session, id));
+        }
     }
 }
 
@@ -36,6 +34,8 @@ fn root_entry(ui: &mut Ui, session: &mut Session, id: DocumentId) {
             (session.current == Some(index), session.documents[index].error.is_some(), PATH_MENU)
         }
         DocumentId::Sequence(index) => (false, session.sequences[index].error.is_some(), SEQUENCE_MENU),
+        // It is among its path's settings.
+        DocumentId::Generator(_) => return,
     };
     let title = title(document.name(), document.is_unsaved(), has_error);
     let file = document.storage().file.as_ref();
@@ -45,7 +45,7 @@ fn root_entry(ui: &mut Ui, session: &mut Session, id: DocumentId) {
     if entry.clicked() || entry.secondary_clicked() {
         match id {
             DocumentId::Path(index) => session.switch_to(index),
-            DocumentId::Sequence(_) => session.show(id),
+            _ => session.show(id),
         }
         session.selection = Selection::default();
     }

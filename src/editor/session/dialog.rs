@@ -54,10 +54,12 @@ pub(crate) enum FileOperation {
     Import,
     SaveAs,
     Export,
+    /// The settings of the generator with this index, as Rust.
+    SaveCode(usize),
 }
 
 impl FileOperation {
     pub fn writes(self) -> bool {
-        matches!(self, Self::SaveAs | Self::Export)
+        matches!(self, Self::SaveAs | Self::Export | Self::SaveCode(_))
     }
 }

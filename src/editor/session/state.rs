@@ -13,17 +13,18 @@ use super::level::LevelSlot;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::viewpoint::Viewpoint;
-use crate::camerawork::{Sequence, Shot};
+use crate::camerawork::Shot;
 use crate::editor::document::analysis::{Analysis, Coloring};
 use crate::editor::document::edits::obstacle_pivot;
-use crate::editor::document::history::{DocumentLists, History};
+use crate::editor::document::generator::GeneratorDocument;
+use crate::editor::document::history::History;
 use crate::editor::document::path_document::{PartOwner, PathDocument};
 use crate::editor::document::room::Room;
-use crate::editor::document::saveable::{DocumentId, Saveable};
+use crate::editor::document::saveable::DocumentId;
 use crate::editor::document::sequence_document::SequenceDocument;
 use crate::editor::document::shapes::ShapeComparison;
-use crate::path::{Knot, MotionPath, SolvedPath};
-use crate::runtime::{AvoidObstacles, ObstaclePiece};
+use crate::path::{Knot, SolvedPath};
+use crate::runtime::ObstaclePiece;
 
 /// What the last command had to say.
 #[derive(Default)]
@@ -37,6 +38,7 @@ pub(crate) struct StatusMessage {
 pub(crate) struct Session {
     pub documents: Vec<PathDocument>,
     pub sequences: Vec<SequenceDocument>,
+    pub generators: Vec<GeneratorDocument>,
     /// The index of the path that is being edited. If it is a part of a sequence, that is the current sequence.
     pub current: Option<usize>,
     pub selection: Selection,
@@ -133,82 +135,6 @@ impl Session {
         self.sequence_mut()?.sequence.shots.get_mut(shot)
     }
 
-    pub fn saveable(&self, id: DocumentId) -> &dyn Saveable {
-        match id {
-            DocumentId::Path(index) => &self.documents[index],
-            DocumentId::Sequence(index) => &self.sequences[index],
-        }
-    }
-
-    pub fn saveable_mut(&mut self, id: DocumentId) -> &mut dyn Saveable {
-        match id {
-            DocumentId::Path(index) => &mut self.documents[index],
-            DocumentId::Sequence(index) => &mut self.sequences[index],
-        }
-    }
-
-    /// Every document, with those that have been removed.
-    pub fn document_ids(&self) -> impl Iterator<Item = DocumentId> + use<> {
-        (0..self.documents.len()).map(DocumentId::Path).chain((0..self.sequences.len()).map(DocumentId::Sequence))
-    }
-
-    pub fn first_unsaved(&self) -> Option<DocumentId> {
-        self.document_ids().find(|&id| self.saveable(id).is_unsaved())
-    }
-
-    /// Adds a path that the user has made, makes it current, and returns its index. This can be undone.
-    pub fn create_document(&mut self, name: &str, path: MotionPath) -> usize {
-        let index = self.documents.len();
-        let name = self.unused_name(name);
-        self.documents.push(PathDocument { name, path, avoids: Some(AvoidObstacles::default()), ..default() });
-        self.switch_to(index);
-        index
-    }
-
-    /// The same for a sequence, whose first shot becomes current.
-    pub fn create_sequence(&mut self, name: &str, sequence: Sequence) -> usize {
-        let index = self.sequences.len();
-        let name = self.unused_name(name);
-        self.sequences.push(SequenceDocument { name, sequence, ..default() });
-        self.show(DocumentId::Sequence(index));
-        index
-    }
-
-    /// Adds a path that the game has already, and returns its index. This is no step of history.
-    pub fn adopt_document(&mut self, name: String, path: MotionPath) -> usize {
-        self.documents.push(PathDocument { name, path, is_the_games: true, ..default() });
-        self.take_as_given(DocumentId::Path(self.documents.len() - 1), true);
-        self.documents.len() - 1
-    }
-
-    /// The same for a sequence.
-    pub fn adopt_sequence(&mut self, name: String, sequence: Sequence) -> usize {
-        self.sequences.push(SequenceDocument { name, sequence, ..default() });
-        self.take_as_given(DocumentId::Sequence(self.sequences.len() - 1), true);
-        self.sequences.len() - 1
-    }
-
-    /// Notes that what a document holds now is the game's doing, and no step of history.
-    pub fn take_as_given(&mut self, id: DocumentId, counts_as_saved: bool) {
-        let contents = self.saveable(id).contents();
-        self.history.set_committed(id, contents.clone());
-        if counts_as_saved {
-            self.saveable_mut(id).storage_mut().saved = contents;
-        }
-    }
-
-    /// `stem`, with a number after it if another document has that name.
-    fn unused_name(&self, stem: &str) -> String {
-        let live = || self.document_ids().map(|id| self.saveable(id)).filter(|document| !document.holds(None));
-        let mut name = stem.to_owned();
-        let mut number = 1;
-        while live().any(|other| other.name() == name) {
-            number += 1;
-            name = format!("{stem} {number}");
-        }
-        name
-    }
-
     /// Makes a path the current one.
     pub fn switch_to(&mut self, document: usize) {
         if self.current != Some(document) {
@@ -229,6 +155,7 @@ impl Session {
         match id {
             _ if self.current_root() == Some(id) => (),
             DocumentId::Path(index) => self.switch_to(index),
+            DocumentId::Generator(index) => self.switch_to(self.generators[index].path),
             DocumentId::Sequence(sequence) => self.switch_to_part(PartOwner::Shot { sequence, shot: 0 }),
         }
     }
@@ -283,37 +210,6 @@ impl Session {
         };
         // The mean of no knots is NaN.
         pivot.is_finite().then_some(pivot)
-    }
-
-    /// Makes one step of history of everything that has changed since the last.
-    pub fn commit(&mut self) {
-        self.reconcile_parts();
-        self.history.commit(&mut DocumentLists { paths: &mut self.documents, sequences: &mut self.sequences });
-    }
-
-    pub fn undo(&mut self) {
-        self.travel(History::undo);
-    }
-
-    pub fn redo(&mut self) {
-        self.travel(History::redo);
-    }
-
-    /// Takes a step through history, and shows what it has changed.
-    fn travel(&mut self, step: fn(&mut History, &mut DocumentLists) -> Option<Vec<DocumentId>>) {
-        self.reconcile_parts();
-        let mut lists = DocumentLists { paths: &mut self.documents, sequences: &mut self.sequences };
-        let Some(restored) = step(&mut self.history, &mut lists) else { return };
-
-        let changed_parts = self.reconcile_parts();
-        for document in restored {
-            self.show(document);
-        }
-        if let [only] = changed_parts[..] {
-            self.switch_to(only);
-        }
-        self.drag = None;
-        self.drop_stale_indices();
     }
 
     /// Measures again whatever has been solved or moved since the last time.

@@ -9,39 +9,31 @@ use bevy::render::render_resource::{Extent3d, Face, TextureDimension, TextureFor
 use crate::geometry::TriangleMesh;
 
 /// The two greys of the check. They are near, so that it shimmers little from afar.
-const GREYS: [u8; 2] = [170, 158];
+const GREYS: [u8; 2] = [185, 172];
 
 /// A game shows nothing of a face from behind, which opens most rooms to view. It is still a wall, so it is hinted at.
 const BACK_FACE_ALPHA: f32 = 0.06;
 
-/// The direction and the lux of each light. No two faces of a box get the same, and none casts a shadow into a room.
-const LIGHTS: [(Vec3, f32); 3] =
-    [(vec3(-0.5, -1.0, -0.25), 3200.0), (vec3(0.35, -0.1, 0.9), 1500.0), (vec3(0.8, 0.7, -0.5), 800.0)];
-const AMBIENT_BRIGHTNESS: f32 = 150.0;
+/// A face's brightness is the first of these, and the dot product of the second with its normal. So no two sides of a box
+/// look the same, no room is in shadow, and the brightest floor is still darker than any curve.
+const BASE_SHADE: f32 = 0.3;
+const SHADE_BY_NORMAL: Vec3 = vec3(0.11, 0.2, 0.06);
 
-pub(super) fn spawn_lights(mut commands: Commands) {
-    commands.insert_resource(GlobalAmbientLight { brightness: AMBIENT_BRIGHTNESS, ..default() });
-    for (direction, illuminance) in LIGHTS {
-        commands
-            .spawn((DirectionalLight { illuminance, ..default() }, Transform::IDENTITY.looking_to(direction, Vec3::Y)));
-    }
-}
-
-/// Each face is flat, and takes its texture along the axis that it faces most.
+/// Each face has its shade in its colour, which needs no lights. It takes its texture along the axis that it faces most.
 pub(super) fn mesh_of(level: &TriangleMesh) -> Mesh {
-    let (mut positions, mut normals, mut uvs) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut positions, mut colors, mut uvs) = (Vec::new(), Vec::new(), Vec::new());
     for corners in level.triangles().iter().map(|triangle| triangle.map(|index| level.vertices()[index as usize])) {
         let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize_or(Vec3::Y);
         let flatten = [Vec3::zy, Vec3::xz, Vec3::xy][normal.abs().max_position()];
 
         positions.extend(corners);
-        normals.extend([normal; 3]);
+        colors.extend([Vec3::splat(BASE_SHADE + SHADE_BY_NORMAL.dot(normal)).extend(1.0); 3]);
         // The texture is two squares across.
         uvs.extend(corners.map(|corner| flatten(corner) / 2.0));
     }
     Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
         .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions)
-        .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals)
+        .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, colors)
         .with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, uvs)
 }
 
@@ -54,14 +46,9 @@ pub(super) fn materials(images: &mut Assets<Image>) -> [StandardMaterial; 2] {
     sampler.set_address_mode(ImageAddressMode::Repeat);
     check.sampler = ImageSampler::Descriptor(sampler);
 
-    let front = StandardMaterial {
-        base_color_texture: Some(images.add(check)),
-        perceptual_roughness: 1.0,
-        reflectance: 0.0,
-        ..default()
-    };
+    let front = StandardMaterial { base_color_texture: Some(images.add(check)), unlit: true, ..default() };
     let back = StandardMaterial {
-        base_color: Color::srgba(0.5, 0.6, 0.8, BACK_FACE_ALPHA),
+        base_color: Color::srgba(0.7, 0.8, 1.0, BACK_FACE_ALPHA),
         alpha_mode: AlphaMode::Blend,
         unlit: true,
         cull_mode: Some(Face::Front),

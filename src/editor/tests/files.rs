@@ -9,8 +9,9 @@ use bevy_egui::egui::{self, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use super::harness::{TestEditor, zigzag};
-use crate::editor::commands::files::{poll_files, use_file};
+use crate::editor::commands::files::use_file;
 use crate::editor::commands::remembering::PreferencesFile;
+use crate::editor::commands::watching::poll_files;
 use crate::editor::document::saveable::Saveable;
 use crate::editor::session::dialog::{Dialog, FileOperation};
 use crate::editor::session::layout::PanelLayout;

@@ -8,8 +8,10 @@ use egui_kittest::kittest::Queryable;
 
 use super::harness::{TestEditor, zigzag};
 use crate::camerawork::{Actor, Focus, Framing, Impulse, Lens, Movement, Sequence, Shot};
-use crate::editor::commands::files::{poll_files, use_file};
+use crate::editor::commands::editing::add_knot;
+use crate::editor::commands::files::use_file;
 use crate::editor::commands::recovery::offer_orphans;
+use crate::editor::commands::watching::poll_files;
 use crate::editor::session::dialog::FileOperation;
 use crate::editor::session::layout::{PanelKind, PanelLayout};
 use crate::editor::viewport::preview::preview_rect;
@@ -74,6 +76,21 @@ fn a_sequence_is_made_with_the_mouse_saved_and_undone() {
     assert!(editor.state().sequence().is_none());
     (0..steps).for_each(|_| editor.key(Modifiers::COMMAND, Key::Y));
     assert_eq!(saved, *editor.sequence());
+}
+
+#[test]
+fn a_long_shot_is_given_time_until_its_duration_is_set() {
+    let mut editor = TestEditor::new(MotionPath::default());
+    editor.press("New sequence");
+    let session = editor.state_mut();
+    for (x, duration) in [(0.0, 4.0), (40.0, 10.0), (60.0, 15.0)] {
+        add_knot(session, Knot::new(Vec3::X * x));
+        assert_eq!(session.shot().unwrap().duration, duration);
+    }
+
+    session.shot_mut().unwrap().duration = 6.0;
+    add_knot(session, Knot::new(Vec3::X * 100.0));
+    assert_eq!(session.shot().unwrap().duration, 6.0);
 }
 
 #[test]

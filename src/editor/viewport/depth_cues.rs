@@ -55,9 +55,15 @@ pub(super) fn paint(painter: &Painter, session: &Session) {
 
 fn paint_hidden_curves(painter: &Painter, session: &Session) {
     if let Some(document) = session.sequence() {
+        let own_times = session
+            .current_shot()
+            .zip(session.shot())
+            .map(|(index, shot)| document.start_of(index) + shot.blend..document.start_of(index + 1));
+        let is_on_current_path = |sample: &PathSample| own_times.as_ref().is_some_and(|own| own.contains(&sample.time));
         for shot in &session.camera_analysis.shots {
-            let samples = &session.camera_analysis.samples[shot.clone()];
-            paint_curve(painter, &session.view, samples, document.to_world, colors::OTHER_CURVE);
+            for samples in session.camera_analysis.samples[shot.clone()].split(is_on_current_path) {
+                paint_curve(painter, &session.view, samples, document.to_world, colors::OTHER_CURVE);
+            }
         }
     }
     if let Some(document) = session.document() {

@@ -8,7 +8,7 @@ const WRAP_WIDTH: f32 = 440.0;
 const PADDING: Vec2 = vec2(3.0, 1.0);
 const CORNER_RADIUS: f32 = 3.0;
 
-const BACKGROUND: Color32 = Color32::from_black_alpha(170);
+const BACKGROUND: Color32 = Color32::from_black_alpha(225);
 
 /// Paints text on a dark plate, with its `anchor` at a place.
 pub(super) fn paint_label(painter: &Painter, at: Pos2, anchor: Align2, text: &str, color: Color32) {

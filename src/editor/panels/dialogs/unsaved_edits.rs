@@ -6,10 +6,12 @@ use bevy_egui::egui::Ui;
 
 use super::prompt::{DialogState, ask};
 use crate::editor::colors;
-use crate::editor::commands::files::{self, ConflictChoice};
+use crate::editor::commands::files;
 use crate::editor::commands::recovery;
+use crate::editor::commands::watching::{ConflictChoice, resolve_conflict};
 use crate::editor::document::saveable::DocumentId;
 use crate::editor::document::storage::document_name;
+use crate::editor::session::dialog::{Dialog, FileOperation};
 use crate::editor::session::state::Session;
 
 #[derive(Clone, Copy)]
@@ -31,7 +33,7 @@ pub(super) fn changed_on_disk(ui: &mut Ui, session: &mut Session, document: Docu
     let answers = [("Keep my edits", ConflictChoice::KeepEdits), ("Load the file", ConflictChoice::LoadFile)];
 
     let Some(choice) = ask(ui, &question, &answers) else { return DialogState::Open };
-    files::resolve_conflict(session, document, choice);
+    resolve_conflict(session, document, choice);
     DialogState::Closed
 }
 
@@ -68,7 +70,10 @@ pub(super) fn quit(ui: &mut Ui, session: &mut Session) -> DialogState {
     match ask(ui, &question, &answers) {
         Some(QuitChoice::Save) => {
             session.show(unsaved);
-            files::save(session);
+            match unsaved {
+                DocumentId::Generator(index) => session.dialogs.push(Dialog::File(FileOperation::SaveCode(index))),
+                _ => files::save(session),
+            }
             DialogState::Open
         }
         Some(QuitChoice::Discard) => {

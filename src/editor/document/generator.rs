@@ -1,0 +1,89 @@
+//! The settings of one of the game's extrusions, bent meshes or scatters, under edit.
+//!
+//! A game gives these in code, and no file that it loads holds them. So they are saved as [`code`] to paste into the game,
+//! and their [`recovery_copy`] has a form of its own.
+
+pub(crate) mod code;
+pub(crate) mod recovery_copy;
+
+use bevy::prelude::Entity;
+
+use super::contents::Contents;
+use super::equality::differ;
+use super::saveable::Saveable;
+use super::storage::StorageState;
+use crate::meshing::{Bend, Extrude, GenerateError, Scatter};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum GeneratorSettings {
+    Extrude(Extrude),
+    Bend(Bend),
+    Scatter(Scatter),
+}
+
+impl GeneratorSettings {
+    /// The name of its component.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Extrude(_) => "Extrude",
+            Self::Bend(_) => "Bend",
+            Self::Scatter(_) => "Scatter",
+        }
+    }
+}
+
+/// Documents are never dropped, so that history can refer to them by index.
+pub(crate) struct GeneratorDocument {
+    /// It is the same in every run of a game, since the recovery copy is found by it.
+    pub name: String,
+    pub settings: GeneratorSettings,
+    /// The settings that its entity was last known to have.
+    pub agreed: GeneratorSettings,
+    pub entity: Entity,
+    /// The index of the document of the path that it runs along.
+    pub path: usize,
+    /// Whether the game has taken it away.
+    pub is_removed: bool,
+    pub storage: StorageState,
+    pub error: Option<GenerateError>,
+}
+
+impl Saveable for GeneratorDocument {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn rename(&mut self, name: String) {
+        self.name = name;
+    }
+
+    fn storage(&self) -> &StorageState {
+        &self.storage
+    }
+
+    fn storage_mut(&mut self) -> &mut StorageState {
+        &mut self.storage
+    }
+
+    fn contents(&self) -> Option<Contents> {
+        (!self.is_removed).then(|| self.settings.clone().into())
+    }
+
+    fn holds(&self, contents: Option<&Contents>) -> bool {
+        match contents {
+            Some(Contents::Generator(other)) => !self.is_removed && !differ(&self.settings, other),
+            other => self.is_removed && other.is_none(),
+        }
+    }
+
+    /// Whether it exists is the game's to say.
+    fn restore(&mut self, contents: Option<&Contents>) {
+        if let Some(Contents::Generator(settings)) = contents {
+            self.settings = GeneratorSettings::clone(settings);
+        }
+    }
+
+    fn is_blank(&self) -> bool {
+        false
+    }
+}
