@@ -18,7 +18,7 @@ const ROOMS: IVec3 = ivec3(3, 1, 2);
 /// The building is made wider and lower, so that the guards have room, and the camera sees over the walls.
 const STRETCH: Vec3 = vec3(1.6, 0.7, 1.6);
 
-const SECONDS: f64 = 11.0;
+const SECONDS: f64 = 9.0;
 const FRAME_RATE: f64 = 20.0;
 
 #[derive(Component)]

@@ -4,7 +4,7 @@ use bevy_egui::egui::Color32;
 
 pub(crate) const KNOT: Color32 = Color32::from_rgb(90, 200, 255);
 pub(crate) const CURVE: Color32 = Color32::from_rgb(255, 204, 64);
-pub(crate) const OTHER_CURVE: Color32 = Color32::from_rgb(190, 195, 205);
+pub(crate) const OTHER_CURVE: Color32 = Color32::from_rgb(230, 225, 255);
 pub(crate) const BLEND: Color32 = Color32::from_rgb(110, 160, 255);
 pub(crate) const AIM: Color32 = Color32::from_rgb(70, 240, 200);
 pub(crate) const IMPULSE: Color32 = Color32::from_rgb(255, 120, 90);

@@ -8,7 +8,7 @@
 //! | [`previews`] | Solves the current sequence in the background |
 //! | [`upkeep`] | What the session does as time passes |
 //! | [`wireframes`], [`gizmos`], [`grid`], [`culprit`] | What is drawn into the scene |
-//! | [`cameras`] | Spawns and despawns the editor's cameras |
+//! | [`cameras`], [`panels_camera`] | Spawn and despawn the editor's cameras |
 //! | [`framing`] | Aims those cameras, and sizes their pictures |
 //! | [`ui`] | Runs the panels in egui's pass |
 //! | [`plugin`] | Adds all of these, in their order |
@@ -23,6 +23,7 @@ mod framing;
 mod gizmos;
 mod grid;
 mod input;
+mod panels_camera;
 pub(super) mod plugin;
 mod previews;
 pub(super) mod switch;

@@ -16,8 +16,8 @@ use bevy::log::LogPlugin;
 use bevy::prelude::*;
 
 use super::commands::files::open_any;
-use super::ecs::plugin::{EditorSystems, PathEditorPlugin, project_folders};
-use super::ecs::switch::PathEditor;
+use super::ecs::plugin::{PathEditorPlugin, project_folders};
+use super::ecs::switch::{EditorSystems, PathEditor};
 use super::session::level::LevelSlot;
 use super::session::state::Session;
 use crate::runtime::MotionPathsPlugin;

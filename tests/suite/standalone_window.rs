@@ -119,7 +119,7 @@ fn three_shots_are_made_in_a_level_saved_and_played_clear_of_its_walls() {
 
     screen.click_and_see(ivec2(202, 11), 1, ivec2(640, 360));
     screen.run("xdotool", "sleep 2 key Return");
-    let sequence = eventually("saving", || formats::load_sequence(folder.path().join("sequence.sequence.ron")).ok());
+    let sequence = eventually("saving", || formats::load_sequence(folder.path().join("cutscene.sequence.ron")).ok());
     let shots = &sequence.shots;
     assert_eq!((shots.len(), shots[1].framing.subjects.len()), (3, 1));
     assert!((3.0..3.6).contains(&shots[2].blend), "{sequence:?}");

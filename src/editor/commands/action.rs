@@ -127,7 +127,7 @@ impl Action {
             Self::AddCue => ("Add cue", "Name the time at the playhead, for the game to hear of"),
             Self::AddImpulse => ("Add impulse", "Jolt the camera at the playhead"),
             Self::RemoveSequence => ("Remove sequence", "Remove the current sequence. Its file stays"),
-            Self::FrameSelection => ("Frame", "Bring the selection into view, or else the path or the level"),
+            Self::FrameSelection => ("Zoom to fit", "Bring the selection into view, or else the path or the level"),
             Self::LookFrom(Some(ViewSide::Top)) => ("Top", "Look straight down, with no perspective"),
             Self::LookFrom(Some(ViewSide::Front)) => ("Front", "Look along −Z, with no perspective"),
             Self::LookFrom(Some(ViewSide::Right)) => ("Side", "Look along −X, with no perspective"),

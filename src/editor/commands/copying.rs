@@ -4,9 +4,8 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::editing::{NEW_SHOT_SECONDS, delete_selection, new_path};
-use super::files::file_or_stand_in;
 use super::shots::insert_shot;
-use crate::camerawork::Shot;
+use crate::camerawork::{Focus, Shot, Target};
 use crate::editor::document::edits::{self, movement_of_path};
 use crate::editor::session::clipboard::{Clipping, ClippingKind};
 use crate::editor::session::selection::Selection;
@@ -51,18 +50,21 @@ fn clipping(session: &Session) -> Option<Clipping> {
         path.obstacles = selection.obstacle.iter().map(|&obstacle| document.path.obstacles[obstacle].clone()).collect();
         ClippingKind::Selection
     };
-    Some(Clipping { kind, path, to_world: document.to_world, file: file_or_stand_in(session, session.current_root()) })
+    Some(Clipping { kind, path, to_world: document.to_world, file: session.file_or_stand_in(session.current_root()) })
 }
 
 fn add(session: &mut Session, Clipping { kind, mut path, to_world, file }: Clipping) {
     let joins_current = session.sequence().is_some() || matches!(kind, ClippingKind::Selection);
     let root = session.current_root().filter(|_| joins_current);
-    formats::relocate(&mut path, file, file_or_stand_in(session, root));
+    formats::relocate(&mut path, file, session.file_or_stand_in(root));
 
     match kind {
         ClippingKind::Selection => add_selection(session, path, to_world),
         ClippingKind::Whole { shot, .. } if joins_current => {
             let mut shot = shot.map_or(Shot::new(Vec3::ZERO, NEW_SHOT_SECONDS), |shot| *shot);
+            if let Some(own) = session.sequence().map(|document| document.to_world).filter(|&own| own != to_world) {
+                transform_shot(&mut shot, &mut path, own.inverse() * to_world);
+            }
             shot.camera = movement_of_path(&path);
             insert_shot(session, shot);
         }
@@ -115,6 +117,22 @@ fn step_aside(session: &Session, current: usize, copied: &mut MotionPath) {
         |steps: &usize| taken.iter().all(|at| at.distance(first + step * *steps as f32) > 0.1 * step.length());
     let steps = (0..taken.len()).find(is_free).unwrap_or(taken.len());
     transform_all(copied, Affine3A::from_translation(step * steps as f32));
+}
+
+/// Moves a shot's path, and the points that it looks at, into another space.
+fn transform_shot(shot: &mut Shot, path: &mut MotionPath, transform: Affine3A) {
+    transform_all(path, transform);
+
+    let in_focus = shot
+        .lens
+        .focus
+        .iter_mut()
+        .filter_map(|key| if let Focus::On(target) = &mut key.focus { Some(target) } else { None });
+    let targets = shot.framing.subjects.iter_mut().map(|subject| &mut subject.target).chain(in_focus);
+    let points = targets.filter_map(|target| if let Target::Point(point) = target { Some(point) } else { None });
+    for point in points.chain(path.knots.iter_mut().flat_map(|knot| &mut knot.look_at)).chain(&mut path.keep_in_view) {
+        *point = transform.transform_point3(*point);
+    }
 }
 
 fn transform_all(path: &mut MotionPath, transform: Affine3A) {

@@ -7,6 +7,7 @@ use crate::editor::document::room::Room;
 use crate::editor::document::saveable::DocumentId;
 use crate::editor::session::selection::{AimPoint, Selection};
 use crate::editor::session::state::Session;
+use crate::formats;
 use crate::path::{Knot, Marker, MotionPath, Place};
 
 /// A new path's clearance in a scene with obstacles. As a sequence's, it keeps a camera's near plane out of walls.
@@ -188,12 +189,14 @@ pub(super) fn split(session: &mut Session) {
     session.selection = Selection::default();
 
     let document = &mut session.documents[current];
-    let Some(tail) = edits::split(&mut document.path, knot) else { return };
+    let Some(mut tail) = edits::split(&mut document.path, knot) else { return };
     let name = document.name.clone();
-    let to_world = document.to_world;
+    let setting = (document.to_world, document.avoids);
 
+    formats::relocate(&mut tail, session.file_or_stand_in(session.current_root()), session.file_or_stand_in(None));
     let created = session.create_document(&name, tail);
-    session.documents[created].to_world = to_world;
+    let created = &mut session.documents[created];
+    (created.to_world, created.avoids) = setting;
 }
 
 pub(super) fn can_join(session: &Session, other: usize) -> bool {
@@ -205,8 +208,11 @@ pub(super) fn can_join(session: &Session, other: usize) -> bool {
 /// Appends another document's path to the current one, and removes that document.
 pub(super) fn join(session: &mut Session, other: usize) {
     let Some(current) = session.current else { return };
+    let mut appended = session.documents[other].path.clone();
+    let [from, to] = [other, current].map(|index| session.file_or_stand_in(Some(session.root_of(index))));
+    formats::relocate(&mut appended, from, to);
     let Ok([document, other]) = session.documents.get_disjoint_mut([current, other]) else { return };
 
-    edits::join(&mut document.path, &other.path, document.to_world.inverse() * other.to_world);
+    edits::join(&mut document.path, &appended, document.to_world.inverse() * other.to_world);
     other.is_removed = true;
 }

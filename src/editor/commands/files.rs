@@ -9,6 +9,8 @@ use super::editing::with_detour_as_knots;
 use super::recovery;
 use super::viewing::frame_selection;
 use crate::camerawork::Sequence;
+use crate::editor::document::contents::{Contents, load_path, load_sequence};
+use crate::editor::document::equality::differ;
 use crate::editor::document::generator::code;
 use crate::editor::document::preview::is_unplaced;
 use crate::editor::document::saveable::{DocumentId, Saveable};
@@ -90,7 +92,7 @@ fn open_path(session: &mut Session, file: &Path) -> Result<(), String> {
     if show_if_open(session, file) {
         return Ok(());
     }
-    let imported = match formats::load(file, &default()) {
+    let imported = match load_path(file) {
         Err(FileError { cause: FormatError::IsSequence, .. }) => return open_sequence(session, file),
         outcome => outcome.map_err(|error| error.to_string())?,
     };
@@ -110,7 +112,7 @@ fn open_sequence(session: &mut Session, file: &Path) -> Result<(), String> {
     if show_if_open(session, file) {
         return Ok(());
     }
-    let sequence = formats::load_sequence(file).map_err(|error| error.to_string())?;
+    let sequence = load_sequence(file).map_err(|error| error.to_string())?;
     if sequence.shots.is_empty() {
         return Err(format!("{} has no shots.", file.display()));
     }
@@ -133,7 +135,7 @@ fn import_or_ask(session: &mut Session, file: &Path, wants_options: bool) {
 /// Loads a file as a document that has no file of its own.
 pub(crate) fn import(session: &mut Session, file: &Path, options: &ReadOptions) -> Result<(), FileError> {
     let mut imported = formats::load(file, options)?;
-    formats::relocate(&mut imported.path, file, file_or_stand_in(session, None));
+    formats::relocate(&mut imported.path, file, session.file_or_stand_in(None));
     session.create_document(&document_name(file), imported.path);
 
     session.report(imported.notes.join("; "));
@@ -141,16 +143,16 @@ pub(crate) fn import(session: &mut Session, file: &Path, options: &ReadOptions) 
     Ok(())
 }
 
-/// A document names other files relative to its own. One with no file names them as if it were in the session's folder.
-pub(crate) fn file_or_stand_in(session: &Session, document: Option<DocumentId>) -> PathBuf {
-    let own = document.and_then(|id| session.saveable(id).storage().file.clone());
-    own.unwrap_or_else(|| session.folder.join("new"))
-}
-
 /// Ties a document to the file that it came from, and offers any recovery copy of that.
-pub(crate) fn attach_file(session: &mut Session, id: DocumentId, file: &Path) {
+fn attach_file(session: &mut Session, id: DocumentId, file: &Path) {
     session.saveable_mut(id).mark_saved(file);
     recovery::offer_copy(session, id);
+}
+
+/// The same for what the game has loaded.
+pub(crate) fn attach_games_file(session: &mut Session, id: DocumentId, file: &Path) {
+    attach_file(session, id, file);
+    session.saveable_mut(id).storage_mut().is_unread = true;
 }
 
 /// Saves the current document. It asks first if there is no file yet, or if the file has changed on disk.
@@ -162,7 +164,8 @@ pub(crate) fn save(session: &mut Session) {
         return;
     };
 
-    if storage.has_changed_on_disk() {
+    let is_stale = |saved: &Contents| saved.load_alike(&file).is_ok_and(|on_disk| differ(&on_disk, saved));
+    if storage.has_changed_on_disk() || (storage.is_unread && storage.saved.as_ref().is_some_and(is_stale)) {
         session.dialogs.push(Dialog::ChangedOnDisk { document: root });
     } else if let Err(error) = write(session, &file) {
         session.report_error(error);
@@ -173,8 +176,12 @@ pub(crate) fn save(session: &mut Session) {
 fn write(session: &mut Session, file: &Path) -> Result<(), FileError> {
     let Some(root) = session.current_root() else { return Ok(()) };
     let Some(mut contents) = session.saveable(root).contents() else { return Ok(()) };
-    contents.relocate(&file_or_stand_in(session, Some(root)), file);
+    let old_file = session.file_or_stand_in(Some(root));
+    contents.relocate(&old_file, file);
     contents.save(file)?;
+    if old_file.parent() != file.parent() {
+        session.history.relocate(root, &old_file, file);
+    }
 
     let document = session.saveable_mut(root);
     document.restore(Some(&contents));
@@ -217,7 +224,7 @@ fn export(session: &mut Session, file: &Path) -> Result<(), String> {
         None => with_detour_as_knots(session).map_or(document.path.clone(), |(path, _)| path),
     };
 
-    formats::relocate(&mut path, file_or_stand_in(session, session.current_root()), file);
+    formats::relocate(&mut path, session.file_or_stand_in(session.current_root()), file);
     formats::save(&path, file, &default()).map_err(|error| error.to_string())?;
     session.report(format!("Saved {}", file.display()));
     Ok(())

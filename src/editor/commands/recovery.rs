@@ -5,7 +5,7 @@ use std::path::Path;
 
 use bevy::prelude::default;
 
-use crate::editor::document::contents::Contents;
+use crate::editor::document::contents::{Contents, load_path, load_sequence};
 use crate::editor::document::saveable::{DocumentId, recovery_file};
 use crate::editor::document::storage::{RECOVERY_SUFFIX, RecoveryCopy, SEQUENCE_RECOVERY_SUFFIX, document_name};
 use crate::editor::session::dialog::Dialog;
@@ -45,7 +45,9 @@ pub(super) fn update_copy(session: &mut Session, id: DocumentId) {
 /// Offers a document's recovery copy, if there is one.
 pub(crate) fn offer_copy(session: &mut Session, id: DocumentId) {
     let file = recovery_file(id, session.saveable(id), &session.folder);
-    if file.exists() {
+    // Several entities may have one file, and this session may be writing that copy for another.
+    let writes_it = |other| session.saveable(other).storage().recovery.as_ref().is_some_and(|copy| copy.file == file);
+    if file.exists() && !session.document_ids().any(writes_it) {
         // It may be on offer already, as an orphan.
         session.dialogs.retain(|dialog| !dialog.offers_recovery_of(&file));
         session.dialogs.push(Dialog::Recover { document: Some(id), file });
@@ -74,9 +76,9 @@ pub(crate) fn recover(session: &mut Session, document: Option<DocumentId>, file:
     let loaded = if let Some(own) = document.and_then(|id| session.saveable(id).contents()) {
         own.load_alike(file)
     } else if formats::is_sequence_name(file) {
-        formats::load_sequence(file).map(Contents::from)
+        load_sequence(file).map(Contents::from)
     } else {
-        formats::load(file, &default()).map(|imported| imported.path.into())
+        load_path(file).map(|imported| imported.path.into())
     };
     let contents = match loaded {
         Ok(contents) => contents,

@@ -4,8 +4,10 @@ use bevy::prelude::*;
 
 use super::editing::{NEW_SHOT_SECONDS, blank_path};
 use crate::camerawork::{Actor, Cue, Impulse, Sequence, Shot, Subject};
+use crate::editor::document::contents::Contents;
 use crate::editor::document::edits::fit_to_durations;
 use crate::editor::document::path_document::PartOwner;
+use crate::editor::document::saveable::DocumentId;
 use crate::editor::session::selection::{AimPoint, Selection};
 use crate::editor::session::state::Session;
 use crate::path::MotionPath;
@@ -17,7 +19,7 @@ pub(super) fn new_sequence(session: &mut Session) {
         // A 2D camera flies over the walls.
         sequence.clearance = 0.0;
     }
-    session.create_sequence("Sequence", sequence);
+    session.create_sequence("Cutscene", sequence);
     session.scrub_to(0.0);
 }
 
@@ -51,6 +53,22 @@ pub(crate) fn go_to_shot(session: &mut Session, sequence: usize, shot: usize) {
     {
         session.playhead = document.start_of(shot) + blend;
     }
+}
+
+/// Keeps blends and cues within the current sequence, after the duration of a `shot` or of the ending has changed.
+///
+/// It starts from where they were before the drag, so that one which goes too far and comes back loses nothing.
+pub(crate) fn fit_to_new_duration(session: &mut Session, shot: Option<usize>) {
+    let Some(index) = session.current_sequence() else { return };
+    let sequence = &mut session.sequences[index].sequence;
+
+    if let Some(Contents::Sequence(before)) = session.history.committed(DocumentId::Sequence(index))
+        && (before.cues.len(), before.shots.len()) == (sequence.cues.len(), sequence.shots.len())
+    {
+        sequence.cues.iter_mut().zip(&before.cues).for_each(|(cue, old)| cue.time = old.time);
+        shot.into_iter().for_each(|shot| sequence.shots[shot].blend = before.shots[shot].blend);
+    }
+    fit_to_durations(sequence);
 }
 
 /// Moves a shot to another place in the order.

@@ -44,6 +44,7 @@ pub(crate) fn resolve_conflict(session: &mut Session, id: DocumentId, choice: Co
     let Some((file, own)) = document.storage().file.clone().zip(document.contents()) else { return };
     // This comes first, so that a file that cannot be read is reported only once.
     document.storage_mut().modified = modified_time(&file);
+    document.storage_mut().is_unread = false;
 
     match (own.load_alike(&file), choice) {
         (Ok(loaded), ConflictChoice::LoadFile) => {

@@ -1,5 +1,6 @@
 //! What a document holds, in the form in which history and files keep it.
 
+use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -7,14 +8,14 @@ use bevy::prelude::default;
 
 use super::generator::{GeneratorSettings, recovery_copy};
 use crate::camerawork::Sequence;
-use crate::formats::{self, FileError};
+use crate::formats::{self, FileError, Format, FormatError, Imported};
 use crate::path::MotionPath;
 
 /// What a state's settings, markers and obstacles are taken to cost, in knots, so that no state is free.
 const STATE_OVERHEAD: usize = 50;
 
 /// Clones share their data.
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Contents {
     Path(Arc<MotionPath>),
     Sequence(Arc<Sequence>),
@@ -55,8 +56,8 @@ impl Contents {
     /// Reads a file of the same kind as these contents.
     pub fn load_alike(&self, file: &Path) -> Result<Self, FileError> {
         Ok(match self {
-            Self::Path(_) => formats::load(file, &default())?.path.into(),
-            Self::Sequence(_) => formats::load_sequence(file)?.into(),
+            Self::Path(_) => load_path(file)?.path.into(),
+            Self::Sequence(_) => load_sequence(file)?.into(),
             Self::Generator(settings) => recovery_copy::load_over(settings, file)?.into(),
         })
     }
@@ -77,4 +78,20 @@ impl Contents {
             Self::Generator(_) => (),
         }
     }
+}
+
+/// A file that names a missing one is read without what it names, so that the name can be mended in the editor.
+pub(crate) fn load_path(file: &Path) -> Result<Imported, FileError> {
+    formats::load(file, &default())
+        .or_else(|error| alone(error, |bytes| formats::read(bytes, Format::of(file)?, &default())))
+}
+
+/// The same for a sequence.
+pub(crate) fn load_sequence(file: &Path) -> Result<Sequence, FileError> {
+    formats::load_sequence(file).or_else(|error| alone(error, formats::read_sequence))
+}
+
+fn alone<T>(error: FileError, read: impl FnOnce(&[u8]) -> Result<T, FormatError>) -> Result<T, FileError> {
+    let bytes = matches!(error.cause, FormatError::Linked { .. }).then(|| fs::read(&error.file).ok()).flatten();
+    bytes.and_then(|bytes| read(&bytes).ok()).ok_or(error)
 }

@@ -1,6 +1,7 @@
 //! Undo and redo, by keeping whole states (the memento pattern). No edit has to know how to reverse itself.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use super::contents::Contents;
 use super::generator::GeneratorDocument;
@@ -70,6 +71,19 @@ impl History {
         }
     }
 
+    /// A document's state before the edit that is under way.
+    pub fn committed(&self, document: DocumentId) -> Option<&Contents> {
+        self.committed.get(&document)
+    }
+
+    /// Renames the files that every state of a document names, as it moves from one file to another.
+    pub fn relocate(&mut self, document: DocumentId, from: &Path, to: &Path) {
+        let snapshots = self.past.iter_mut().chain(&mut self.future).flat_map(|step| &mut step.snapshots);
+        let states =
+            snapshots.filter(|snapshot| snapshot.document == document).flat_map(|snapshot| &mut snapshot.state);
+        states.chain(self.committed.get_mut(&document)).for_each(|state| state.relocate(from, to));
+    }
+
     /// Makes one step of everything that has changed since the last.
     pub fn commit(&mut self, documents: &mut DocumentLists) {
         let mut snapshots = Vec::new();
@@ -112,11 +126,15 @@ impl History {
     fn swap(&mut self, step: &mut HistoryStep, documents: &mut DocumentLists) -> Vec<DocumentId> {
         let mut restored = Vec::new();
         for snapshot in step.snapshots.iter_mut().rev() {
-            documents.get(snapshot.document).restore(snapshot.state.as_ref());
-            if snapshot.state.is_some() {
+            let document = documents.get(snapshot.document);
+            document.restore(snapshot.state.as_ref());
+
+            // Undo cannot bring back a generator that the game has taken away.
+            let state = document.contents();
+            if state.is_some() {
                 restored.push(snapshot.document);
             }
-            snapshot.state = self.set_committed(snapshot.document, snapshot.state.take());
+            snapshot.state = self.set_committed(snapshot.document, state);
         }
         restored
     }

@@ -36,12 +36,27 @@ const ESCAPE_DIRECTIONS: u8 = 12;
 const ESCAPE_GROWTH: f64 = 1.3;
 const ESCAPE_RINGS: i32 = 40;
 
-/// An obstacle, ready for queries.
-struct RoomWall {
-    collider: Collider,
-    /// From the collider's space to the world's.
-    pose: RigidMotion,
-    bounds: Option<Aabb>,
+/// An obstacle. One of the world's builds its search tree only if a query comes near it.
+enum RoomWall {
+    World(ObstaclePiece),
+    Own(Collider),
+}
+
+impl RoomWall {
+    fn bounds(&self) -> Option<Aabb> {
+        match self {
+            Self::World(piece) => piece.bounds,
+            Self::Own(collider) => collider.bounds,
+        }
+    }
+
+    /// Its collider, and the motion from that one's space to the world's. `None` if it is flawed.
+    fn placed(&self) -> Option<(&Collider, RigidMotion)> {
+        match self {
+            Self::World(piece) => Some((piece.collider()?, piece.pose())),
+            Self::Own(collider) => Some((collider, RigidMotion::IDENTITY)),
+        }
+    }
 }
 
 pub(crate) struct Room {
@@ -62,11 +77,7 @@ impl Room {
         let path = &document.path;
         let to_world = DAffine3::from_cols_array(&document.to_world.to_cols_array().map(f64::from));
         let own = path.obstacles.iter().filter_map(|shape| Collider::new(shape, to_world, &path.meshes, 0).ok());
-        room.walls.extend(own.map(|collider| RoomWall {
-            bounds: collider.bounds,
-            collider,
-            pose: RigidMotion::IDENTITY,
-        }));
+        room.walls.extend(own.map(RoomWall::Own));
 
         // A body that is flawed cannot be measured, and has an error of its own.
         let body = path.body.as_ref().filter(|body| body.check().is_ok());
@@ -77,10 +88,7 @@ impl Room {
 
     /// Some of the world's obstacles, for a point with no clearance.
     pub fn among<'a>(pieces: impl Iterator<Item = &'a ObstaclePiece>) -> Self {
-        let walls = pieces.filter_map(|piece| {
-            Some(RoomWall { collider: Collider::clone(piece.collider()?), pose: piece.pose(), bounds: piece.bounds })
-        });
-        Self { walls: walls.collect(), gap: LEAST_GAP }
+        Self { walls: pieces.cloned().map(RoomWall::World).collect(), gap: LEAST_GAP }
     }
 
     /// Where a knot goes that is dragged from `previous` to `target`: there if it is clear, and else as near as it can
@@ -131,9 +139,9 @@ impl Room {
         let point = point.as_dvec3();
         let is_over = |bounds: Aabb| bounds.distance_to(point.with_y(bounds.mins.y)) == 0.0 && bounds.mins.y <= point.y;
 
-        let below = self.walls.iter().filter(|wall| wall.bounds.is_none_or(is_over));
-        let depths = below.filter_map(|wall| {
-            wall.collider.cast_ray(wall.pose.undo(point), wall.pose.rotation.inverse() * DVec3::NEG_Y, f64::MAX)
+        let below = self.walls.iter().filter(|wall| wall.bounds().is_none_or(is_over)).filter_map(RoomWall::placed);
+        let depths = below.filter_map(|(collider, pose)| {
+            collider.cast_ray(pose.undo(point), pose.rotation.inverse() * DVec3::NEG_Y, f64::MAX)
         });
         depths.reduce(f64::min).map(|depth| depth as f32)
     }
@@ -167,20 +175,21 @@ impl Room {
 
     /// The distance to a mesh has no sign, so this takes a test of its own.
     fn is_in_solid_mesh(&self, point: DVec3) -> bool {
-        self.walls_within(point, f64::MIN_POSITIVE).any(|wall| wall.collider.encloses(wall.pose.undo(point)))
+        self.walls_within(point, f64::MIN_POSITIVE).any(|(collider, pose)| collider.encloses(pose.undo(point)))
     }
 
     /// `None` if nothing is within `reach`.
     fn nearest(&self, point: DVec3, reach: f64) -> Option<SignedDistance> {
-        let measured = self.walls_within(point, reach).filter_map(|wall| {
+        let measured = self.walls_within(point, reach).filter_map(|(collider, pose)| {
             // A game's distance function may panic, which the paths that avoid it report.
-            let local = catch_unwind(AssertUnwindSafe(|| wall.collider.distance(wall.pose.undo(point), reach))).ok()?;
-            Some(SignedDistance { normal: wall.pose.rotation * local.normal, ..local })
+            let local = catch_unwind(AssertUnwindSafe(|| collider.distance(pose.undo(point), reach))).ok()?;
+            Some(SignedDistance { normal: pose.rotation * local.normal, ..local })
         });
         measured.filter(|gap| gap.distance < reach).min_by(|a, b| a.distance.total_cmp(&b.distance))
     }
 
-    fn walls_within(&self, point: DVec3, reach: f64) -> impl Iterator<Item = &RoomWall> {
-        self.walls.iter().filter(move |wall| wall.bounds.is_none_or(|bounds| bounds.distance_to(point) < reach))
+    fn walls_within(&self, point: DVec3, reach: f64) -> impl Iterator<Item = (&Collider, RigidMotion)> {
+        let is_near = move |wall: &&RoomWall| wall.bounds().is_none_or(|bounds| bounds.distance_to(point) < reach);
+        self.walls.iter().filter(is_near).filter_map(RoomWall::placed)
     }
 }

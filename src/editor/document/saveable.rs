@@ -54,8 +54,13 @@ pub(crate) trait Saveable {
     fn mark_saved(&mut self, file: &Path) {
         self.storage_mut().delete_recovery_copy();
         let saved = self.contents();
-        *self.storage_mut() =
-            StorageState { file: Some(file.into()), saved, modified: modified_time(file), recovery: None };
+        *self.storage_mut() = StorageState {
+            file: Some(file.into()),
+            saved,
+            modified: modified_time(file),
+            is_unread: false,
+            recovery: None,
+        };
     }
 }
 

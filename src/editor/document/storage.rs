@@ -20,6 +20,8 @@ pub(crate) struct StorageState {
     pub saved: Option<Contents>,
     /// The file's modification time when the editor last read or wrote it.
     pub modified: Option<SystemTime>,
+    /// Whether the game has read the file and the editor has not, so that it may have changed in between.
+    pub is_unread: bool,
     pub recovery: Option<RecoveryCopy>,
 }
 

@@ -20,7 +20,7 @@ pub(super) const LINE_WIDTH: f32 = 2.5;
 
 const CURVE_COLOR: Color = Color::srgb(1.0, 0.8, 0.25);
 const FAILED_CURVE_COLOR: Color = Color::srgb(0.6, 0.3, 0.3);
-const OTHER_CURVE_COLOR: Color = Color::srgb(0.6, 0.62, 0.66);
+const OTHER_CURVE_COLOR: Color = Color::srgb(0.9, 0.88, 1.0);
 const OBSTACLE_COLOR: Color = Color::srgb(0.8, 0.5, 1.0);
 pub(super) const CULPRIT_COLOR: Color = Color::srgb(1.0, 0.25, 0.25);
 const BLEND_COLOR: Color = Color::srgb(0.43, 0.63, 1.0);

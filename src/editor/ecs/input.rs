@@ -59,13 +59,15 @@ pub(super) fn free_cursor(
     }
 }
 
-/// Turns a request to close the window into a question, if there are unsaved edits.
+/// Turns a request to close the main window into a question, if there are unsaved edits.
 pub(super) fn ask_before_quitting(
     mut requests: ResMut<Messages<WindowCloseRequested>>,
     mut session: ResMut<Session>,
     mut editor: ResMut<PathEditor>,
+    main_window: Query<(), With<PrimaryWindow>>,
 ) {
-    if session.first_unsaved().is_some() {
+    let is_for_main = |request: &WindowCloseRequested| main_window.contains(request.window);
+    if session.first_unsaved().is_some() && requests.get_cursor().read(&requests).any(is_for_main) {
         requests.clear();
         editor.is_open = true;
         session.dialogs.retain(|dialog| *dialog != Dialog::Quit);

@@ -11,9 +11,10 @@ use bevy::window::WindowCloseRequested;
 use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
 use directories::ProjectDirs;
 
-use super::switch::{PathEditor, is_open};
+use super::switch::{EditorSystems, PathEditor, is_open};
 use super::{
-    cameras, culprit, framing, gizmos, grid, input, previews, sync, sync_generators, sync_sequences, ui, upkeep,
+    cameras, culprit, framing, gizmos, grid, input, panels_camera, previews, sync, sync_generators, sync_sequences, ui,
+    upkeep,
 };
 use crate::editor::commands::remembering::PreferencesFile;
 use crate::editor::session::state::Session;
@@ -85,10 +86,6 @@ impl Plugin for PathEditorPlugin {
     }
 }
 
-/// The editor's systems in `Update`.
-#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::editor) struct EditorSystems;
-
 /// Where the system keeps this user's files for the editor.
 pub(in crate::editor) fn project_folders() -> Option<ProjectDirs> {
     ProjectDirs::from("", "", "bevy_motion_paths")
@@ -106,8 +103,11 @@ fn add_systems(app: &mut App) {
     let take_input = (input::toggle_editor, input::hide_input_from_game.run_if(is_open)).chain();
     app.add_systems(PreUpdate, take_input.after(InputSystems).after(EguiPreUpdateSet::ProcessInput));
 
-    let on_open_or_close =
-        (cameras::spawn_or_despawn, input::free_cursor, upkeep::flush_files, sync::despawn_parts.run_if(not(is_open)));
+    let on_open_or_close = (
+        cameras::spawn_or_despawn,
+        input::free_cursor,
+        (upkeep::flush_files, sync::despawn_parts).run_if(not(is_open)),
+    );
     let draw = (framing::aim_cameras, gizmos::draw, grid::draw, culprit::draw);
     let while_open = (sync_systems(), upkeep::tick, draw).chain();
     app.add_systems(
@@ -117,7 +117,7 @@ fn add_systems(app: &mut App) {
             .in_set(EditorSystems),
     );
 
-    cameras::add_ordering(app);
+    panels_camera::install(app);
     app.add_systems(EguiPrimaryContextPass, ui::show_panels.run_if(is_open));
 }
 

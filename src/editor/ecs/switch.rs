@@ -34,6 +34,10 @@ pub struct PathEditor {
     pub key: KeyCode,
 }
 
+/// The editor's systems in `Update`.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::editor) struct EditorSystems;
+
 pub(super) fn is_open(editor: Res<PathEditor>) -> bool {
     editor.is_open
 }

@@ -130,7 +130,7 @@ fn sync_path(
         }
     } else if agreed.take().is_some() {
         // The game has despawned it, or taken its path away.
-        document.is_removed = true;
+        session.lose_to_game(DocumentId::Path(index));
     }
 }
 
@@ -204,7 +204,7 @@ fn adopt(session: &mut Session, in_game: &GamePathItem) -> usize {
     let index = session.adopt_document(name, MotionPath::clone(&in_game.path));
     session.documents[index].entity = Some(in_game.entity);
     if let Some(file) = file.filter(|file| is_native(file)) {
-        files::attach_file(session, DocumentId::Path(index), &file);
+        files::attach_games_file(session, DocumentId::Path(index), &file);
     }
     index
 }

@@ -75,7 +75,7 @@ fn sync_generator(commands: &mut Commands, session: &mut Session, index: usize, 
             session.take_as_given(DocumentId::Generator(index), was_saved);
         }
         None if !document.is_removed => {
-            document.is_removed = true;
+            (document.is_removed, document.storage.recovery) = (true, None);
             session.take_as_given(DocumentId::Generator(index), false);
         }
         _ => (),

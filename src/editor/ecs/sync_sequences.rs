@@ -106,7 +106,7 @@ fn sync_sequence(
             session.take_as_given(DocumentId::Sequence(index), was_saved);
         }
     } else if link.agreed.take().is_some() {
-        document.is_removed = true;
+        session.lose_to_game(DocumentId::Sequence(index));
     }
 }
 
@@ -116,6 +116,6 @@ fn adopt(session: &mut Session, in_game: &GameSequenceItem) {
 
     let index = session.adopt_sequence(name, Sequence::clone(&in_game.sequence));
     if let Some(file) = file {
-        files::attach_file(session, DocumentId::Sequence(index), &file);
+        files::attach_games_file(session, DocumentId::Sequence(index), &file);
     }
 }

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy_egui::EguiUserTextures;
+use bevy_egui::{EguiGlobalSettings, EguiPickingOrder, PrimaryEguiContext};
 
 use super::plugin::sync_systems;
 use super::switch::PathEditor;
-use super::{cameras, sync, sync_sequences};
+use super::{panels_camera, sync, sync_sequences};
 use crate::camerawork::{Framing, Sequence, Shot};
 use crate::editor::commands::action::Action;
 use crate::editor::commands::dispatch::perform;
@@ -148,8 +148,38 @@ fn a_road_below_a_path_is_edited_undone_and_recovered() {
         panic!("nothing is offered")
     };
     recover(session(&mut app), document, &file);
-    settle(&mut app);
+    settle(&mut app).commit();
     assert_eq!(app.world().get::<Extrude>(road), Some(&Extrude::road(3.0)));
+
+    // Its step can be passed after the game has taken it away.
+    app.world_mut().despawn(road);
+    let session = settle(&mut app);
+    session.undo();
+    session.commit();
+    assert!(session.history.past.is_empty());
+}
+
+#[test]
+fn what_the_game_despawns_is_no_step_unless_it_had_edits_whose_copy_then_stays() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game();
+    session(&mut app).folder = folder.path().into();
+    let path = || MotionPath::through([Vec3::X * 5.0, Vec3::X * 9.0]);
+    let [edited, bullet] = ["Rail", "Bullet"].map(|name| app.world_mut().spawn((Name::new(name), path())).id());
+
+    let session = settle(&mut app);
+    session.documents.iter_mut().find(|document| document.name == "Rail").unwrap().path.closed = true;
+    session.commit();
+    poll_files(settle(&mut app));
+
+    for (entity, steps) in [(bullet, 1), (edited, 2)] {
+        app.world_mut().despawn(entity);
+        let session = settle(&mut app);
+        session.commit();
+        poll_files(session);
+        assert_eq!(session.history.past.len(), steps);
+    }
+    assert!(folder.path().join(".Rail.recovery.ron").exists());
 }
 
 /// Bevy's UI picks its camera in `PostUpdate`: the one on the window that has the highest order.
@@ -165,12 +195,10 @@ fn the_games_camera_is_on_top_while_its_ui_looks_and_the_panels_are_when_the_ren
     let mut app = game();
     app.insert_resource(PathEditor { is_open: true, key: KeyCode::F2 })
         .init_resource::<SeenByUi>()
-        .init_resource::<cameras::EditorCameras>()
-        .init_resource::<Assets<Image>>()
-        .init_resource::<EguiUserTextures>()
-        .add_systems(Update, cameras::spawn_or_despawn)
+        .init_resource::<EguiGlobalSettings>()
+        .insert_resource(EguiPickingOrder(0.6))
         .add_systems(PostUpdate, top_camera.pipe(|In(top), mut seen: ResMut<SeenByUi>| seen.0 = top));
-    cameras::add_ordering(&mut app);
+    panels_camera::install(&mut app);
     let games = app.world_mut().spawn(Camera3d::default()).id();
 
     for _ in 0..2 {
@@ -178,4 +206,11 @@ fn the_games_camera_is_on_top_while_its_ui_looks_and_the_panels_are_when_the_ren
         assert_eq!(app.world().resource::<SeenByUi>().0, Some(games));
         assert_ne!(app.world_mut().run_system_cached(top_camera).unwrap(), Some(games));
     }
+
+    // A second primary context would make egui panic.
+    assert!(!app.world().resource::<EguiGlobalSettings>().auto_create_primary_context);
+    app.world_mut().entity_mut(games).insert(PrimaryEguiContext);
+    app.update();
+    assert_eq!(app.world_mut().query::<&PrimaryEguiContext>().iter(app.world()).count(), 1);
+    assert_eq!(app.world().resource::<EguiPickingOrder>().0, 0.6);
 }

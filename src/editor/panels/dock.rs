@@ -38,6 +38,10 @@ impl Dock {
             .tab_context_menus(false)
             .show_inside(ui, &mut PanelViewer { session, show_panel });
 
+        // A small window squeezes the panels too, which is not to be remembered.
+        if !ui.input(|input| input.pointer.any_released()) {
+            return;
+        }
         match layout_of(state.main_surface(), NodeIndex::root()).filter(PanelLayout::is_whole) {
             Some(layout) if layout != *known => (*known, session.preferences.layout) = (layout.clone(), layout),
             Some(_) => (),

@@ -11,7 +11,6 @@ use super::widgets::{
     ANY, NON_NEGATIVE, POSITIVE, angle, check_row, dropdown, euler_angles, form, number, number_row, numbers,
     optional_row, point_rows, row, text_row, vector, vector_row,
 };
-use crate::editor::commands::files::file_or_stand_in;
 use crate::editor::document::shapes::SHAPES;
 use crate::editor::session::state::Session;
 use crate::formats::{self, FileError};
@@ -48,7 +47,7 @@ const ACCURACY_RANGE: RangeInclusive<f32> = 1e-7..=0.1;
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let Some(current) = session.current else { return };
-    let file = file_or_stand_in(session, session.current_root());
+    let file = session.file_or_stand_in(session.current_root());
     let document = &mut session.documents[current];
     let focus = document.point_to_local(session.view.focus());
     let can_choose_avoidance = !document.is_the_games && document.part.is_none() && !session.obstacles.is_empty();

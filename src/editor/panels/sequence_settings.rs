@@ -12,7 +12,7 @@ use super::widgets::{
 };
 use crate::camerawork::{Cue, Impulse, Sequence};
 use crate::editor::commands::action::Action;
-use crate::editor::document::edits::fit_to_durations;
+use crate::editor::commands::shots::fit_to_new_duration;
 use crate::editor::session::state::Session;
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
@@ -24,8 +24,13 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let focus = document.point_to_local(session.view.focus());
 
     let sequence = &mut session.sequences[index].sequence;
+    let old_ending = sequence.to_gameplay.map(f64::to_bits);
     form(ui, "sequence", |ui| main_rows(ui, sequence));
+    if sequence.to_gameplay.map(f64::to_bits) != old_ending {
+        fit_to_new_duration(session, None);
+    }
 
+    let sequence = &mut session.sequences[index].sequence;
     heading(ui, "Cues");
     let end = sequence.duration();
     sequence.cues.retain_mut(|cue| ui.horizontal(|ui| cue_fields(ui, cue, end)).inner);
@@ -46,12 +51,8 @@ fn heading(ui: &mut Ui, title: &str) {
 }
 
 fn main_rows(ui: &mut Ui, sequence: &mut Sequence) {
-    let old_ending = sequence.to_gameplay;
     let tip = "The seconds of a blend back to the game's camera. Zero is a cut. Without this, the last picture holds";
     optional_row(ui, "To gameplay, s", tip, &mut sequence.to_gameplay, 0.0, |ui, seconds| number(ui, seconds, BLENDS));
-    if sequence.to_gameplay.map(f64::to_bits) != old_ending.map(f64::to_bits) {
-        fit_to_durations(sequence);
-    }
 
     let tip = "The least gap between the camera and the scene, in every shot and blend. Zero ignores the scene";
     number_row(ui, "Clearance", tip, &mut sequence.clearance, NON_NEGATIVE);

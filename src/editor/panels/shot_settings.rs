@@ -9,7 +9,7 @@ use bevy_egui::egui::Ui;
 use super::targets::TargetChoices;
 use super::widgets::{DURATIONS, POSITIVE, form, number_row, text_row};
 use crate::camerawork::Shot;
-use crate::editor::document::edits::fit_to_durations;
+use crate::editor::commands::shots::fit_to_new_duration;
 use crate::editor::session::state::Session;
 
 /// A new subject is this far ahead of the camera, in world units: across a small room.
@@ -35,8 +35,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     });
     ui.collapsing("Shake", |ui| form(ui, "shake", |ui| shake::rows(ui, &mut shot.shake)));
 
-    if [shot.duration, shot.blend].map(f64::to_bits) != old_times {
-        fit_to_durations(&mut document.sequence);
+    let new_times = [shot.duration, shot.blend].map(f64::to_bits);
+    if new_times != old_times {
+        fit_to_new_duration(session, Some(index).filter(|_| new_times[0] != old_times[0]));
     }
 }
 

@@ -39,7 +39,7 @@ const MOST_DECIMALS: usize = 3;
 const MAX_LISTED_POINTS: usize = 12;
 
 // Sizes, in points.
-const FORM_SPACING: [f32; 2] = [6.0, 3.0];
+const FORM_SPACING: [f32; 2] = [8.0, 3.0];
 const COMPONENT_GAP: f32 = 3.0;
 const TEXT_FIELD_WIDTH: f32 = 140.0;
 const DROPDOWN_HEIGHT: f32 = 400.0;
@@ -153,7 +153,8 @@ pub(super) fn point_rows(ui: &mut Ui, points: &mut Vec<Vec3>) {
 pub(super) fn number<N: Numeric>(ui: &mut Ui, value: &mut N, range: RangeInclusive<f64>) {
     let decimals = if N::INTEGRAL { 0 } else { DECIMALS };
     let field = DragValue::new(value).speed(NUMBER_DRAG_SPEED).min_decimals(decimals).max_decimals(MOST_DECIMALS);
-    ui.add(field.range(range).clamp_existing_to_range(false));
+    // A half-typed number could shorten a list or a shot, and lose what was beyond it.
+    ui.add(field.range(range).clamp_existing_to_range(false).update_while_editing(false));
 }
 
 /// Several numbers side by side.

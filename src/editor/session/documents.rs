@@ -1,5 +1,7 @@
 //! The session's lists of documents: finding and adding them, and their history.
 
+use std::path::PathBuf;
+
 use bevy::prelude::default;
 
 use super::state::Session;
@@ -31,6 +33,12 @@ impl Session {
     /// Every document, with those that have been removed.
     pub fn document_ids(&self) -> impl Iterator<Item = DocumentId> + use<> {
         DocumentId::all([self.documents.len(), self.sequences.len(), self.generators.len()])
+    }
+
+    /// A document names other files relative to its own. One with no file names them as if it were in the session's folder.
+    pub fn file_or_stand_in(&self, document: Option<DocumentId>) -> PathBuf {
+        let own = document.and_then(|id| self.saveable(id).storage().file.clone());
+        own.unwrap_or_else(|| self.folder.join("new"))
     }
 
     pub fn first_unsaved(&self) -> Option<DocumentId> {
@@ -75,6 +83,17 @@ impl Session {
         self.history.set_committed(id, contents.clone());
         if counts_as_saved {
             self.saveable_mut(id).storage_mut().saved = contents;
+        }
+    }
+
+    /// Removes what the game has despawned. If it had unsaved edits, undo brings it back and its recovery copy stays.
+    pub fn lose_to_game(&mut self, id: DocumentId) {
+        let document = self.saveable_mut(id);
+        let was_unsaved = document.is_unsaved();
+        document.restore(None);
+        document.storage_mut().recovery = None;
+        if !was_unsaved {
+            self.take_as_given(id, false);
         }
     }
 

@@ -3,6 +3,8 @@
 //! Each is edited as a document of its own, so that every tool works on it. Only its owner is saved and has a history. A
 //! part remembers the path that the two last agreed on, which tells whose change a difference is.
 
+use std::borrow::Cow;
+
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
@@ -86,23 +88,23 @@ impl Session {
 
     /// Returns whether the part's path has changed.
     fn follow_owner(&mut self, index: usize) -> bool {
-        let Some(owner) = self.documents[index].owner() else { return false };
-        let described = self.describe_part(owner);
-        let document = &mut self.documents[index];
-        document.is_removed = described.is_none();
-        let (Some(described), Some(part)) = (described, &mut document.part) else { return false };
+        let Some(part) = &self.documents[index].part else { return false };
+        let Some(PartDescription { name, path, to_world, avoids }) = self.describe_part(part.owner) else {
+            self.documents[index].is_removed = true;
+            return false;
+        };
+        // This runs many times a frame, so a path is copied only if it has changed.
+        let changed = differ(&part.agreed, &path).then(|| path.into_owned());
 
-        (document.name, document.to_world, document.avoids) = (described.name, described.to_world, described.avoids);
-        let has_changed = differ(&part.agreed, &described.path);
-        if has_changed {
-            part.agreed = described.path.clone();
-            document.path = described.path;
-        }
-        has_changed
+        let document = &mut self.documents[index];
+        (document.name, document.to_world, document.avoids, document.is_removed) = (name, to_world, avoids, false);
+        let Some((part, path)) = document.part.as_mut().zip(changed) else { return false };
+        (part.agreed, document.path) = (path.clone(), path);
+        true
     }
 
     /// `None` if the owner has no such part any more.
-    fn describe_part(&self, owner: PartOwner) -> Option<PartDescription> {
+    fn describe_part(&self, owner: PartOwner) -> Option<PartDescription<'_>> {
         match owner {
             PartOwner::Shot { sequence, shot: index } => {
                 let document = &self.sequences[sequence];
@@ -126,7 +128,7 @@ impl Session {
             }
             PartOwner::Obstacle { document, obstacle } => {
                 let document = &self.documents[document];
-                let path = document.live_path()?.obstacles.get(obstacle)?.moving()?.path().clone();
+                let path = Cow::Borrowed(document.live_path()?.obstacles.get(obstacle)?.moving()?.path());
                 let name = format!("Obstacle {obstacle} of {}", document.name);
                 Some(PartDescription { name, path, to_world: document.to_world, avoids: None })
             }
@@ -135,9 +137,9 @@ impl Session {
 }
 
 /// A part as its owner has it.
-struct PartDescription {
+struct PartDescription<'a> {
     name: String,
-    path: MotionPath,
+    path: Cow<'a, MotionPath>,
     to_world: Affine3A,
     avoids: Option<AvoidObstacles>,
 }

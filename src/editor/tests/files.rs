@@ -9,13 +9,14 @@ use bevy_egui::egui::{self, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use super::harness::{TestEditor, zigzag};
-use crate::editor::commands::files::use_file;
+use crate::editor::commands::files::{attach_games_file, use_file};
 use crate::editor::commands::remembering::PreferencesFile;
 use crate::editor::commands::watching::poll_files;
-use crate::editor::document::saveable::Saveable;
+use crate::editor::document::saveable::{DocumentId, Saveable};
 use crate::editor::session::dialog::{Dialog, FileOperation};
 use crate::editor::session::layout::PanelLayout;
 use crate::formats;
+use crate::geometry::ObstacleShape;
 use crate::path::MotionPath;
 
 fn load(file: &Path) -> MotionPath {
@@ -169,4 +170,63 @@ fn a_docked_panel_is_remembered_and_a_damaged_file_gives_the_defaults() {
         let (_, preferences) = PreferencesFile::read(file.clone());
         assert_eq!((preferences.layout, preferences.aspect_ratio), (PanelLayout::default(), 16.0 / 9.0));
     }
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_obj_is_a_level_alone_and_a_path_in_a_game() {
+    for is_standalone in [true, false] {
+        let mut editor = TestEditor::new(zigzag());
+        editor.state_mut().level = is_standalone.then(default);
+        let file = editor.folder.path().join("line.obj");
+        fs::write(&file, "v 0 0 0\nv 1 0 0\nl 1 2\n").unwrap();
+
+        editor.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(file.clone())));
+        editor.settle();
+        let requested = editor.state().level.as_ref().and_then(|level| level.requested.clone());
+        assert_eq!(requested, is_standalone.then_some(file));
+        assert_eq!(editor.path().knots.len(), if is_standalone { 4 } else { 2 });
+    }
+}
+
+/// Its mesh file does not exist, which must not keep it from being opened again.
+#[test]
+fn the_files_that_a_path_names_are_found_after_saving_elsewhere_and_undoing() {
+    let mut editor = TestEditor::new(zigzag().with_obstacle(ObstacleShape::Mesh { file: "rock.obj".into() }));
+    let file = editor.folder.path().join("below/rail.path.ron");
+    fs::create_dir(file.parent().unwrap()).unwrap();
+    editor.key(Modifiers::NONE, Key::C);
+    use_file(editor.state_mut(), FileOperation::SaveAs, &file);
+    editor.key(Modifiers::COMMAND, Key::Z);
+    editor.key(Modifiers::COMMAND, Key::S);
+
+    let mut next_run = TestEditor::new(MotionPath::default());
+    use_file(next_run.state_mut(), FileOperation::Open, &file);
+    assert_eq!(*next_run.path(), zigzag().with_obstacle(ObstacleShape::Mesh { file: "../rock.obj".into() }));
+}
+
+#[test]
+fn saving_asks_if_the_file_has_changed_since_the_game_read_it() {
+    let mut editor = TestEditor::new(zigzag());
+    let file = editor.folder.path().join("rail.path.ron");
+    fs::write(&file, "(knots: [(position: (0, 0, 0))])").unwrap();
+    attach_games_file(editor.state_mut(), DocumentId::Path(0), &file);
+
+    editor.key(Modifiers::COMMAND, Key::S);
+    assert_eq!(load(&file).knots.len(), 1);
+    editor.press("Keep my edits");
+    editor.key(Modifiers::COMMAND, Key::S);
+    assert_eq!(load(&file), zigzag());
 }

@@ -11,6 +11,7 @@ use crate::camerawork::{Actor, Focus, Framing, Impulse, Lens, Movement, Sequence
 use crate::editor::commands::editing::add_knot;
 use crate::editor::commands::files::use_file;
 use crate::editor::commands::recovery::offer_orphans;
+use crate::editor::commands::shots::fit_to_new_duration;
 use crate::editor::commands::watching::poll_files;
 use crate::editor::session::dialog::FileOperation;
 use crate::editor::session::layout::{PanelKind, PanelLayout};
@@ -62,7 +63,7 @@ fn a_sequence_is_made_with_the_mouse_saved_and_undone() {
 
     editor.key(Modifiers::COMMAND, Key::S);
     editor.key(Modifiers::NONE, Key::Enter);
-    let saved = formats::load_sequence(editor.folder.path().join("sequence.sequence.ron")).unwrap();
+    let saved = formats::load_sequence(editor.folder.path().join("cutscene.sequence.ron")).unwrap();
     assert_eq!(saved, *editor.sequence());
     assert!(matches!((&saved.shots[0].camera, &saved.shots[1].camera), (Movement::Path(_), Movement::Pose { .. })));
 
@@ -117,6 +118,21 @@ fn shots_blends_actors_cues_and_impulses_are_dragged_in_time() {
     assert_near(editor.sequence().shots[2].duration, 0.5);
     assert_eq!(editor.sequence().validate(), Ok(()));
     assert_eq!(editor.state().history.past.len(), 7);
+}
+
+#[test]
+fn a_drag_that_shortens_a_shot_and_comes_back_loses_no_cue_and_no_blend() {
+    let mut original = three_shots();
+    original.shots[2].blend = 1.5;
+    let mut editor = editing(original.clone());
+
+    let session = editor.state_mut();
+    for duration in [0.5, 2.0] {
+        session.sequences[0].sequence.shots[2].duration = duration;
+        fit_to_new_duration(session, Some(2));
+        assert_eq!(session.sequences[0].sequence.validate(), Ok(()));
+    }
+    assert_eq!(*editor.sequence(), original);
 }
 
 #[test]

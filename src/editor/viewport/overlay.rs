@@ -173,7 +173,7 @@ fn paint_hint(painter: &Painter, session: &Session) {
     } else if session.document().is_some_and(|document| document.is_solving && document.matching_solution().is_none()) {
         "Finding the way…"
     } else if knots == 1 && session.shot().is_some_and(|shot| shot.framing.subjects.is_empty()) {
-        "Double-click again to make the camera move. Right-click what it should frame"
+        "Double-click again to move, or right-click what to frame"
     } else if knots == 1 && session.sequence().is_none() {
         "Double-click again, in any room: the path finds its way there"
     } else {

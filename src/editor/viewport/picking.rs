@@ -38,8 +38,11 @@ pub(super) fn target_at(session: &Session, pointer: Pos2) -> PickTarget {
         return PickTarget::Grip(found.grip);
     }
 
+    // While a path is being started, a click beside another is meant as its next knot.
+    let is_starting = session.document().is_some_and(|document| document.path.knots.len() < 2);
     session
         .live_documents()
+        .filter(|_| !is_starting)
         .filter_map(|(index, document)| Some((index, time_on_curve(&session.view, document, pointer)?)))
         .max_by_key(|&(index, _)| session.current == Some(index))
         .map_or(PickTarget::Scene, |(document, time)| PickTarget::Curve { document, time })

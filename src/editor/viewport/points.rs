@@ -55,6 +55,7 @@ pub(super) struct PointPainter<'a> {
 impl PointPainter<'_> {
     /// Knots come last, so that they are on top.
     pub fn paint(&self) {
+        self.paint_other_parts();
         self.paint_markers();
         self.paint_obstacles();
         self.paint_aim_points();
@@ -63,6 +64,20 @@ impl PointPainter<'_> {
 
     fn on_screen(&self, point: Vec3) -> Option<Pos2> {
         self.session.view.project(point).filter(|at| self.session.view.rect.expand(CULLING_MARGIN).contains(*at))
+    }
+
+    /// Names the start of each other shot and actor of the sequence. One that stands has no curve to show it.
+    fn paint_other_parts(&self) {
+        let session = self.session;
+        for (index, part) in session.live_documents().filter(|(_, part)| !part.path.knots.is_empty()) {
+            if session.current != Some(index)
+                && session.current_root() == Some(session.root_of(index))
+                && let Some(at) = self.on_screen(part.knot_position(0))
+            {
+                self.painter.circle(at, MARKER_RADIUS, colors::OTHER_CURVE, OUTLINE);
+                paint_label(self.painter, at + MARKER_LABEL_OFFSET, Align2::LEFT_TOP, &part.name, colors::OTHER_CURVE);
+            }
+        }
     }
 
     fn paint_markers(&self) {
@@ -101,7 +116,7 @@ impl PointPainter<'_> {
                 self.painter.line_segment([at - arm, at + arm], stroke);
             }
             let name = self.session.aim_point_name(point);
-            paint_label(self.painter, at + MARKER_LABEL_OFFSET, Align2::LEFT_TOP, &name, colors::AIM);
+            paint_label(self.painter, at + KNOT_LABEL_OFFSET, Align2::LEFT_BOTTOM, &name, colors::AIM);
         }
     }
 

@@ -1,5 +1,6 @@
 //! Changes to a sequence that keep it valid.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use crate::camerawork::{Movement, Sequence};
@@ -9,12 +10,13 @@ use crate::path::{Knot, MotionPath};
 pub(crate) const LEAST_SECONDS: f64 = 0.02;
 
 /// A movement as a path to edit. That of a file names its meshes as the sequence would, and is empty if it was not read.
-pub(crate) fn path_of_movement(sequence: &Sequence, movement: &Movement) -> MotionPath {
-    let mut path = sequence.path_of(movement).map(|path| path.into_owned()).unwrap_or_default();
+pub(crate) fn path_of_movement<'a>(sequence: &'a Sequence, movement: &'a Movement) -> Cow<'a, MotionPath> {
+    let mut path = sequence.path_of(movement).unwrap_or_default();
     if let Movement::File(file) = movement
         && let Some(folder) = Path::new(file).parent()
+        && path.mesh_files().next().is_some()
     {
-        path.rename_mesh_files(&|mesh| folder.join(mesh).to_string_lossy().replace('\\', "/"));
+        path.to_mut().rename_mesh_files(&|mesh| folder.join(mesh).to_string_lossy().replace('\\', "/"));
     }
     path
 }

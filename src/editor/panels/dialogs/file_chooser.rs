@@ -9,6 +9,7 @@ use egui_file_dialog::{DialogState as ChooserState, FileDialog, Filter};
 use super::prompt::{DialogState, ask};
 use crate::editor::commands::action::Action;
 use crate::editor::commands::files::{suggested_name, use_file, with_ending};
+use crate::editor::document::saveable::DocumentId;
 use crate::editor::session::dialog::{Dialog, FileOperation};
 use crate::editor::session::state::Session;
 use crate::formats::Format;
@@ -17,17 +18,22 @@ const LEVELS: &str = "Levels";
 const PATHS: &str = "Paths and sequences";
 const EXPORT_TITLE: &str = "Export as glb, gltf, csv, tsv, tum, obj, chan or nerfstudio.json";
 
-/// The library's dialog, while it is open, and what it is open for.
+/// The library's dialog, while it is open, with what it is open for and the document that was current then.
 #[derive(Default)]
-pub(in crate::editor::panels) struct FileChooser(Option<(FileOperation, FileDialog)>);
+pub(in crate::editor::panels) struct FileChooser(Option<(FileOperation, Option<DocumentId>, FileDialog)>);
 
 impl FileChooser {
     pub(super) fn show(&mut self, context: &Context, session: &mut Session, operation: FileOperation) -> DialogState {
-        self.0.take_if(|(open_for, _)| *open_for != operation);
-        let (_, dialog) = self.0.get_or_insert_with(|| (operation, opened_dialog(session, operation)));
+        self.0.take_if(|(open_for, ..)| *open_for != operation);
+        let (_, root, dialog) =
+            self.0.get_or_insert_with(|| (operation, session.current_root(), opened_dialog(session, operation)));
 
         dialog.update(context);
-        if let Some(file) = dialog.take_picked() {
+        if operation.writes() && *root != session.current_root() {
+            session
+                .dialogs
+                .push(Dialog::Failure("The game has taken away what was to be saved. Undo may bring it back.".into()));
+        } else if let Some(file) = dialog.take_picked() {
             confirm(session, operation, file);
         } else if *dialog.state() == ChooserState::Open {
             return DialogState::Open;

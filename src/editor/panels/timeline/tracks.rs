@@ -6,8 +6,8 @@ use super::axis::TimeAxis;
 use super::strip::{FlagEdit, LANE_HEIGHT, MAX_GRIPS, TimeStrip};
 use crate::editor::colors;
 use crate::editor::commands::action::Action;
-use crate::editor::commands::shots::{go_to_shot, move_shot};
-use crate::editor::document::edits::{LEAST_SECONDS, fit_to_durations};
+use crate::editor::commands::shots::{fit_to_new_duration, go_to_shot, move_shot};
+use crate::editor::document::edits::LEAST_SECONDS;
 use crate::editor::document::path_document::PartOwner;
 use crate::editor::panels::actions::action_buttons;
 use crate::editor::panels::style::SMALL_FONT;
@@ -118,7 +118,7 @@ fn drag_shot_times(strip: &TimeStrip, session: &mut Session, sequence: usize, in
 
     if duration.or(blend).is_some() {
         (shot.duration, shot.blend) = (duration.unwrap_or(shot.duration), blend.unwrap_or(shot.blend));
-        fit_to_durations(&mut document.sequence);
+        fit_to_new_duration(session, duration.map(|_| index));
     }
 }
 
@@ -147,7 +147,7 @@ fn show_ending(strip: &TimeStrip, session: &mut Session, sequence: usize) {
     paint_name(strip, rect, "Game");
     if let Some(length) = drag_blend(strip, "Blend into gameplay", TimeRange { start, length: *seconds }) {
         *seconds = length;
-        fit_to_durations(&mut document.sequence);
+        fit_to_new_duration(session, None);
     }
 }
 
