@@ -3,15 +3,18 @@
 //! The same app is timed with the editor closed and open, in turns. So the difference holds all of the editor's systems,
 //! with egui's layout and tessellation, and Bevy's work for the editor's cameras and gizmos.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bevy::input::ButtonState;
 use bevy::input::mouse::MouseButtonInput;
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::settings::WgpuSettings;
+use bevy::render::sync_world::SyncWorldPlugin;
 use bevy::window::WindowEvent;
 use bevy::winit::WinitPlugin;
+use bevy_motion_paths::SolveState;
+use bevy_motion_paths::cinema::{Sequence, Shot};
 use bevy_motion_paths::editor::PathEditor;
 use bevy_motion_paths::prelude::*;
 
@@ -24,10 +27,14 @@ const SPACING: f32 = 6.0;
 /// With its two caps, a pillar of this many sides has 100 triangles.
 const PILLAR_SIDES: u32 = 26;
 
+/// As a shot, the path is flown at about 10 m/s.
+const SHOT_SECONDS: f64 = 600.0;
+
 /// Each turn has this many frames, after some that are not counted.
 const FRAMES: usize = 200;
 const WARM_UP_FRAMES: usize = 20;
 const TURNS: usize = 3;
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// The middle of the viewport, in the default layout. The knots are so dense that one is always within reach there.
 const VIEWPORT_MIDDLE: Vec2 = vec2(606.0, 257.0);
@@ -62,18 +69,19 @@ fn path() -> MotionPath {
 struct TimedApp {
     app: App,
     window: Entity,
-    path: Entity,
 }
 
 impl TimedApp {
     /// The editor's recovery copy goes in `folder`.
-    fn new(folder: &std::path::Path) -> Self {
+    fn new(folder: &std::path::Path, edited: impl Bundle) -> Self {
         let no_gpu = RenderPlugin { render_creation: WgpuSettings { backends: None, ..default() }.into(), ..default() };
         let assets = AssetPlugin { file_path: folder.to_string_lossy().into(), ..default() };
         let plugins = DefaultPlugins.set(no_gpu).set(assets).disable::<WinitPlugin>().disable::<bevy::log::LogPlugin>();
 
         let mut app = App::new();
         app.add_plugins((plugins, MotionPathsPlugin::default(), PathEditorPlugin::default()));
+        // Despawning a camera needs this, which Bevy leaves out when there is no GPU.
+        app.add_plugins(SyncWorldPlugin);
         app.finish();
         app.cleanup();
 
@@ -82,19 +90,29 @@ impl TimedApp {
         let level = world.resource_mut::<Assets<Mesh>>().add(level);
         world.spawn((Mesh3d(level), Obstacle::meshes()));
         world.spawn((Camera3d::default(), Transform::from_xyz(0.0, 30.0, 20.0).looking_at(Vec3::ZERO, Vec3::Y)));
-        let path = world.spawn((path(), AvoidObstacles::by(0.3))).id();
+        world.spawn(edited);
         let window = world.query_filtered::<Entity, With<Window>>().single(world).expect("there is one window");
-        Self { app, window, path }
+        Self { app, window }
     }
 
+    /// While the editor is open there is one, even for a shot.
+    fn edited_path(&mut self) -> Option<MotionPath> {
+        self.app.world_mut().query::<&MotionPath>().iter(self.app.world()).next().cloned()
+    }
+
+    /// Opens the editor, and runs until the path is solved and a sequence's preview has had time to follow.
     fn wait_for_solve(&mut self) {
-        loop {
+        self.app.world_mut().resource_mut::<PathEditor>().is_open = true;
+        let mut solved = self.app.world_mut().query_filtered::<&SolveState, With<SolvedPath>>();
+        let start = Instant::now();
+        while solved.iter(self.app.world()).all(SolveState::is_pending) {
+            assert!(start.elapsed() < PATIENCE, "the path cannot be solved");
             self.app.update();
-            let path = self.app.world().entity(self.path);
-            if !path.get::<bevy_motion_paths::SolveState>().is_none_or(|state| state.is_pending()) {
-                assert!(path.contains::<SolvedPath>(), "{:?}", path.get::<PathError>());
-                return;
-            }
+        }
+
+        let end = Instant::now() + 2 * start.elapsed();
+        while Instant::now() < end {
+            self.app.update();
         }
     }
 
@@ -112,16 +130,13 @@ impl TimedApp {
     }
 
     fn time_drag(&mut self) -> Vec<f64> {
-        let before = self.app.world().get::<MotionPath>(self.path).cloned();
+        let before = self.edited_path();
         self.move_pointer(VIEWPORT_MIDDLE);
         self.set_button(ButtonState::Pressed);
         let seconds = self.time_frames(true, true);
         self.set_button(ButtonState::Released);
 
-        assert!(
-            self.app.world().get::<MotionPath>(self.path) != before.as_ref(),
-            "the drag has missed: reset the panels"
-        );
+        assert!(self.edited_path() != before, "the drag has missed: reset the panels");
         self.wait_for_solve();
         seconds
     }
@@ -145,13 +160,21 @@ fn percentile(seconds: &mut [f64], percent: usize) -> f64 {
 }
 
 fn main() {
+    println!("A path");
+    measure((path(), AvoidObstacles::by(0.3)));
+    println!("The same as the shot of a sequence");
+    measure(Sequence::of([Shot::new(path(), SHOT_SECONDS)]));
+}
+
+fn measure(edited: impl Bundle) {
     let folder = tempfile::tempdir().expect("there is a folder for temporary files");
-    let mut app = TimedApp::new(folder.path());
+    let mut app = TimedApp::new(folder.path(), edited);
     app.wait_for_solve();
 
     let [mut closed, mut playing, mut hovering, mut dragging] = [const { Vec::new() }; 4];
     for _ in 0..TURNS {
         closed.extend(app.time_frames(false, false));
+        app.wait_for_solve();
         playing.extend(app.time_frames(true, false));
         hovering.extend(app.time_frames(true, true));
         dragging.extend(app.time_drag());
