@@ -5,6 +5,7 @@
 
 use std::time::{Duration, Instant};
 
+use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::input::ButtonState;
 use bevy::input::mouse::MouseButtonInput;
 use bevy::prelude::*;
@@ -84,6 +85,10 @@ impl TimedApp {
         app.add_plugins(SyncWorldPlugin);
         app.finish();
         app.cleanup();
+        // On one thread a frame's time is its work, with no waits for other threads to wake.
+        for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        }
 
         let (world, level) = (app.world_mut(), level());
         println!("{KNOTS} knots, {} triangles", level.indices().map_or(0, |indices| indices.len() / 3));
@@ -110,7 +115,7 @@ impl TimedApp {
             self.app.update();
         }
 
-        let end = Instant::now() + 2 * start.elapsed();
+        let end = Instant::now() + start.elapsed();
         while Instant::now() < end {
             self.app.update();
         }

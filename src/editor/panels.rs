@@ -80,10 +80,12 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, state: &mut PanelState, s
     help::show(ui.ctx(), session);
     dialogs::show(ui.ctx(), session, &mut state.chooser);
 
-    session.drop_stale_indices();
     // A drag, or a number being typed, is one step when it is over.
-    if !ui.input(|input| input.pointer.any_down()) && !is_typing(ui) {
+    if ui.input(|input| input.pointer.any_down()) || is_typing(ui) {
+        session.settle();
+    } else {
         session.commit();
+        session.drop_stale_indices();
     }
     ui.ctx().set_global_style(games_style);
 }

@@ -50,7 +50,7 @@ pub(crate) fn is_available(session: &Session, action: Action) -> bool {
 
 /// Carries out an action, if it is available. That ends any drag.
 pub(crate) fn perform(session: &mut Session, action: Action) {
-    session.drop_stale_indices();
+    session.settle();
     if !is_available(session, action) {
         return;
     }
@@ -92,5 +92,5 @@ pub(crate) fn perform(session: &mut Session, action: Action) {
         Action::TogglePlaying => session.is_playing = !session.is_playing,
         Action::ToggleHelp => session.preferences.shows_help = !session.preferences.shows_help,
     }
-    session.drop_stale_indices();
+    session.settle();
 }

@@ -67,7 +67,7 @@ pub(crate) fn use_file(session: &mut Session, operation: FileOperation, file: &P
         FileOperation::SaveCode(index) => write_code(session, index, file).map_err(|error| error.to_string()),
     };
     session.dialogs.extend(outcome.err().map(Dialog::Failure));
-    session.drop_stale_indices();
+    session.settle();
 }
 
 /// Opens a file that was dropped on the window or named on the command line, as whatever it seems to be.

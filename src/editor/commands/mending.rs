@@ -205,7 +205,7 @@ pub(crate) fn apply(session: &mut Session, mend: Mend) {
         }
         Mend::Undo => session.undo(),
     }
-    session.drop_stale_indices();
+    session.settle();
 }
 
 /// The solver names only the first knot at fault, so this clears the later ones too.

@@ -94,7 +94,7 @@ pub(crate) fn recover(session: &mut Session, document: Option<DocumentId>, file:
     let document = session.saveable_mut(id);
     document.restore(Some(&contents));
     document.storage_mut().recovery = Some(RecoveryCopy { file: file.into(), contents });
-    session.drop_stale_indices();
+    session.settle();
     session.show(id);
 }
 

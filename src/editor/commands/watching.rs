@@ -15,7 +15,7 @@ pub(crate) enum ConflictChoice {
 
 /// Keeps the recovery copies up to date, and notices files that have changed on disk.
 pub(crate) fn poll_files(session: &mut Session) {
-    session.drop_stale_indices();
+    session.settle();
     for id in session.document_ids() {
         let document = session.saveable(id);
         let has_changed = !document.holds(None) && document.storage().has_changed_on_disk();
@@ -54,5 +54,5 @@ pub(crate) fn resolve_conflict(session: &mut Session, id: DocumentId, choice: Co
         (Ok(loaded), ConflictChoice::KeepEdits) => document.storage_mut().saved = Some(loaded),
         (Err(error), _) => session.report_error(error),
     }
-    session.drop_stale_indices();
+    session.settle();
 }

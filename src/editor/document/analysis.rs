@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use bevy::prelude::Vec3;
+
 use crate::path::{PathSample, Place, SolvedPath};
 
 /// Enough samples for a span to look smooth when they are joined by straight lines. Found by trial.
@@ -22,6 +24,9 @@ const RED_RESIDUAL: f32 = 0.5;
 /// How much wider than the least gap a gap must be to be shown as blue, as a share of the path's length. If it
 /// were larger, stretches far from any obstacle would use up the colours. Found by trial.
 const CLEARANCE_SCALE_WIDTH: f32 = 0.05;
+
+/// A detour of less than this share of a mean span could not be told from the curve.
+const LEAST_DETOUR: f32 = 2e-3;
 
 /// What the curve's colour shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -80,6 +85,8 @@ pub(crate) struct Analysis {
     /// What each sample is coloured by. It is empty if there is nothing to show.
     pub values: Vec<f32>,
     pub scale: ColorScale,
+    /// Where each sample would be with no obstacles. It is empty if the path makes no detour.
+    pub unconstrained: Vec<Vec3>,
 }
 
 impl Analysis {
@@ -97,7 +104,13 @@ impl Analysis {
         let (samples, shots) = sample_shots(solved);
         let values = color_values(solved, &samples, coloring);
         let scale = ColorScale::fitted_to(&values, solved, coloring);
-        *self = Self { source, samples, shots, values, scale };
+        let unconstrained = unconstrained_positions(solved, &samples);
+        *self = Self { source, samples, shots, values, scale, unconstrained };
+    }
+
+    /// It changes with every solve.
+    pub fn revision(&self) -> Option<u64> {
+        self.source.map(|source| source.revision)
     }
 }
 
@@ -116,6 +129,15 @@ fn sample_shots(solved: &SolvedPath) -> (Vec<PathSample>, Vec<Range<usize>>) {
         shots.push(first..samples.len());
     }
     (samples, shots)
+}
+
+fn unconstrained_positions(solved: &SolvedPath, samples: &[PathSample]) -> Vec<Vec3> {
+    let among_obstacles = samples.iter().filter(|_| solved.least_gap().is_some());
+    let positions: Vec<Vec3> = among_obstacles.map(|sample| solved.free_position_at(sample.time)).collect();
+
+    let least_detour = LEAST_DETOUR * solved.length() as f32 / solved.knot_count() as f32;
+    let is_detour = |(free, sample): (&Vec3, &PathSample)| free.distance(sample.pose.translation.into()) > least_detour;
+    if positions.iter().zip(samples).any(is_detour) { positions } else { Vec::new() }
 }
 
 fn color_values(solved: &SolvedPath, samples: &[PathSample], coloring: Coloring) -> Vec<f32> {

@@ -91,9 +91,7 @@ pub(super) fn draw(mut gizmos: Gizmos<EditorGizmos>, session: Res<Session>) {
     let Some(solved) = &document.solved else { return };
     draw_curve(&mut gizmos, document, &session.analysis);
     draw_cut_links(&mut gizmos, document, solved);
-    if solved.least_gap().is_some() {
-        draw_unconstrained_curve(&mut gizmos, document, solved, &session.analysis);
-    }
+    draw_unconstrained_curve(&mut gizmos, document, &session.analysis);
     if session.preferences.shows_comb {
         draw_curvature_comb(&mut gizmos, document, solved, &session.analysis);
     }
@@ -152,11 +150,15 @@ fn draw_other_curve(gizmos: &mut Gizmos<EditorGizmos>, document: &PathDocument) 
 
 fn draw_curve(gizmos: &mut Gizmos<EditorGizmos>, document: &PathDocument, analysis: &Analysis) {
     for shot in &analysis.shots {
-        gizmos.linestrip_gradient(shot.clone().map(|index| {
-            let point = document.solved_to_world.transform_point3(analysis.samples[index].pose.translation.into());
-            let color = if document.error.is_some() { FAILED_CURVE_COLOR } else { sample_color(analysis, index) };
-            (point, color)
-        }));
+        let samples = analysis.samples[shot.clone()].iter();
+        let points = samples.map(|sample| document.solved_to_world.transform_point3(sample.pose.translation.into()));
+        if document.error.is_some() {
+            gizmos.linestrip(points, FAILED_CURVE_COLOR);
+        } else if analysis.values.is_empty() {
+            gizmos.linestrip(points, CURVE_COLOR);
+        } else {
+            gizmos.linestrip_gradient(points.zip(shot.clone().map(|index| sample_color(analysis, index))));
+        }
     }
 }
 
@@ -184,15 +186,9 @@ fn sample_color(analysis: &Analysis, index: usize) -> Color {
 }
 
 /// Shows faintly where the path would go with no obstacles.
-fn draw_unconstrained_curve(
-    gizmos: &mut Gizmos<EditorGizmos>,
-    document: &PathDocument,
-    solved: &SolvedPath,
-    analysis: &Analysis,
-) {
-    for shot in &analysis.shots {
-        let local_points = analysis.samples[shot.clone()].iter().map(|sample| solved.free_position_at(sample.time));
-        let points = local_points.map(|point| document.solved_to_world.transform_point3(point));
+fn draw_unconstrained_curve(gizmos: &mut Gizmos<EditorGizmos>, document: &PathDocument, analysis: &Analysis) {
+    for local_points in analysis.shots.iter().filter_map(|shot| analysis.unconstrained.get(shot.clone())) {
+        let points = local_points.iter().map(|&point| document.solved_to_world.transform_point3(point));
         gizmos.linestrip(points, CURVE_COLOR.with_alpha(UNCONSTRAINED_CURVE_ALPHA));
     }
 }

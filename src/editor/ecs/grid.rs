@@ -51,7 +51,7 @@ pub(super) fn draw(mut gizmos: Gizmos<GridGizmos>, session: Res<Session>) {
 
             let strength = if number as i64 % MAJOR_EVERY == 0 { MAJOR_ALPHA } else { MINOR_ALPHA };
             let fade = 1.0 - (f32::from(line) / f32::from(LINES)).powi(2);
-            let [clear, full] = [0.0, strength * fade].map(|alpha| Color::WHITE.with_alpha(alpha));
+            let [clear, full] = [0.0, strength * fade].map(|alpha| LinearRgba::WHITE.with_alpha(alpha));
             gizmos.linestrip_gradient([(middle - reach, clear), (middle, full), (middle + reach, clear)]);
         }
     }

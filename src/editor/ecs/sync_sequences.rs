@@ -74,7 +74,7 @@ pub(super) fn sync_sequences(
         document.ignored_layers = in_game.avoids.map_or(0, |avoids| !avoids.layers);
     }
 
-    session.drop_stale_indices();
+    session.settle();
     if was_empty && session.current.is_some() {
         viewing::frame_selection(&mut session);
     }

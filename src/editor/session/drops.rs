@@ -6,7 +6,7 @@ use super::state::Session;
 use crate::editor::document::room::Room;
 
 /// More drop lines than this would be a curtain. A longer path has one at every so many knots.
-const MAX_DROPS: usize = 100;
+const MAX_DROPS: usize = 40;
 
 /// A vertical line from a point to the obstacle below it, or else to the grid.
 #[derive(Clone, Copy)]

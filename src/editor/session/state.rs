@@ -147,7 +147,7 @@ impl Session {
         self.reconcile_parts();
         let index = self.part_for(owner);
         self.switch_to(index);
-        self.drop_stale_indices();
+        self.settle();
     }
 
     /// Makes a document current, unless one of its parts is.
@@ -169,11 +169,16 @@ impl Session {
         self.drag = None;
     }
 
-    /// Brings parts and their owners into step, and makes the current document and the selection refer only to what
-    /// exists. Call it after anything that may remove a document, a shot, a knot or an obstacle: the rest of the editor
-    /// indexes with them unchecked.
-    pub fn drop_stale_indices(&mut self) {
+    /// Brings parts and their owners into step, and then drops stale indices. Call it after anything that may add, move or
+    /// remove a shot, an actor or a sequence. It compares every part, so a frame does it only once or twice.
+    pub fn settle(&mut self) {
         self.reconcile_parts();
+        self.drop_stale_indices();
+    }
+
+    /// Makes the current document and the selection refer only to what exists. Call it after anything that may remove a
+    /// path, a knot or an obstacle: the rest of the editor indexes with them unchecked.
+    pub fn drop_stale_indices(&mut self) {
         if self.document().is_none_or(|document| document.is_removed) {
             let root = self.current_root();
             let live = || self.live_documents().map(|(index, _)| index);

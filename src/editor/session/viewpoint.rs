@@ -169,12 +169,19 @@ impl Viewpoint {
 
     /// Where a point is on the screen. `None` behind the eye, or far out of sight.
     pub fn project(&self, point: Vec3) -> Option<Pos2> {
-        let scale = self.units_per_point(point);
-        let offset = (self.rotation.inverse() * (point - self.position)).xy() / scale;
+        self.projector().project(point)
+    }
 
-        let is_ahead = scale > NEAR_PLANE * self.units_per_point(self.focus());
-        let is_near_screen = offset.length() < MAX_SCREEN_OFFSET;
-        (is_ahead && is_near_screen).then(|| self.rect.center() + egui::vec2(offset.x, -offset.y))
+    /// The same for many points.
+    pub fn projector(&self) -> Projector {
+        Projector {
+            eye: self.position.into(),
+            to_view: Mat3A::from_quat(self.rotation.inverse()),
+            points_at_unit_depth: self.rect.height() / (2.0 * (self.fov / 2.0).tan()),
+            fixed_depth: self.is_parallel().then_some(self.distance),
+            near: NEAR_PLANE * self.distance,
+            center: self.rect.center(),
+        }
     }
 
     /// The ray into the world through a place on the screen.
@@ -269,5 +276,30 @@ impl Viewpoint {
 
     pub fn move_focus_to(&mut self, focus: Vec3) {
         self.position += focus - self.focus();
+    }
+}
+
+/// A view's mapping from the world to the screen, with all that does not depend on the point worked out.
+#[derive(Clone, Copy)]
+pub(crate) struct Projector {
+    eye: Vec3A,
+    to_view: Mat3A,
+    /// The size on the screen of one unit of the world, one unit ahead.
+    points_at_unit_depth: f32,
+    /// With no perspective, everything is as large as at this depth.
+    fixed_depth: Option<f32>,
+    near: f32,
+    center: Pos2,
+}
+
+impl Projector {
+    /// `None` behind the eye, or far out of sight.
+    pub fn project(&self, point: Vec3) -> Option<Pos2> {
+        let seen = self.to_view * (Vec3A::from(point) - self.eye);
+        let depth = self.fixed_depth.unwrap_or(-seen.z);
+        let offset = seen.xy() * (self.points_at_unit_depth / depth);
+
+        let is_near_screen = offset.length_squared() < MAX_SCREEN_OFFSET * MAX_SCREEN_OFFSET;
+        (depth > self.near && is_near_screen).then(|| self.center + egui::vec2(offset.x, -offset.y))
     }
 }

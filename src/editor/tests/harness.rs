@@ -39,7 +39,7 @@ pub(super) fn session_with(path: MotionPath, folder: &Path) -> Session {
 
 /// Solves every document, as the runtime would. A failure keeps the last good solution.
 pub(super) fn solve(session: &mut Session) {
-    session.drop_stale_indices();
+    session.settle();
     let optics = session.game_optics();
     if let Some(document) = session.sequence_mut() {
         match SequencePreview::new(&document.sequence, &Stage::default(), optics) {

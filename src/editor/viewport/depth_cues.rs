@@ -26,7 +26,7 @@ const DASH: f32 = 5.0;
 const BOTTLENECK_RADIUS: f32 = 13.0;
 
 /// Points of a curve that are nearer than this to the last are left out. The corners that this leaves cannot be seen.
-const MIN_STEP: f32 = 3.0;
+const MIN_STEP: f32 = 6.0;
 
 /// Dashes cost far more to paint than a line, so a long path has them only between its first knots.
 const MAX_CHORDS: usize = 50;
@@ -88,10 +88,10 @@ fn paint_chords(painter: &Painter, session: &Session) {
 /// The line breaks where it passes behind the eye.
 fn paint_curve(painter: &Painter, view: &Viewpoint, samples: &[PathSample], to_world: Affine3A, color: Color32) {
     let stroke = Stroke::new(HIDDEN_CURVE_WIDTH, color.gamma_multiply(HIDDEN_CURVE_OPACITY));
-    let mut line: Vec<Pos2> = Vec::new();
+    let (projector, mut line) = (view.projector(), Vec::<Pos2>::new());
 
     for sample in samples {
-        match view.project(to_world.transform_point3(sample.pose.translation.into())) {
+        match projector.project(to_world.transform_point3(sample.pose.translation.into())) {
             Some(at) if line.last().is_some_and(|last| last.distance_sq(at) < MIN_STEP * MIN_STEP) => (),
             Some(at) => line.push(at),
             None if line.is_empty() => (),
@@ -149,7 +149,8 @@ fn paint_dashes(painter: &Painter, view: &Viewpoint, ends: [Vec3; 2], stroke: St
 }
 
 fn paint_segment(painter: &Painter, view: &Viewpoint, ends: [Vec3; 2], stroke: Stroke) {
-    if let [Some(from), Some(to)] = ends.map(|end| view.project(end)) {
+    let projector = view.projector();
+    if let [Some(from), Some(to)] = ends.map(|end| projector.project(end)) {
         painter.line_segment([from, to], stroke);
     }
 }

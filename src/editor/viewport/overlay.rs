@@ -64,7 +64,7 @@ pub(super) fn paint(
         paint_warned_spans(painter, view, document);
         paint_axis_grips(painter, session, active);
         paint_tangent_grips(painter, session, active);
-        PointPainter { painter, session, document, active }.paint();
+        PointPainter { painter, session, projector: view.projector(), document, active }.paint();
     }
 
     if let Some(PickTarget::Curve { document, time }) = hovered

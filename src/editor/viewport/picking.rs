@@ -57,8 +57,9 @@ pub(super) fn grip_at(session: &Session, pointer: Pos2) -> Option<PointGrip> {
 fn point_grip_at(session: &Session, document: &PathDocument, pointer: Pos2) -> Option<PointGrip> {
     let grips =
         knot_grips(document).chain(obstacle_grips(document)).chain(aim_grips(session)).chain(tangent_grips(session));
-    let measured = grips.filter_map(|grip| Some((session.view.project(grip.position)?.distance(pointer), grip)));
-    nearest_within(POINT_REACH, measured)
+    let projector = session.view.projector();
+    let measured = grips.filter_map(|grip| Some((projector.project(grip.position)?.distance_sq(pointer), grip)));
+    nearest_within(POINT_REACH * POINT_REACH, measured)
 }
 
 fn axis_grip_at(session: &Session, pointer: Pos2) -> Option<PointGrip> {

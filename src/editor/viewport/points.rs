@@ -9,6 +9,7 @@ use crate::editor::colors;
 use crate::editor::document::path_document::PathDocument;
 use crate::editor::session::drag::Grip;
 use crate::editor::session::state::Session;
+use crate::editor::session::viewpoint::Projector;
 
 // Sizes, in points. "Active" is under the pointer, or being dragged.
 const MARKER_RADIUS: f32 = 3.5;
@@ -47,6 +48,7 @@ const MAX_PAINTED_MARKERS: usize = 200;
 pub(super) struct PointPainter<'a> {
     pub painter: &'a Painter,
     pub session: &'a Session,
+    pub projector: Projector,
     pub document: &'a PathDocument,
     /// The grip that is under the pointer, or being dragged.
     pub active: Option<Grip>,
@@ -63,7 +65,7 @@ impl PointPainter<'_> {
     }
 
     fn on_screen(&self, point: Vec3) -> Option<Pos2> {
-        self.session.view.project(point).filter(|at| self.session.view.rect.expand(CULLING_MARGIN).contains(*at))
+        self.projector.project(point).filter(|at| self.session.view.rect.expand(CULLING_MARGIN).contains(*at))
     }
 
     /// Names the start of each other shot and actor of the sequence. One that stands has no curve to show it.

@@ -15,7 +15,7 @@ const CURVE_WIDTH: f32 = 1.5;
 const SCALE_LINE: Stroke = Stroke { width: 1.0, color: Color32::from_gray(48) };
 
 /// How many points of the screen there are to a sample of a curve.
-pub(super) const SAMPLE_SPACING: f32 = 2.0;
+pub(super) const SAMPLE_SPACING: f32 = 3.0;
 
 /// The least span of a scale, as a share of its values, so that rounding is not blown up into wiggles.
 const LEAST_RELATIVE_SPAN: f64 = 0.05;
@@ -100,8 +100,16 @@ impl<'a> Graph<'a> {
         pos2(self.strip.axis.x_of(time), self.y_of(value))
     }
 
-    /// Of the samples that fall in one column it keeps the lowest and the highest, so no peak is lost.
     pub fn paint_curve(&self, samples: impl Iterator<Item = (f64, f32)>) {
+        self.paint_line(self.line_through(samples));
+    }
+
+    pub fn paint_line(&self, line: Vec<Pos2>) {
+        self.strip.painter.line(line, Stroke::new(CURVE_WIDTH, self.color));
+    }
+
+    /// Of the samples that fall in one column it keeps the lowest and the highest, so no peak is lost.
+    pub fn line_through(&self, samples: impl Iterator<Item = (f64, f32)>) -> Vec<Pos2> {
         let mut line: Vec<Pos2> = Vec::new();
         let mut column: Option<[Pos2; 2]> = None;
         let mut flush = |[top, bottom]: [Pos2; 2]| {
@@ -119,7 +127,7 @@ impl<'a> Graph<'a> {
             }
         }
         column.into_iter().for_each(flush);
-        self.strip.painter.line(line, Stroke::new(CURVE_WIDTH, self.color));
+        line
     }
 
     /// Times that are a column apart, over what is shown of a range. Its ends are among them.

@@ -1,6 +1,6 @@
 //! Speed, curvature and turn rate over time: of the sequence's camera, or else of the current path.
 
-use bevy_egui::egui::{Color32, Ui};
+use bevy_egui::egui::{Color32, Id, Pos2, Ui};
 
 use super::axis::TimeAxis;
 use super::graph::{Graph, SAMPLE_SPACING, ValueScale};
@@ -56,31 +56,52 @@ pub(super) fn show(ui: &mut Ui, axis: TimeAxis, session: &mut Session, quantity:
         None => (session.solved(), &session.analysis),
     };
 
-    let scale = ValueScale::holding(0.0, ceiling(analysis, quantity), quantity.least_span, height);
+    let id = ui.id().with(quantity.name);
+    let ceiling = remembered(ui, id.with("ceiling"), analysis.revision(), || ceiling(analysis, quantity));
+    let scale = ValueScale::holding(0.0, ceiling, quantity.least_span, height);
     let graph = Graph::new(ui, axis, quantity.name, height, quantity.color, scale);
-    if let Some(solved) = solved.filter(|_| graph.strip.ui.is_rect_visible(graph.strip.rect)) {
+
+    let (ui, rect) = (graph.strip.ui, graph.strip.rect);
+    if let Some(solved) = solved.filter(|_| ui.is_rect_visible(rect)) {
         let now = solved.sample_at_time(session.playhead.min(solved.end_time()));
         graph.paint_reading((quantity.value)(&now), quantity.unit);
-        paint_curves(&graph, solved, analysis, quantity);
+
+        let source = (analysis.revision(), axis.shown, rect);
+        for line in remembered(ui, id, source, || lines_of(&graph, solved, analysis, quantity)) {
+            graph.paint_line(line);
+        }
     }
     graph.strip.scrub(session);
 }
 
+/// A value that egui keeps between frames, and that is worked out again only when its source changes.
+fn remembered<S, T>(ui: &Ui, id: Id, source: S, work_out: impl FnOnce() -> T) -> T
+where
+    S: Clone + PartialEq + Send + Sync + 'static,
+    T: Clone + Send + Sync + 'static,
+{
+    let kept = ui.data(|data| data.get_temp::<(S, T)>(id)).filter(|(old, _)| *old == source);
+    kept.map(|(_, value)| value).unwrap_or_else(|| {
+        let value = work_out();
+        ui.data_mut(|data| data.insert_temp(id, (source, value.clone())));
+        value
+    })
+}
+
 /// No line joins two shots. The analysis has the samples, unless the timeline is zoomed in on too few of them.
-fn paint_curves(graph: &Graph, solved: &SolvedPath, analysis: &Analysis, quantity: &PlottedQuantity) {
+fn lines_of(graph: &Graph, solved: &SolvedPath, analysis: &Analysis, quantity: &PlottedQuantity) -> Vec<Vec<Pos2>> {
     let axis = graph.strip.axis;
     let point = |sample: &PathSample| (sample.time, (quantity.value)(sample));
     let spacing = solved.duration() / analysis.samples.len() as f64 * axis.points_per_second();
 
-    for samples in analysis.shots.iter().map(|shot| &analysis.samples[shot.clone()]) {
-        let Some((first, last)) = samples.first().zip(samples.last()) else { continue };
-        if spacing > f64::from(2.0 * SAMPLE_SPACING) {
+    let lines = analysis.shots.iter().map(|shot| &analysis.samples[shot.clone()]).map(|samples| match samples {
+        [first, .., last] if spacing > f64::from(2.0 * SAMPLE_SPACING) => {
             let times = graph.sample_times([first.time, last.time]);
-            graph.paint_curve(times.map(|time| point(&solved.sample_at_time(time.min(last.time)))));
-        } else {
-            graph.paint_curve(samples.iter().filter(|sample| axis.shows(sample.time)).map(point));
+            graph.line_through(times.map(|time| point(&solved.sample_at_time(time.min(last.time)))))
         }
-    }
+        _ => graph.line_through(samples.iter().filter(|sample| axis.shows(sample.time)).map(point)),
+    });
+    lines.collect()
 }
 
 fn ceiling(analysis: &Analysis, quantity: &PlottedQuantity) -> f32 {

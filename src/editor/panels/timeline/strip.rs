@@ -10,7 +10,7 @@ use crate::editor::panels::style::SMALL_FONT;
 use crate::editor::session::state::Session;
 
 /// More grips than this in one row could not be told apart, and each is a widget that costs time in every frame.
-pub(super) const MAX_GRIPS: usize = 100;
+pub(super) const MAX_GRIPS: usize = 64;
 
 /// The height of a row of marks, in points.
 pub(super) const LANE_HEIGHT: f32 = 17.0;
