@@ -35,7 +35,7 @@ pub(crate) use sequence::{
     SolvedSequence, WAY_INTERVAL,
 };
 #[cfg(feature = "editor")]
-pub(crate) use sequence::{Rehearsal, Stage};
+pub(crate) use sequence::{Stage, StagedSequence};
 pub(crate) use shake::ShakeOffset;
 pub use shake::{Shake, ShakeStyle};
 pub(crate) use target::between;

@@ -57,6 +57,7 @@ pub use cinema::{
 };
 #[cfg(feature = "capture")]
 pub use cinema::{FramesRendered, RenderFrames};
+
 pub use departure::FollowerBlocked;
 #[cfg(feature = "mesh")]
 pub use generate::GenerateFailed;
@@ -71,6 +72,7 @@ pub use pose::{Facing, Follow2d, ForwardAxis, PathOffset};
 #[cfg(feature = "gizmos")]
 pub use report::PathGizmo;
 pub use report::{PathChannels, Recorder};
+
 #[cfg(feature = "editor")]
 pub(crate) use shared::{Job, rotation_of};
 pub use shared::{MotionPathSystems, PathPlacement, PathVelocity};

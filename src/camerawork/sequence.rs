@@ -41,7 +41,7 @@ pub(crate) use cast::{Cast, CastPlace};
 pub use model::Sequence;
 pub(crate) use playhead::{Footage, Playhead, SequenceScene};
 #[cfg(feature = "editor")]
-pub(crate) use rehearsal::{Rehearsal, Stage};
+pub(crate) use rehearsal::{Stage, StagedSequence};
 pub(crate) use route::{BlendRoute, RouteOrder};
 pub use shot::{Movement, Shot};
 pub(crate) use solved::{BlendId, SolvedSequence};

@@ -35,15 +35,31 @@ fn level_as_obj() -> String {
     text
 }
 
+/// Each step waits until it shows, since egui takes a click and a later move in one slow frame for a click at the later place.
 impl EditorScreen {
-    /// Clicks at a place, and waits until the screen is no longer the same round another.
-    fn click_and_see(&self, at: IVec2, button: u8, seen: IVec2) {
-        let patch =
-            || self.run("import", &format!("-window root -crop 40x12+{}+{} -depth 8 rgb:-", seen.x - 20, seen.y - 6));
-        self.run("xdotool", &format!("mousemove {} {} sleep 1", at.x, at.y));
-        let before = patch();
-        self.run("xdotool", &format!("click {button}"));
-        eventually(&format!("a click at {at}"), || (patch() != before).then_some(()));
+    fn pixel(&self, at: IVec2) -> [u8; 3] {
+        let pixel = self.run("import", &format!("-window root -crop 1x1+{}+{} -depth 8 rgb:-", at.x, at.y));
+        pixel.try_into().unwrap_or_default()
+    }
+
+    /// Clicks at a place, and waits until the pixel at another looks as it should.
+    fn click_and_see(&self, at: IVec2, button: u8, seen: IVec2, is_right: fn([u8; 3]) -> bool) {
+        self.run("xdotool", &format!("mousemove {} {} sleep 1 click {button}", at.x, at.y));
+        eventually(&format!("a click at {at}"), || is_right(self.pixel(seen)).then_some(()));
+    }
+
+    /// Drags the third shot's knob, at 8 of the timeline's 12.72 s, until its ramp shows. A press can be missed.
+    fn drag_out_blend(&self) {
+        let has_ramp = || {
+            self.run("xdotool", "sleep 1");
+            is_blue(self.pixel(ivec2(740, 519)))
+        };
+        let is_dragged = (0..10).any(|_| {
+            self.run("xdotool", "mouseup 1 sleep 2 mousemove 652 522 sleep 2 mousedown 1 sleep 3 mousemove 850 522");
+            (0..15).any(|_| has_ramp())
+        });
+        assert!(is_dragged);
+        self.run("xdotool", "mouseup 1");
     }
 
     /// A frame can take seconds, and sees the modifiers as they are at its end. So Ctrl stays down until the knot shows.
@@ -59,28 +75,33 @@ impl EditorScreen {
     }
 }
 
+fn is_blue([red, _, blue]: [u8; 3]) -> bool {
+    blue > 110 && blue - 40 > red
+}
+
+fn is_panel(pixel: [u8; 3]) -> bool {
+    pixel.iter().all(|&value| value < 45)
+}
+
 fn make_three_shots(screen: &EditorScreen) {
-    screen.click_and_see(ivec2(297, 56), 1, ivec2(262, 56));
-    screen.click_and_see(ivec2(122, 56), 1, ivec2(45, 98));
+    screen.click_and_see(ivec2(297, 56), 1, ivec2(286, 56), is_blue);
+    screen.click_and_see(ivec2(122, 56), 1, ivec2(24, 98), is_blue);
 
     // A flight from one room to the other.
     screen.add_knot(ivec2(-130, 70), 0);
     screen.add_knot(ivec2(130, 70), 1);
 
-    // A camera that stands, and frames a place on the floor. That is the menu's second item.
+    // A camera that stands, and frames a place on the floor. That is the menu's second item, and selects the subject.
     screen.add_shot(1);
     screen.add_knot(ivec2(170, -40), 0);
     let subject = MIDDLE + ivec2(50, 20);
-    screen.click_and_see(subject, 3, subject + ivec2(50, 35));
-    screen.act(&format!("mousemove {} {} sleep 1 click 1", subject.x + 50, subject.y + 35), (1, 0));
+    screen.click_and_see(subject, 3, subject + ivec2(3, 35), is_panel);
+    screen.act(&format!("mousemove {} {} sleep 1 click 1", subject.x + 50, subject.y + 35), (1, 1));
 
-    // One back in the first room. Its knob on the timeline, at 8 of 12.72 s, is dragged out to a blend.
+    // One back in the first room, with a blend into it.
     screen.add_shot(2);
     screen.add_knot(ivec2(-80, 10), 0);
-    screen.run(
-        "xdotool",
-        "mousemove 652 522 sleep 1 mousedown 1 sleep 1 mousemove 750 522 sleep 1 mousemove 850 522 sleep 2 mouseup 1",
-    );
+    screen.drag_out_blend();
 }
 
 /// Where the camera is in each frame of a game.
@@ -110,16 +131,15 @@ fn three_shots_are_made_in_a_level_saved_and_played_clear_of_its_walls() {
         program(env!("CARGO_BIN_EXE_motion-paths-editor").as_ref(), &screen.0, folder.path()).arg(&level).spawn();
     let _editor = Running(editor.unwrap());
 
-    let is_clay = |pixel: &Vec<u8>| pixel.len() == 3 && pixel.iter().all(|&value| value > 90);
-    eventually("the level", || {
-        Some(screen.run("import", "-window root -crop 1x1+520+240 -depth 8 rgb:-")).filter(is_clay)
-    });
+    eventually("the level", || (screen.pixel(ivec2(520, 240))[0] > 60).then_some(()));
     screen.run("xdotool", "search --onlyvisible --name editor windowfocus");
     make_three_shots(&screen);
 
-    screen.click_and_see(ivec2(202, 11), 1, ivec2(640, 360));
-    screen.run("xdotool", "sleep 2 key Return");
-    let sequence = eventually("saving", || formats::load_sequence(folder.path().join("cutscene.sequence.ron")).ok());
+    screen.run("xdotool", "mousemove 202 11 sleep 1 click 1");
+    let sequence = eventually("saving", || {
+        screen.run("xdotool", "sleep 1 key Return");
+        formats::load_sequence(folder.path().join("cutscene.sequence.ron")).ok()
+    });
     let shots = &sequence.shots;
     assert_eq!((shots.len(), shots[1].framing.subjects.len()), (3, 1));
     assert!((3.0..3.6).contains(&shots[2].blend), "{sequence:?}");

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use super::model::Sequence;
 use super::playhead::{Playhead, SequenceScene};
-use super::rehearsal::{Rehearsal, Stage};
+use super::rehearsal::{Stage, StagedSequence};
 use super::solved::BlendId;
 use super::view::CameraView;
 use crate::camerawork::error::{CinemaError, require, require_positive};
@@ -83,7 +83,7 @@ impl Sequence {
     pub fn bake(&self, options: &BakeOptions) -> Result<BakedSequence, CinemaError> {
         require_positive(options.aspect_ratio, "aspect_ratio")?;
         let stage = Stage { surroundings: self.surroundings_of(&options.obstacles), located: Vec::new() };
-        Rehearsal::new(self, &stage, Optics::with_default_fov(options.aspect_ratio))?.bake(options.shake)
+        StagedSequence::new(self, &stage, Optics::with_default_fov(options.aspect_ratio))?.bake(options.shake)
     }
 
     fn surroundings_of(&self, obstacles: &[ObstacleShape]) -> Surroundings {
@@ -99,7 +99,7 @@ impl Sequence {
     }
 }
 
-impl Rehearsal {
+impl StagedSequence {
     /// The camera as one path, with a knot for every frame of the usual rates.
     pub fn bake(&self, shakes: bool) -> Result<BakedSequence, CinemaError> {
         let end = self.sequence.end_of_shots();

@@ -23,14 +23,14 @@ pub(crate) struct Stage {
     pub located: Vec<(Target, Affine3A)>,
 }
 
-pub(crate) struct Rehearsal {
+pub(crate) struct StagedSequence {
     pub sequence: SolvedSequence,
     pub routes: BTreeMap<BlendId, BlendRoute>,
     cast: Cast,
     optics: Optics,
 }
 
-impl Rehearsal {
+impl StagedSequence {
     pub fn new(sequence: &Sequence, stage: &Stage, optics: Optics) -> Result<Self, CinemaError> {
         let sequence = SolvedSequence::new(sequence, &stage.surroundings)?;
         let cast = cast_on(stage, &sequence)?;

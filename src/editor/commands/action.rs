@@ -106,6 +106,7 @@ impl Action {
             Self::AskForFile(Export) => ("Export…", "Write the motion for another program"),
             Self::AskForFile(SaveCode(_)) => ("Save as Rust…", "Write a function that gives a generator its settings"),
             Self::Save => ("Save", "Save the current path or sequence"),
+
             Self::Undo => ("Undo", "Take back the last edit"),
             Self::Redo => ("Redo", "Make the edit again"),
             Self::Cut => ("Cut selection", "Copy the selection, and delete it"),
@@ -122,11 +123,13 @@ impl Action {
             Self::Join(_) => ("Join", "Append another path to this one"),
             Self::RemovePath => ("Remove path, shot or actor", "Remove the current one. Its file stays"),
             Self::AddMarker => ("Add marker", "Name the place on the path at the playhead, for the game to hear of"),
+
             Self::AddShot => ("Add shot", "Add a shot after the current one"),
             Self::AddActor => ("Add actor", "Move one of the game's entities on the sequence's clock"),
             Self::AddCue => ("Add cue", "Name the time at the playhead, for the game to hear of"),
             Self::AddImpulse => ("Add impulse", "Jolt the camera at the playhead"),
             Self::RemoveSequence => ("Remove sequence", "Remove the current sequence. Its file stays"),
+
             Self::FrameSelection => ("Zoom to fit", "Bring the selection into view, or else the path or the level"),
             Self::LookFrom(Some(ViewSide::Top)) => ("Top", "Look straight down, with no perspective"),
             Self::LookFrom(Some(ViewSide::Front)) => ("Front", "Look along −Z, with no perspective"),

@@ -61,6 +61,7 @@ pub(crate) fn perform(session: &mut Session, action: Action) {
         Action::NewSequence => shots::new_sequence(session),
         Action::AskForFile(operation) => session.dialogs.push(Dialog::File(operation)),
         Action::Save => files::save(session),
+
         Action::Undo => session.undo(),
         Action::Redo => session.redo(),
         Action::Cut => copying::cut(session),
@@ -77,11 +78,13 @@ pub(crate) fn perform(session: &mut Session, action: Action) {
         Action::Join(other) => editing::join(session, other),
         Action::RemovePath => shots::remove_current(session),
         Action::AddMarker => editing::add_marker(session),
+
         Action::AddShot => shots::add_shot(session),
         Action::AddActor => shots::add_actor(session),
         Action::AddCue => shots::add_cue(session),
         Action::AddImpulse => shots::add_impulse(session),
         Action::RemoveSequence => shots::remove_sequence(session),
+
         Action::FrameSelection => viewing::frame_selection(session),
         Action::LookFrom(side) => viewing::look_from(session, side),
         Action::ToggleSection => viewing::toggle_section(session),

@@ -45,7 +45,7 @@ pub(super) fn update_copy(session: &mut Session, id: DocumentId) {
 /// Offers a document's recovery copy, if there is one.
 pub(crate) fn offer_copy(session: &mut Session, id: DocumentId) {
     let file = recovery_file(id, session.saveable(id), &session.folder);
-    // Several entities may have one file, and this session may be writing that copy for another.
+    // Several entities may have one file, and the copy may be the live one of another.
     let writes_it = |other| session.saveable(other).storage().recovery.as_ref().is_some_and(|copy| copy.file == file);
     if file.exists() && !session.document_ids().any(writes_it) {
         // It may be on offer already, as an orphan.

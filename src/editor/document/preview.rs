@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::camerawork::{CinemaError, Movement, Optics, Rehearsal, Sequence, ShakeStyle, Stage};
+use crate::camerawork::{CinemaError, Movement, Optics, Sequence, ShakeStyle, Stage, StagedSequence};
 use crate::path::SolvedPath;
 
 /// The camera's knots a second. It follows an impulse's swings, and a minute of it solves in a few frames.
@@ -12,7 +12,7 @@ const KNOT_RATE: f64 = 30.0;
 const MAX_KNOTS: f64 = 20_000.0;
 
 pub(crate) struct SequencePreview {
-    pub rehearsal: Rehearsal,
+    pub rehearsal: StagedSequence,
     /// With its cuts and its field of view, on the sequence's clock. It has no shake, which would swamp the plots.
     pub camera: SolvedPath,
     /// The same with its shake, if it has any.
@@ -24,7 +24,7 @@ pub(crate) struct SequencePreview {
 impl SequencePreview {
     /// It solves every shot and blend, so it belongs in the background.
     pub fn new(sequence: &Sequence, stage: &Stage, optics: Optics) -> Result<Self, CinemaError> {
-        let rehearsal = Rehearsal::new(&with_all_placed(sequence), stage, optics)?;
+        let rehearsal = StagedSequence::new(&with_all_placed(sequence), stage, optics)?;
         let rate = KNOT_RATE.min(MAX_KNOTS / rehearsal.sequence.end_of_shots());
         let solve = |shakes| {
             let outcome = rehearsal.camera_path(rate, shakes).solve();

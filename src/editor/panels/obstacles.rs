@@ -147,6 +147,7 @@ fn obstacle_rows(ui: &mut Ui, obstacle: &mut ObstacleShape) {
             number_row(ui, "Length", "Its length along its own Y", length, NON_NEGATIVE);
             row(ui, "Turn", "Its yaw, pitch and roll", |ui| euler_angles(ui, rotation));
         }
+
         ObstacleShape::HalfSpace { point, normal } => {
             vector_row(ui, "Point", "Any point of its surface", point);
             vector_row(ui, "Normal", "The direction that its free side faces", normal);

@@ -95,6 +95,7 @@ fn shape_rows(ui: &mut Ui, shape: &mut Shape) {
             tolerance,
             ELASTICA_TOLERANCE_RANGE,
         ),
+
         Shape::KochanekBartels { tension, bias, continuity } => {
             number_row(ui, "Tension", "More tightens the curve at its knots", tension, KOCHANEK_BARTELS_RANGE);
             number_row(
@@ -170,6 +171,7 @@ fn constraint_rows(ui: &mut Ui, path: &mut MotionPath, focus: Vec3) {
         FRAC_PI_4,
         |ui, climb| angle(ui, climb, CLIMB_RANGE),
     );
+
     let round_knots = region_round_knots(path);
     optional_row(
         ui,
