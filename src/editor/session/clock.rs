@@ -37,14 +37,14 @@ impl TimeRange {
 
 /// Where a path's own times lie on the timeline. A shot stretches its path to its duration.
 #[derive(Clone, Copy)]
-pub(crate) struct PathClock {
+pub(crate) struct TimelineClock {
     pub own: TimeRange,
     pub on_timeline: TimeRange,
     /// Whether something other than its knots says when it starts.
     pub is_stretched: bool,
 }
 
-impl PathClock {
+impl TimelineClock {
     pub fn to_timeline(self, own_time: f64) -> f64 {
         self.own.carry(own_time, self.on_timeline)
     }
@@ -55,7 +55,7 @@ impl PathClock {
 }
 
 impl Session {
-    pub fn clock_of(&self, index: usize) -> PathClock {
+    pub fn clock_of(&self, index: usize) -> TimelineClock {
         let document = &self.documents[index];
         let own = document.solved.as_ref().map_or(TimeRange { start: 0.0, length: 0.0 }, TimeRange::of);
 
@@ -74,7 +74,7 @@ impl Session {
             }
         };
         let is_stretched = matches!(self.root_of(index), DocumentId::Sequence(_));
-        PathClock { own, on_timeline: on_timeline.unwrap_or(own), is_stretched }
+        TimelineClock { own, on_timeline: on_timeline.unwrap_or(own), is_stretched }
     }
 
     /// The playhead, on the current path's own clock and within its times.

@@ -12,7 +12,7 @@ use super::strip::{MAX_GRIPS, is_removed_by_menu};
 use crate::camerawork::Focus;
 use crate::editor::colors;
 use crate::editor::panels::widgets::{FOV_RANGE, POSITIVE};
-use crate::editor::session::clock::PathClock;
+use crate::editor::session::clock::TimelineClock;
 use crate::editor::session::selection::Selection;
 use crate::editor::session::state::Session;
 use crate::path::{Knot, Place, SolvedPath};
@@ -174,7 +174,7 @@ fn show_knot_keys(
     knots: &mut [Knot],
     selection: &mut Selection,
     curve: &KeyedCurve,
-    (solved, clock): (&SolvedPath, PathClock),
+    (solved, clock): (&SolvedPath, TimelineClock),
 ) {
     let shown = shown_knots(graph.strip.axis, solved, clock);
     let own_time = |knot: usize| solved.time_at(Place::Knot(knot));
@@ -219,7 +219,7 @@ fn previewed_focus(session: &Session, time: f64) -> Option<f32> {
 }
 
 /// Its keys move in time too, each between its neighbours.
-fn show_focus(graph: &Graph, session: &mut Session, clock: PathClock) {
+fn show_focus(graph: &Graph, session: &mut Session, clock: TimelineClock) {
     let times = clock.on_timeline;
     let samples = graph.sample_times([times.start, times.end()]);
     graph.paint_curve(samples.filter_map(|time| Some((time, previewed_focus(session, time)?))));

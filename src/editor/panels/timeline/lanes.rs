@@ -6,7 +6,7 @@ use super::axis::TimeAxis;
 use super::strip::{FlagEdit, LANE_HEIGHT, MAX_GRIPS, TimeStrip};
 use crate::editor::colors;
 use crate::editor::document::edits::{is_jumped_to, retime_knot};
-use crate::editor::session::clock::PathClock;
+use crate::editor::session::clock::TimelineClock;
 use crate::editor::session::selection::Selection;
 use crate::editor::session::state::Session;
 use crate::path::{Marker, MotionPath, Place, SolvedPath};
@@ -44,7 +44,7 @@ pub(super) fn show(ui: &mut Ui, axis: TimeAxis, session: &mut Session) {
 }
 
 /// A dashed line at each jump. That to a loop's first knot is at the end of the lap.
-fn paint_cuts(strip: &TimeStrip, solved: &SolvedPath, clock: PathClock) {
+fn paint_cuts(strip: &TimeStrip, solved: &SolvedPath, clock: TimelineClock) {
     let times = solved.cuts().map(|cut| if cut == 0 { solved.end_time() } else { solved.time_at(Place::Knot(cut)) });
     for time in times.map(|time| clock.to_timeline(time)).filter(|&time| strip.axis.shows(time)).take(MAX_GRIPS) {
         let x = strip.axis.x_of(time);
@@ -54,7 +54,7 @@ fn paint_cuts(strip: &TimeStrip, solved: &SolvedPath, clock: PathClock) {
 }
 
 /// The knots that are on the screen, and one to each side, since that may be the one that is dragged.
-pub(super) fn shown_knots(axis: TimeAxis, solved: &SolvedPath, clock: PathClock) -> std::ops::Range<usize> {
+pub(super) fn shown_knots(axis: TimeAxis, solved: &SolvedPath, clock: TimelineClock) -> std::ops::Range<usize> {
     let count = solved.knot_count();
     let first_beyond = |x: f32| {
         let (mut low, mut high) = (0, count);
@@ -73,7 +73,7 @@ fn show_knots(
     strip: &TimeStrip,
     path: &mut MotionPath,
     solved: &SolvedPath,
-    clock: PathClock,
+    clock: TimelineClock,
     selection: &mut Selection,
 ) {
     let shown = shown_knots(strip.axis, solved, clock);
@@ -110,7 +110,7 @@ fn knot_mark(path: &MotionPath, knot: usize) -> (&'static [Vec2], Vec2) {
     }
 }
 
-fn show_markers(strip: &TimeStrip, markers: &mut Vec<Marker>, solved: &SolvedPath, clock: PathClock) {
+fn show_markers(strip: &TimeStrip, markers: &mut Vec<Marker>, solved: &SolvedPath, clock: TimelineClock) {
     let time_of = |marker: &Marker| clock.to_timeline(solved.time_at(marker.at));
     let edit = strip.flags("marker", markers.iter().map(|marker| (time_of(marker), &*marker.name)), colors::MARKER);
 
