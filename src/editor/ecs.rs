@@ -7,7 +7,7 @@
 //! | [`adoption`], [`sync`], [`sync_sequences`], [`sync_generators`] | Keep the documents and the world's components the same |
 //! | [`previews`] | Solves the current sequence in the background |
 //! | [`upkeep`] | What the session does as time passes |
-//! | [`wireframes`], [`gizmos`], [`grid`], [`culprit`] | What is drawn into the scene |
+//! | [`wireframes`], [`gizmos`], [`grid`], [`section`], [`culprit`] | What is drawn into the scene |
 //! | [`cameras`], [`panels_camera`] | Spawn and despawn the editor's cameras |
 //! | [`framing`] | Aims those cameras, and sizes their pictures |
 //! | [`ui`] | Runs the panels in egui's pass |
@@ -26,6 +26,7 @@ mod input;
 mod panels_camera;
 pub(super) mod plugin;
 mod previews;
+mod section;
 pub(super) mod switch;
 mod sync;
 mod sync_generators;

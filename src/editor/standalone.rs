@@ -12,6 +12,7 @@ mod roof;
 
 use std::path::PathBuf;
 
+use bevy::diagnostic::FrameCount;
 use bevy::log::LogPlugin;
 use bevy::prelude::*;
 
@@ -45,7 +46,7 @@ pub fn run_standalone(files: &[PathBuf]) -> AppExit {
     let mut app = App::new();
     app.add_plugins((plugins, MotionPathsPlugin::default(), PathEditorPlugin::default().open()))
         .insert_resource(ClearColor(BACKGROUND))
-        .add_systems(Update, (keep_open.before(EditorSystems), loading::load_level));
+        .add_systems(Update, (keep_open.before(EditorSystems), loading::load_level.run_if(is_laid_out)));
 
     // There is no assets folder, so what has no file yet is kept with the user's other data.
     let mut session = app.world_mut().resource_mut::<Session>();
@@ -60,6 +61,11 @@ pub fn run_standalone(files: &[PathBuf]) -> AppExit {
         open_any(&mut session, &file);
     }
     app.run()
+}
+
+/// A level is framed to fit the viewport, and egui does not know the window's size in its first frames.
+fn is_laid_out(frames: Res<FrameCount>) -> bool {
+    frames.0 > 2
 }
 
 /// There is no game to go back to.

@@ -13,8 +13,8 @@ use directories::ProjectDirs;
 
 use super::switch::{EditorSystems, PathEditor, is_open};
 use super::{
-    cameras, culprit, framing, gizmos, grid, input, panels_camera, previews, sync, sync_generators, sync_sequences, ui,
-    upkeep,
+    cameras, culprit, framing, gizmos, grid, input, panels_camera, previews, section, sync, sync_generators,
+    sync_sequences, ui, upkeep,
 };
 use crate::editor::commands::remembering::PreferencesFile;
 use crate::editor::session::state::Session;
@@ -108,7 +108,7 @@ fn add_systems(app: &mut App) {
         input::free_cursor,
         (upkeep::flush_files, sync::despawn_parts).run_if(not(is_open)),
     );
-    let draw = (framing::aim_cameras, gizmos::draw, grid::draw, culprit::draw);
+    let draw = (framing::aim_cameras, gizmos::draw, grid::draw, section::draw, culprit::draw);
     let while_open = (sync_systems(), upkeep::tick, draw).chain();
     app.add_systems(
         Update,
