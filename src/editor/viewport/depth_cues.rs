@@ -15,7 +15,7 @@ use crate::path::PathSample;
 
 // Sizes, in points.
 const HIDDEN_CURVE_WIDTH: f32 = 1.5;
-const DROP_LINE: Stroke = Stroke { width: 1.0, color: Color32::from_rgba_premultiplied(110, 110, 110, 110) };
+const DROP_LINE: Stroke = Stroke { width: 1.0, color: Color32::from_gray(215) };
 const SELECTED_DROP_LINE: Stroke = Stroke { width: 1.5, color: Color32::WHITE };
 const FOOT_RADIUS: f32 = 7.0;
 const HEIGHT_LABEL_OFFSET: egui::Vec2 = egui::vec2(12.0, 4.0);
