@@ -25,6 +25,8 @@ mod cut_following;
 mod cuts;
 mod damaged_input;
 mod dodging;
+mod dodging_at_random;
+mod dodging_indoors;
 mod drawings;
 #[cfg(all(feature = "demo", target_os = "linux"))]
 mod editor_window;
