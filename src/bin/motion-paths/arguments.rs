@@ -205,9 +205,9 @@ pub fn flag_for_option(option: &str) -> &'static str {
     match option {
         "decimal_comma" => "--decimal comma or --decimal point",
         "angle_unit" => "--angles degrees or --angles radians",
-        "euler_order" => "--euler, as in --euler xyz,",
-        "convention" => "--from, as in --from ros,",
-        _ => "--columns, with a name such as time, x, qw, yaw or latitude for each,",
+        "euler_order" => "--euler, such as `--euler xyz`",
+        "convention" => "--from, such as `--from ros`",
+        _ => "--columns and a name for each, such as `--columns time,x,y,z`",
     }
 }
 

@@ -94,7 +94,7 @@ pub fn blame_input(path: &MotionPath, input: &InputArguments, error: &PathError)
 fn describe_read_error(error: &FileError) -> String {
     match &error.cause {
         FormatError::Ambiguous { reason, option } => {
-            format!("{}: {reason}; {} settles it", error.file.display(), flag_for_option(option))
+            format!("{}: {reason}; settle it with {}", error.file.display(), flag_for_option(option))
         }
         _ => error.to_string(),
     }
