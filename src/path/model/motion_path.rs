@@ -72,7 +72,7 @@ pub struct MotionPath {
     /// How an open path starts and stops.
     #[serde(default)]
     pub ends: Ends,
-    /// The rotation, if no knot has one.
+    /// The rotation if no knot has one, and whether the horizon stays level between level rotation keys.
     #[serde(default)]
     pub frames: Frames,
     /// The direction that `frames` treats as up.
@@ -248,7 +248,7 @@ impl MotionPath {
         Self { spacing, ..self }
     }
 
-    /// Sets the rotation for a path without rotation keys.
+    /// Sets the rotation for a path without rotation keys, and whether the horizon stays level between level ones.
     #[must_use]
     pub fn with_frames(self, frames: Frames) -> Self {
         Self { frames, ..self }

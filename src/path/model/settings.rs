@@ -29,7 +29,9 @@ pub enum Ends {
     AtRest,
 }
 
-/// The rotation of a path that has no rotation keys. It always faces along the path.
+/// How a path that has no rotation keys rolls, as it faces along itself.
+///
+/// Between rotation keys that are level, it says whether the horizon stays level too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::path::settings"]
