@@ -28,17 +28,17 @@ fn setup(mut stage: Stage) {
     stage.sun(110.0);
     stage.ground(-0.1, 300.0);
     let (asphalt, stone) = (stage.asphalt(), stage.look(Capsule3d::new(0.25, 1.0), Color::srgb(0.8, 0.15, 0.1)));
-    let track = stage.spawn((lap(vec2(0.0, 14.0)), Extrude::road(4.0), asphalt.clone())).id();
+    let track = stage.spawn((Name::new("Track"), lap(vec2(0.0, 14.0)), Extrude::road(4.0), asphalt.clone())).id();
     let lane = Extrude::road(2.6).with_range(PIT_IN, PIT_OUT).with_offset(Vec2::Y * -0.04);
-    let pit = stage.spawn((lap(vec2(0.0, 8.0)), lane, asphalt)).id();
+    let pit = stage.spawn((Name::new("Pit lane"), lap(vec2(0.0, 8.0)), lane, asphalt)).id();
 
     let panel = Prop::new(stage.look(Cuboid::new(0.1, 0.6, 1.8), common::STONE));
     for (side, from, to) in [(1.0, Place::Fraction(0.0), Place::Fraction(1.0)), (-1.0, PIT_OUT, PIT_IN)] {
         let kerb = Bend::repeated(stone.0.0.clone()).with_forward(Dir3::Y).with_offset(vec2(2.2 * side, -0.1));
         let fence =
             Scatter::new(PropSpacing::EndToEnd(2.0)).with_prop(panel.clone()).with_offset(vec2(3.5 * side, 0.2));
-        stage.spawn((ChildOf(track), kerb.with_range(from, to), stone.1.clone()));
-        stage.spawn((ChildOf(track), fence.with_range(from, to)));
+        stage.spawn((Name::new("Kerb"), ChildOf(track), kerb.with_range(from, to), stone.1.clone()));
+        stage.spawn((Name::new("Fence"), ChildOf(track), fence.with_range(from, to)));
     }
     stage.tag("Pit lane", vec3(0.0, 0.0, 5.0));
 

@@ -5,11 +5,15 @@
 //! - an [`IndexedMesh`], welded and with a tree of boxes, for distance queries, which finds a [`nearest_point`] and
 //!   knows its [`solids`];
 //! - a [`WalkableMesh`], which adds [`edges`] and smooth [`normals`], for paths that lie on it.
+//!
+//! The editor highlights a part of one by its `outline`.
 
 mod edges;
 mod indexed;
 mod nearest_point;
 mod normals;
+#[cfg(feature = "editor")]
+mod outline;
 mod solids;
 mod triangle_mesh;
 mod walkable;

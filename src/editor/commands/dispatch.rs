@@ -55,6 +55,10 @@ pub(crate) fn perform(session: &mut Session, action: Action) {
         return;
     }
     session.drag = None;
+    // What the last command did may not hold after this one. A failure stays until there is more to say.
+    if !session.status.is_error {
+        session.report("");
+    }
 
     match action {
         Action::NewPath => _ = editing::new_path(session),

@@ -19,6 +19,19 @@ use crate::editor::session::dialog::{Dialog, FileOperation, ImportRequest};
 use crate::editor::session::state::Session;
 use crate::formats::{self, FileError, Format, FormatError, ReadOptions};
 
+const OPTION_LABELS: [(&str, &str); 10] = [
+    ("angle_unit", "Angle unit"),
+    ("clip", "Clip"),
+    ("columns", "Columns"),
+    ("convention", "Convention"),
+    ("decimal_comma", "Decimal mark"),
+    ("euler_order", "Euler order"),
+    ("frame_rate", "Frame rate"),
+    ("in_place", "In place"),
+    ("node", "Node"),
+    ("up", "Up"),
+];
+
 /// The name that the file dialog suggests.
 pub(crate) fn suggested_name(session: &Session, operation: FileOperation) -> String {
     let Some(root) = session.current_root().filter(|_| operation.writes()) else { return String::new() };
@@ -127,7 +140,7 @@ fn open_sequence(session: &mut Session, file: &Path) -> Result<(), String> {
 fn import_or_ask(session: &mut Session, file: &Path, wants_options: bool) {
     let problem = if wants_options { None } else { import(session, file, &default()).err() };
     if wants_options || problem.is_some() {
-        let problem = problem.map(|error| error.to_string());
+        let problem = problem.map(|error| with_option_labels(&error.to_string()));
         session.dialogs.push(Dialog::Import(ImportRequest { file: file.into(), options: default(), problem }));
     }
 }
@@ -138,9 +151,16 @@ pub(crate) fn import(session: &mut Session, file: &Path, options: &ReadOptions) 
     formats::relocate(&mut imported.path, file, session.file_or_stand_in(None));
     session.create_document(&document_name(file), imported.path);
 
-    session.report(imported.notes.join("; "));
+    session.report(with_option_labels(&imported.notes.join("; ")));
     frame_selection(session);
     Ok(())
+}
+
+/// A reader's message, with the import dialog's labels in place of the fields of [`ReadOptions`] that it names.
+pub(crate) fn with_option_labels(message: &str) -> String {
+    OPTION_LABELS.iter().fold(message.into(), |message: String, (field, label)| {
+        message.replace(&format!("`{field}`"), &format!("“{label}”"))
+    })
 }
 
 /// Ties a document to the file that it came from, and offers any recovery copy of that.

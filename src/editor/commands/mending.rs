@@ -15,6 +15,9 @@ use crate::path::{KnotFault, ObstacleId, PathError};
 /// A way is always found if it has a quarter of the clearance to spare. A little more allows for the measurement.
 const SPARE_WIDTH_FACTOR: f32 = 1.3;
 
+/// How many knots are tested for being inside the level. Each takes several rays, in every frame of an error.
+const HOLLOWNESS_PROBES: usize = 4;
+
 pub(crate) struct Problem {
     pub text: String,
     /// Whether the game could not play it. If not, it would only play otherwise than it was meant to.
@@ -66,7 +69,7 @@ pub(crate) fn problems(session: &Session) -> Vec<Problem> {
     let of_path = session.document().and_then(|document| {
         let error = document.error.as_ref()?;
         Some(Problem {
-            text: describe(document, error),
+            text: describe(session, document, error),
             is_error: true,
             knot: error.knot(),
             mends: mends_for(session, document, error),
@@ -76,10 +79,15 @@ pub(crate) fn problems(session: &Session) -> Vec<Problem> {
 }
 
 /// An error's text, with its obstacle by name.
-fn describe(document: &PathDocument, error: &PathError) -> String {
+fn describe(session: &Session, document: &PathDocument, error: &PathError) -> String {
     let mut text = error.to_string();
     if let Some(entity) = error.obstacle_entity() {
-        let name = document.culprit.as_ref().map_or("the obstacle in red".into(), |name| format!("“{name}”"));
+        let name = match &document.culprit {
+            // The level is one obstacle, and every knot is in some sense inside it.
+            Some(name) if session.level.is_some() => format!("the red part of “{name}”"),
+            Some(name) => format!("“{name}”"),
+            None => "the obstacle in red".into(),
+        };
         text = text.replace(&ObstacleId::Entity(entity).to_string(), &name);
     }
     match document.bottleneck {
@@ -96,7 +104,7 @@ fn mends_for(session: &Session, document: &PathDocument, error: &PathError) -> V
     match *error {
         PathError::Knot { knot, fault: KnotFault::InObstacle(_) } => {
             mends.push(Mend::MoveKnotClear(knot));
-            if error.obstacle_entity().is_some() && session.level.as_ref().is_some_and(|level| !level.is_hollow) {
+            if error.obstacle_entity().is_some() && may_be_hollow(session, document) {
                 mends.push(Mend::MakeLevelHollow);
             }
         }
@@ -121,6 +129,15 @@ fn mends_for(session: &Session, document: &PathDocument, error: &PathError) -> V
         mends.push(Mend::Undo);
     }
     mends
+}
+
+/// Whether the level's rooms seem to be the inside of a solid. One knot in a pillar is no sign of that.
+fn may_be_hollow(session: &Session, document: &PathDocument) -> bool {
+    session.level.as_ref().is_some_and(|level| !level.is_hollow) && {
+        let level = Room::among(session.obstacles.iter());
+        let mut first_knots = (0..document.path.knots.len()).take(HOLLOWNESS_PROBES);
+        first_knots.all(|knot| level.is_in_solid_mesh(document.knot_position(knot).as_dvec3()))
+    }
 }
 
 /// `None` if there is no opening, or the game asks for more than that.
@@ -161,7 +178,7 @@ fn shot_problems(session: &Session) -> Vec<Problem> {
         if is_other && is_unplaced(&shot.camera) {
             note(format!("shot {index} has no knots yet"), true, Mend::GoToShot(index));
         } else if is_other && may_clip {
-            note(format!("shot {index} has no room, and may clip"), false, Mend::GoToShot(index));
+            note(format!("shot {index} cannot be kept clear of obstacles"), false, Mend::GoToShot(index));
         } else if route.is_some_and(|route| route.failure.is_some()) {
             note(format!("the blend into shot {index} has no way through"), false, Mend::CutIntoShot(index));
         }

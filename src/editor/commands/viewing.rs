@@ -53,6 +53,16 @@ pub(super) fn toggle_section(session: &mut Session) {
     session.view.section = session.view.section.is_none().then_some(level + SECTION_HEADROOM);
 }
 
+/// Lowers the section to just over the current path or sequence, if that is on a storey further down.
+#[cfg(feature = "standalone")]
+pub(crate) fn lower_section_to_knots(session: &mut Session) {
+    let parts = session.live_documents().filter(|&(index, _)| session.current_root() == Some(session.root_of(index)));
+    let heights = parts.flat_map(|(_, part)| (0..part.path.knots.len()).map(|knot| part.knot_position(knot).y));
+    if let Some(highest) = heights.reduce(f32::max) {
+        session.view.section = session.view.section.map(|height| height.min(highest + SECTION_HEADROOM));
+    }
+}
+
 /// A knot, in the world, from which a camera would see what the view does.
 pub(super) fn view_as_knot(view: &Viewpoint) -> Knot {
     let knot = Knot::new(view.position);

@@ -174,7 +174,7 @@ impl Room {
     }
 
     /// The distance to a mesh has no sign, so this takes a test of its own.
-    fn is_in_solid_mesh(&self, point: DVec3) -> bool {
+    pub fn is_in_solid_mesh(&self, point: DVec3) -> bool {
         self.walls_within(point, f64::MIN_POSITIVE).any(|(collider, pose)| collider.encloses(pose.undo(point)))
     }
 

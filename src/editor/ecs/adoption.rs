@@ -16,11 +16,12 @@ pub(super) fn asset_file<A: Asset>(session: &Session, handle: &Handle<A>) -> Opt
     Some(session.folder.join(asset.path()))
 }
 
-pub(super) fn adopted_name(name: Option<&Name>, file: Option<&Path>, kind: &str, entity: Entity) -> String {
+/// What has neither a name nor a file is numbered, after the `earlier` ones of its kind.
+pub(super) fn adopted_name(name: Option<&Name>, file: Option<&Path>, kind: &str, earlier: usize) -> String {
     match (name, file) {
         (Some(name), _) => name.to_string(),
         (None, Some(file)) => document_name(file),
-        (None, None) => format!("{kind} {entity}"),
+        (None, None) => format!("{kind} {}", earlier + 1),
     }
 }
 

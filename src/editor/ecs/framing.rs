@@ -6,8 +6,6 @@ use bevy::render::render_resource::Extent3d;
 use bevy_egui::egui;
 
 use super::cameras::{EditorCameras, MIN_PICTURE_SIZE};
-use crate::camerawork::Optics;
-use crate::editor::session::camera::FLAT_PICTURE_HEIGHT;
 use crate::editor::session::state::Session;
 use crate::editor::session::viewpoint::Viewpoint;
 use crate::editor::viewport::preview::preview_rect;
@@ -68,7 +66,7 @@ fn preview_framing(session: &Session) -> Option<CameraFraming> {
     let camera = session.playhead_camera().filter(|_| preferences.shows_preview || preferences.preview_fills_view)?;
 
     let projection = if session.view.is_flat {
-        orthographic(FLAT_PICTURE_HEIGHT * Optics::spread_of(camera.fov)).into()
+        orthographic(camera.flat_picture_height()).into()
     } else {
         PerspectiveProjection { fov: camera.fov, far: far_plane(&session.view), ..default() }.into()
     };

@@ -199,7 +199,8 @@ fn read_solution(document: &mut PathDocument, sequences: &[SequenceDocument], so
 /// Makes a document of a path that the game has spawned, and returns its index.
 fn adopt(session: &mut Session, in_game: &GamePathItem) -> usize {
     let file = in_game.handle.and_then(|handle| asset_file(session, &handle.0));
-    let name = adopted_name(in_game.name, file.as_deref(), "Path", in_game.entity);
+    let earlier = session.documents.iter().filter(|document| document.is_the_games).count();
+    let name = adopted_name(in_game.name, file.as_deref(), "Path", earlier);
 
     let index = session.adopt_document(name, MotionPath::clone(&in_game.path));
     session.documents[index].entity = Some(in_game.entity);

@@ -84,13 +84,17 @@ fn sync_generator(commands: &mut Commands, session: &mut Session, index: usize, 
 
 /// Makes a document of it, unless there is one.
 fn adopt(session: &mut Session, path: usize, (entity, name): (Entity, Option<&Name>), settings: GeneratorSettings) {
-    let alike =
-        || session.generators.iter().filter(|other| other.path == path && other.settings.kind() == settings.kind());
-    if alike().any(|other| other.entity == entity) {
+    let mut alike =
+        session.generators.iter().filter(|other| other.path == path && other.settings.kind() == settings.kind());
+    if alike.any(|other| other.entity == entity) {
         return;
     }
     let owner = name.map_or(session.documents[path].name.as_str(), Name::as_str);
-    let name = format!("{} {} of {owner}", settings.kind(), alike().count());
+    let plain = format!("{} of {owner}", settings.kind());
+    // The name is also that of its recovery copy, so no two may share it.
+    let is_free = |name: &String| session.generators.iter().all(|other| other.name != *name);
+    let numbered = (2..).map(|number| format!("{plain} ({number})"));
+    let name = std::iter::once(plain.clone()).chain(numbered).find(is_free).unwrap_or_default();
 
     let id = DocumentId::Generator(session.generators.len());
     let (agreed, storage) = (settings.clone(), default());

@@ -112,7 +112,7 @@ fn sync_sequence(
 
 fn adopt(session: &mut Session, in_game: &GameSequenceItem) {
     let file = in_game.handle.and_then(|handle| asset_file(session, &handle.0));
-    let name = adopted_name(in_game.name, file.as_deref(), "Sequence", in_game.entity);
+    let name = adopted_name(in_game.name, file.as_deref(), "Sequence", session.sequences.len());
 
     let index = session.adopt_sequence(name, Sequence::clone(&in_game.sequence));
     if let Some(file) = file {

@@ -18,6 +18,7 @@ use crate::editor::commands::watching::poll_files;
 use crate::editor::document::generator::GeneratorSettings;
 use crate::editor::session::dialog::Dialog;
 use crate::editor::session::state::Session;
+use crate::geometry::TriangleMesh;
 use crate::meshing::Extrude;
 use crate::path::{Knot, MotionPath};
 use crate::runtime::{MotionPathsPlugin, Obstacle};
@@ -70,6 +71,35 @@ fn a_new_path_bends_round_the_world_and_an_error_names_the_obstacle() {
 
     apply(session, Mend::MoveKnotClear(1));
     assert!(problems(settle(&mut app)).is_empty());
+}
+
+#[test]
+fn a_level_is_offered_as_hollow_only_if_the_path_is_all_inside_it() {
+    for (start, is_offered) in [(Vec3::X * 9.0, false), (Vec3::X * 4.5, true)] {
+        let mut app = game();
+        session(&mut app).level = Some(default());
+        let block =
+            TriangleMesh::from_mesh(&Mesh::from(Cuboid::from_length(3.0)).translated_by(Vec3::X * 4.0)).unwrap();
+        app.world_mut().spawn((Name::new("House"), Obstacle::from(block)));
+        for position in [start, Vec3::X * 3.5] {
+            add_knot(settle(&mut app), Knot::new(position));
+        }
+
+        let problem = problems(settle(&mut app)).remove(0);
+        assert!(problem.text.contains("the red part of “House”"), "{}", problem.text);
+        assert_eq!(problem.mends.contains(&Mend::MakeLevelHollow), is_offered);
+    }
+}
+
+#[test]
+fn what_has_no_name_is_numbered_and_no_two_generators_share_one() {
+    let mut app = game();
+    let path = app.world_mut().spawn(MotionPath::through([Vec3::X * 5.0, Vec3::X * 9.0])).id();
+    for _ in 0..2 {
+        app.world_mut().spawn((Extrude::road(2.0), ChildOf(path)));
+    }
+    let names: Vec<&str> = settle(&mut app).generators.iter().map(|generator| &*generator.name).collect();
+    assert_eq!(names, ["Extrude of Path 1", "Extrude of Path 1 (2)"]);
 }
 
 #[test]

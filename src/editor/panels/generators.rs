@@ -108,7 +108,7 @@ fn size_row(ui: &mut Ui, profile: &mut Profile) {
 
 fn placement_rows(ui: &mut Ui, range: &mut Option<[Place; 2]>, offset: &mut Vec2, along: PathContext) {
     let tip = "Where it starts, if it does not take the whole path";
-    optional_row(ui, "From", tip, range, WHOLE_PATH, |ui, [from, _]| place(ui, from, along.solved));
+    optional_row(ui, "Only from", tip, range, WHOLE_PATH, |ui, [from, _]| place(ui, from, along.solved));
     if let Some([_, to]) = range {
         row(ui, "To", "Where it ends", |ui| place(ui, to, along.solved));
     }
@@ -154,15 +154,15 @@ fn spacing_row(ui: &mut Ui, spacing: &mut PropSpacing) {
 
 fn prop_rows(ui: &mut Ui, scatter: &mut Scatter) {
     check_row(ui, "Upright", "Stand straight, in place of climbing and rolling with the path", &mut scatter.upright);
-    row(ui, "Shift by", "The most that each is shifted at random", |ui| {
+    row(ui, "Random shift", "The most that each is shifted at random", |ui| {
         numbers(ui, scatter.position_jitter.as_mut(), NON_NEGATIVE)
     });
-    row(ui, "Turn by", "The most that each is turned at random", |ui| {
+    row(ui, "Random turn", "The most that each is turned at random", |ui| {
         scatter.rotation_jitter.as_mut().iter_mut().for_each(|turn| angle(ui, turn, JITTER_ANGLES));
     });
     number_row(
         ui,
-        "Resize by",
+        "Random size",
         "The greatest share by which each is larger or smaller",
         &mut scatter.scale_jitter,
         SHARES,
@@ -172,7 +172,7 @@ fn prop_rows(ui: &mut Ui, scatter: &mut Scatter) {
     for (index, prop) in scatter.props.iter_mut().enumerate() {
         number_row(
             ui,
-            &format!("Prop {index}"),
+            &format!("Weight of prop {index}"),
             "How often it is chosen, beside the others",
             &mut prop.weight,
             NON_NEGATIVE,

@@ -63,8 +63,10 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         action_buttons(ui, session, TOOLBAR);
 
         ui.separator();
-        ui.label("Lens").on_hover_text("The view's vertical field of view, which Key view gives to its knot");
-        angle(ui, &mut session.view.fov, LENS_RANGE);
+        if !session.view.is_flat {
+            ui.label("Lens").on_hover_text("The view's vertical field of view, which Key view gives to its knot");
+            angle(ui, &mut session.view.fov, LENS_RANGE);
+        }
         ui.checkbox(&mut session.preferences.snaps, "Snap").on_hover_text("Holding Ctrl in a drag does the opposite");
 
         ui.separator();

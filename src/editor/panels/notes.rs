@@ -15,7 +15,7 @@ use crate::editor::session::state::Session;
 const MAX_LISTED: usize = 3;
 
 // Sizes, in points.
-const WIDTH: f32 = 340.0;
+const WIDTH: f32 = 290.0;
 const MARGIN: f32 = 8.0;
 const PADDING: f32 = 5.0;
 const CORNER_RADIUS: f32 = 3.0;

@@ -6,7 +6,7 @@ use super::actions::action_buttons;
 use crate::editor::commands::action::Action;
 use crate::editor::commands::shots::go_to_shot;
 use crate::editor::document::path_document::PartOwner;
-use crate::editor::document::saveable::DocumentId;
+use crate::editor::document::saveable::{DocumentId, Saveable};
 use crate::editor::session::selection::Selection;
 use crate::editor::session::state::Session;
 
@@ -37,7 +37,9 @@ fn root_entry(ui: &mut Ui, session: &mut Session, id: DocumentId) {
         // It is among its path's settings.
         DocumentId::Generator(_) => return,
     };
-    let title = title(document.name(), document.is_unsaved(), has_error);
+    let mut generators = session.generators.iter().filter(|generator| id == DocumentId::Path(generator.path));
+    let is_unsaved = document.is_unsaved() || generators.any(Saveable::is_unsaved);
+    let title = title(document.name(), is_unsaved, has_error);
     let file = document.storage().file.as_ref();
     let tooltip = file.map_or("It has no file yet".into(), |file| file.display().to_string());
 

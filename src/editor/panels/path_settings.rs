@@ -51,6 +51,8 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let document = &mut session.documents[current];
     let focus = document.point_to_local(session.view.focus());
     let can_choose_avoidance = !document.is_the_games && document.part.is_none() && !session.obstacles.is_empty();
+    let imposed = document.avoids.map_or(0.0, |avoids| avoids.clearance);
+    let imposer = if document.part.is_some() { "sequence" } else { "game" };
     let path = &mut document.path;
 
     form(ui, "path", |ui| {
@@ -61,6 +63,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         }
         shape_rows(ui, &mut path.shape);
         curve_rows(ui, path);
+        clearance_row(ui, &mut path.clearance, imposed, imposer);
         constraint_rows(ui, path, focus);
         body_rows(ui, &mut path.body);
         surface_rows(ui, path);
@@ -153,9 +156,19 @@ fn curve_rows(ui: &mut Ui, path: &mut MotionPath) {
     });
 }
 
+/// The game or a sequence may impose a clearance too. The greater one counts.
+fn clearance_row(ui: &mut Ui, clearance: &mut f32, imposed: f32, imposer: &str) {
+    row(ui, "Clearance", "The least gap to any obstacle", |ui| {
+        number(ui, clearance, NON_NEGATIVE);
+        if imposed > *clearance {
+            ui.weak(format!("{imposer}: {imposed:.2}"))
+                .on_hover_text(format!("The {imposer} asks for more, and that counts"));
+        }
+    });
+}
+
 /// `focus` is the point that the view orbits, in the path's space.
 fn constraint_rows(ui: &mut Ui, path: &mut MotionPath, focus: Vec3) {
-    number_row(ui, "Clearance", "The least gap to any obstacle", &mut path.clearance, NON_NEGATIVE);
     number_row(
         ui,
         "Preferred gap",

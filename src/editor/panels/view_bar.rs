@@ -23,7 +23,10 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         if !session.view.is_flat {
             action_switch(ui, session, Action::ToggleSection, session.view.section.is_some());
         }
-        if let Some(height) = &mut session.view.section {
+        let is_from_beside = matches!(session.view.side, Some(ViewSide::Front | ViewSide::Right));
+        if is_from_beside && session.view.section.is_some() {
+            ui.label("through the focus").on_hover_text("Select a knot and pick this view again, to cut through that");
+        } else if let Some(height) = &mut session.view.section {
             ui.label("at height").on_hover_text("What is above this is cut away. Drag the number");
             number(ui, height, ANY);
         }

@@ -151,8 +151,8 @@ pub(super) fn point_rows(ui: &mut Ui, points: &mut Vec<Vec3>) {
 }
 
 pub(super) fn number<N: Numeric>(ui: &mut Ui, value: &mut N, range: RangeInclusive<f64>) {
-    let decimals = if N::INTEGRAL { 0 } else { DECIMALS };
-    let field = DragValue::new(value).speed(NUMBER_DRAG_SPEED).min_decimals(decimals).max_decimals(MOST_DECIMALS);
+    let (least, most) = if N::INTEGRAL { (0, 0) } else { (DECIMALS, MOST_DECIMALS) };
+    let field = DragValue::new(value).speed(NUMBER_DRAG_SPEED).min_decimals(least).max_decimals(most);
     // A half-typed number could shorten a list or a shot, and lose what was beyond it.
     ui.add(field.range(range).clamp_existing_to_range(false).update_while_editing(false));
 }

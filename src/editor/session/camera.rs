@@ -7,7 +7,7 @@ use crate::camerawork::{Framing, Optics};
 use crate::runtime::rotation_of;
 
 /// The world units that a 2D camera is taken to see from top to bottom: the pixels of Bevy's default window.
-pub(crate) const FLAT_PICTURE_HEIGHT: f32 = 720.0;
+const FLAT_PICTURE_HEIGHT: f32 = 720.0;
 
 /// Everything is in the world's space.
 pub(crate) struct PlayheadCamera<'a> {
@@ -18,6 +18,13 @@ pub(crate) struct PlayheadCamera<'a> {
     pub subjects: Vec<(Vec3, f32)>,
     /// That of the shot, if it has subjects.
     pub framing: Option<&'a Framing>,
+}
+
+impl PlayheadCamera<'_> {
+    /// The world units that it sees from top to bottom, in a 2D game.
+    pub fn flat_picture_height(&self) -> f32 {
+        FLAT_PICTURE_HEIGHT * Optics::spread_of(self.fov)
+    }
 }
 
 impl Session {

@@ -68,6 +68,8 @@ pub(crate) struct Session {
     pub camera_analysis: Analysis,
     pub shape_comparison: ShapeComparison,
     pub drops: Vec<DropLine>,
+    /// The edges of the part of a mesh that the current path's error is about, in the world.
+    pub culprit_edges: Vec<[Vec3; 2]>,
 
     pub preferences: Preferences,
     /// The last is the one shown.

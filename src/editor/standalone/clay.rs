@@ -16,8 +16,8 @@ const BACK_FACE_ALPHA: f32 = 0.06;
 
 /// A face's brightness is the first of these, and the dot product of the second with its normal. So no two sides of a box
 /// look the same, no room is in shadow, and the brightest floor is still darker than any curve.
-const BASE_SHADE: f32 = 0.3;
-const SHADE_BY_NORMAL: Vec3 = vec3(0.17, 0.19, 0.1);
+const BASE_SHADE: f32 = 0.31;
+const SHADE_BY_NORMAL: Vec3 = vec3(0.1, 0.2, 0.035);
 
 /// Each face has its shade in its colour, which needs no lights. It takes its texture along the axis that it faces most.
 pub(super) fn mesh_of(level: &TriangleMesh) -> Mesh {

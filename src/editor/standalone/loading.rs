@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
 
 use super::{clay, roof};
-use crate::editor::commands::viewing::frame_selection;
+use crate::editor::commands::viewing::{frame_selection, lower_section_to_knots};
 use crate::editor::document::storage::document_name;
 use crate::editor::session::dialog::Dialog;
 use crate::editor::session::state::Session;
@@ -93,6 +93,7 @@ fn show_level(session: &mut Session, level: &LoadedLevel) {
     }
 
     (session.view.section, session.view.grid_height) = (level.section, level.corners[0].y);
+    lower_section_to_knots(session);
     frame_selection(session);
     session.report(format!("Opened {}, of {} triangles.", level.file.display(), level.triangles.triangles().len()));
 }

@@ -40,6 +40,17 @@ fn a_click_passes_through_what_the_section_cuts_away() {
     }
 }
 
+#[cfg(feature = "standalone")]
+#[test]
+fn a_section_comes_down_to_a_path_on_a_lower_storey_and_is_never_raised() {
+    for (before, after) in [(Some(9.0), Some(2.5)), (Some(1.0), Some(1.0)), (None, None)] {
+        let mut editor = TestEditor::new(zigzag());
+        editor.state_mut().view.section = before;
+        crate::editor::commands::viewing::lower_section_to_knots(editor.state_mut());
+        assert_eq!(editor.state().view.section, after);
+    }
+}
+
 #[test]
 fn zooming_keeps_what_is_under_the_pointer() {
     let mut editor = TestEditor::new(zigzag());

@@ -113,6 +113,16 @@ fn the_import_dialog_takes_a_convention() {
 }
 
 #[test]
+fn an_import_names_its_options_as_the_dialog_does() {
+    let (mut editor, file) = saved_then_edited();
+    let table = file.with_file_name("shot.csv");
+    fs::write(&table, "frame,x,y,z\n1,0,0,0\n2,1,0,0\n").unwrap();
+
+    use_file(editor.state_mut(), FileOperation::Open, &table);
+    assert!(editor.state().status.text.ends_with("only with the option “Frame rate”"));
+}
+
+#[test]
 fn another_programs_json_opens_with_no_file_to_save_over() {
     let (mut editor, file) = saved_then_edited();
     let capture = file.with_file_name("transforms.json");

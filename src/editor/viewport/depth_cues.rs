@@ -1,4 +1,4 @@
-//! The lines that show through the scene: faint curves, drop lines, and the camera at the playhead.
+//! The lines that show through the scene: faint curves, drop lines, the obstacle at fault, and the camera at the playhead.
 //!
 //! The curves are also drawn into the scene, in full colour, where walls hide them. So a hidden part looks dim.
 
@@ -22,6 +22,7 @@ const HEIGHT_LABEL_OFFSET: egui::Vec2 = egui::vec2(12.0, 4.0);
 const FRUSTUM_LINE: Stroke = Stroke { width: 1.2, color: Color32::WHITE };
 const FRUSTUM_LENGTH: f32 = 46.0;
 const SIGHT_LINE: Stroke = Stroke { width: 1.0, color: colors::AIM };
+const CULPRIT_LINE: Stroke = Stroke { width: 2.0, color: colors::ERROR };
 const DASH: f32 = 5.0;
 const BOTTLENECK_RADIUS: f32 = 13.0;
 
@@ -31,7 +32,8 @@ const MIN_STEP: f32 = 6.0;
 /// Dashes cost far more to paint than a line, so a long path has them only between its first knots.
 const MAX_CHORDS: usize = 50;
 
-const HIDDEN_CURVE_OPACITY: f32 = 0.4;
+/// Any fainter, a curve is lost against a mid grey.
+const HIDDEN_CURVE_OPACITY: f32 = 0.7;
 
 /// The peak that shows which way is up, as a share of the frustum's half height.
 const FRUSTUM_PEAK: f32 = 1.6;
@@ -40,6 +42,9 @@ pub(super) fn paint(painter: &Painter, session: &Session) {
     paint_hidden_curves(painter, session);
     paint_chords(painter, session);
     paint_drops(painter, session);
+    for &edge in &session.culprit_edges {
+        paint_segment(painter, &session.view, edge, CULPRIT_LINE);
+    }
     if let Some(camera) = session.playhead_camera() {
         paint_camera(painter, session, &camera);
     }
@@ -61,7 +66,8 @@ fn paint_hidden_curves(painter: &Painter, session: &Session) {
             .map(|(index, shot)| document.start_of(index) + shot.blend..document.start_of(index + 1));
         let is_on_current_path = |sample: &PathSample| own_times.as_ref().is_some_and(|own| own.contains(&sample.time));
         for shot in &session.camera_analysis.shots {
-            for samples in session.camera_analysis.samples[shot.clone()].split(is_on_current_path) {
+            let stretches = session.camera_analysis.samples[shot.clone()].split(is_on_current_path);
+            for samples in stretches.filter(|samples| !samples.is_empty()) {
                 paint_curve(painter, &session.view, samples, document.to_world, colors::OTHER_CURVE);
             }
         }
@@ -119,8 +125,30 @@ fn paint_drops(painter: &Painter, session: &Session) {
     }
 }
 
-/// Its frustum, which has its true angles, and a line to each subject.
+/// What it sees, and a line to each subject.
 fn paint_camera(painter: &Painter, session: &Session, camera: &PlayheadCamera) {
+    if session.view.is_flat {
+        paint_flat_picture(painter, session, camera);
+    } else {
+        paint_frustum(painter, session, camera);
+    }
+    for &(subject, _) in &camera.subjects {
+        paint_dashes(painter, &session.view, [camera.pose.translation.into(), subject], SIGHT_LINE);
+    }
+}
+
+/// The rectangle that a 2D camera sees.
+fn paint_flat_picture(painter: &Painter, session: &Session, camera: &PlayheadCamera) {
+    let half_size = 0.5 * camera.flat_picture_height() * vec2(session.preferences.aspect_ratio, 1.0);
+    let corners = [vec2(-1.0, 1.0), vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0)]
+        .map(|corner| camera.pose * (corner * half_size).extend(0.0));
+    for side in 0..corners.len() {
+        paint_segment(painter, &session.view, [corners[side], corners[(side + 1) % corners.len()]], FRUSTUM_LINE);
+    }
+}
+
+/// It has its true angles, and a fixed size on the screen.
+fn paint_frustum(painter: &Painter, session: &Session, camera: &PlayheadCamera) {
     let (view, eye) = (&session.view, Vec3::from(camera.pose.translation));
 
     let half_size = vec2(session.preferences.aspect_ratio, 1.0) * (0.5 * camera.fov).tan();
@@ -133,10 +161,6 @@ fn paint_camera(painter: &Painter, session: &Session, camera: &PlayheadCamera) {
     }
     for top in [outline[0], outline[3]] {
         paint_segment(painter, view, [top, outline[4]], FRUSTUM_LINE);
-    }
-
-    for &(subject, _) in &camera.subjects {
-        paint_dashes(painter, view, [eye, subject], SIGHT_LINE);
     }
 }
 

@@ -1,7 +1,8 @@
 //! The marks for the current path's markers, obstacles, aim points and knots.
 
 use bevy::prelude::Vec3;
-use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, vec2};
+use bevy_egui::egui::epaint::CircleShape;
+use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 
 use super::grips::obstacle_grips;
 use super::label::paint_label;
@@ -124,38 +125,39 @@ impl PointPainter<'_> {
 
     fn paint_knots(&self) {
         let count = self.document.path.knots.len();
-        let stride = count.div_ceil(MAX_PAINTED_KNOTS);
-        let faulty = self.document.error.as_ref().and_then(|error| error.knot());
+        let stride = count.div_ceil(MAX_PAINTED_KNOTS).max(1);
+        let faulty = self.document.error.as_ref().and_then(|error| error.knot()).filter(|&knot| knot < count);
 
-        for knot in 0..count {
-            let is_faulty = faulty == Some(knot);
-            if knot % stride == 0 || is_faulty || self.session.selection.only_knot() == Some(knot) {
-                self.paint_knot(knot, is_faulty);
+        let skipped =
+            [faulty, self.session.selection.only_knot()].into_iter().flatten().filter(|knot| knot % stride != 0);
+        let shown: Vec<(usize, Pos2)> = ((0..count).step_by(stride).chain(skipped))
+            .filter_map(|knot| Some((knot, self.on_screen(self.document.knot_position(knot))?)))
+            .collect();
+        // Each call of the painter takes egui's lock, which costs more than a mark does.
+        self.painter.extend(shown.iter().map(|&(knot, at)| self.knot_mark(knot, at)));
+
+        for (knot, at) in shown {
+            if faulty == Some(knot) {
+                self.painter.circle_stroke(at, ERROR_RING_RADIUS, ERROR_RING);
+            }
+            if faulty == Some(knot) || count <= MAX_NUMBERED_KNOTS {
+                let number = knot.to_string();
+                paint_label(self.painter, at + KNOT_LABEL_OFFSET, Align2::LEFT_BOTTOM, &number, Color32::LIGHT_GRAY);
             }
         }
     }
 
-    fn paint_knot(&self, knot: usize, is_faulty: bool) {
-        let Some(at) = self.on_screen(self.document.knot_position(knot)) else { return };
-        let count = self.document.path.knots.len();
-
-        let color = if self.session.selection.knots.contains(&knot) { colors::SELECTED } else { colors::KNOT };
+    fn knot_mark(&self, knot: usize, center: Pos2) -> Shape {
+        let fill = if self.session.selection.knots.contains(&knot) { colors::SELECTED } else { colors::KNOT };
         let radius = if self.active == Some(Grip::Knot(knot)) {
             ACTIVE_KNOT_RADIUS
-        } else if count > MAX_LARGE_KNOTS {
+        } else if self.document.path.knots.len() > MAX_LARGE_KNOTS {
             SMALL_KNOT_RADIUS
         } else {
             KNOT_RADIUS
         };
         // An outline doubles the cost of a mark, and would swallow a small one.
-        self.painter.circle(at, radius, color, if radius > SMALL_KNOT_RADIUS { OUTLINE } else { Stroke::NONE });
-
-        if is_faulty {
-            self.painter.circle_stroke(at, ERROR_RING_RADIUS, ERROR_RING);
-        }
-        if is_faulty || count <= MAX_NUMBERED_KNOTS {
-            let number = knot.to_string();
-            paint_label(self.painter, at + KNOT_LABEL_OFFSET, Align2::LEFT_BOTTOM, &number, Color32::LIGHT_GRAY);
-        }
+        let stroke = if radius > SMALL_KNOT_RADIUS { OUTLINE } else { Stroke::NONE };
+        CircleShape { center, radius, fill, stroke }.into()
     }
 }

@@ -143,6 +143,9 @@ impl PoseColumns {
         if !ignored.is_empty() {
             notes.push(format!("ignored the columns {}", ignored.join(", ")));
         }
+        if named.get(ColumnRole::Frame).is_some() && self.frame.is_none() && self.time.is_none() {
+            notes.push("the frame numbers give the times only with the option `frame_rate`".into());
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use bevy_egui::egui::{CollapsingHeader, ComboBox, Ui};
 
 use super::prompt::{DialogState, ask};
 use crate::editor::colors;
-use crate::editor::commands::files::import;
+use crate::editor::commands::files::{import, with_option_labels};
 use crate::editor::panels::widgets::{check_row, form, number, optional_row, row};
 use crate::editor::session::dialog::ImportRequest;
 use crate::editor::session::state::Session;
@@ -48,7 +48,8 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, request: &mut ImportReque
 
     match ask(ui, "", &[("Import", true), ("Cancel", false)]) {
         Some(true) => {
-            request.problem = import(session, &request.file, &request.options).err().map(|error| error.to_string());
+            let error = import(session, &request.file, &request.options).err();
+            request.problem = error.map(|error| with_option_labels(&error.to_string()));
             if request.problem.is_some() { DialogState::Open } else { DialogState::Closed }
         }
         Some(false) => DialogState::Closed,
@@ -89,7 +90,7 @@ fn show_options(ui: &mut Ui, options: &mut ReadOptions, has_problem: bool) {
 
             for (name, tip, text) in [
                 ("Columns", "What each column of a table is, such as time,x,y,z", &mut options.columns),
-                ("Node", "The name of the node to read from a glTF file", &mut options.node),
+                ("Node", "The name of the node, object or track to read, if the file has several", &mut options.node),
                 ("Clip", "The name of the animation to read from a glTF file", &mut options.clip),
             ] {
                 optional_row(ui, name, tip, text, String::new(), |ui, text| _ = ui.text_edit_singleline(text));
