@@ -3,6 +3,7 @@
 //! | Module | Holds |
 //! |---|---|
 //! | [`equality`] | Whether one has changed |
+//! | [`watched`] | One that tells so cheaply |
 //! | [`contents`] | A copy of either, for history and files |
 //! | [`storage`] | What is known of a file and its recovery copy |
 //! | [`saveable`] | What all kinds of document have in common |
@@ -34,3 +35,4 @@ pub(super) mod sequence_document;
 pub(super) mod shapes;
 pub(super) mod storage;
 pub(super) mod warnings;
+pub(super) mod watched;

@@ -130,7 +130,7 @@ pub(super) fn detour_to_knots(session: &mut Session) {
     };
     let room = Room::of(&session.documents[current], &session.obstacles);
     let document = &mut session.documents[current];
-    document.path = path;
+    *document.path = path;
 
     // The detour runs right at the clearance, where rounding could leave a knot just too near.
     if document.path.body.is_none() && document.path.surface.is_none() {

@@ -93,7 +93,7 @@ pub(super) fn add_actor(session: &mut Session) {
 
 pub(super) fn add_cue(session: &mut Session) {
     let time = session.playhead;
-    let Some(sequence) = session.sequence_mut().map(|document| &mut document.sequence) else { return };
+    let Some(sequence) = session.sequence_mut().map(|document| &mut *document.sequence) else { return };
     sequence.cues.push(Cue::new(format!("cue {}", sequence.cues.len() + 1), time));
     fit_to_durations(sequence);
 }

@@ -53,6 +53,15 @@ impl Contents {
         }
     }
 
+    /// Whether the two share their data, which shows them to be equal at no cost.
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Path(own), Self::Path(other)) => Arc::ptr_eq(own, other),
+            (Self::Sequence(own), Self::Sequence(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
+    }
+
     /// Reads a file of the same kind as these contents.
     pub fn load_alike(&self, file: &Path) -> Result<Self, FileError> {
         Ok(match self {

@@ -1,12 +1,14 @@
 //! One path that is open in the editor.
 
+use std::sync::Arc;
+
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::contents::Contents;
-use super::equality::differ;
 use super::saveable::Saveable;
 use super::storage::StorageState;
+use super::watched::Watched;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
 use crate::runtime::{AvoidObstacles, rotation_of};
 
@@ -22,7 +24,9 @@ pub(crate) enum PartOwner {
 pub(crate) struct PathPart {
     pub owner: PartOwner,
     /// The path that the two last agreed on.
-    pub agreed: MotionPath,
+    pub agreed: Arc<MotionPath>,
+    /// The owner's snapshot when that was last checked.
+    pub followed: Option<Contents>,
 }
 
 /// A path, with its name, its file, its place in the world and its latest solution.
@@ -31,7 +35,7 @@ pub(crate) struct PathPart {
 #[derive(Default)]
 pub(crate) struct PathDocument {
     pub name: String,
-    pub path: MotionPath,
+    pub path: Watched<MotionPath>,
     /// Whether it has been deleted, or joined to another.
     pub is_removed: bool,
     /// `None` unless it lives inside another document.
@@ -58,7 +62,7 @@ pub(crate) struct PathDocument {
 
 impl PathDocument {
     /// The path, unless it has been removed.
-    pub fn live_path(&self) -> Option<&MotionPath> {
+    pub fn live_path(&self) -> Option<&Watched<MotionPath>> {
         (!self.is_removed).then_some(&self.path)
     }
 
@@ -99,7 +103,7 @@ impl PathDocument {
     }
 
     /// A part has nothing of its own to save, since its owner holds it.
-    fn own_path(&self) -> Option<&MotionPath> {
+    fn own_path(&self) -> Option<&Watched<MotionPath>> {
         self.live_path().filter(|_| self.part.is_none())
     }
 }
@@ -122,12 +126,12 @@ impl Saveable for PathDocument {
     }
 
     fn contents(&self) -> Option<Contents> {
-        self.own_path().cloned().map(Contents::from)
+        self.own_path().map(|path| Contents::Path(path.snapshot().clone()))
     }
 
     fn holds(&self, contents: Option<&Contents>) -> bool {
         match (self.own_path(), contents) {
-            (Some(own), Some(Contents::Path(other))) => !differ(own, other),
+            (Some(own), Some(Contents::Path(other))) => !own.differs_from(other),
             (own, other) => own.is_none() && other.is_none(),
         }
     }
@@ -135,7 +139,7 @@ impl Saveable for PathDocument {
     fn restore(&mut self, contents: Option<&Contents>) {
         self.is_removed = contents.is_none();
         if let Some(Contents::Path(path)) = contents {
-            self.path = MotionPath::clone(path);
+            self.path = path.into();
         }
     }
 

@@ -3,10 +3,10 @@
 use bevy::math::Affine3A;
 
 use super::contents::Contents;
-use super::equality::differ;
 use super::preview::{SequencePreview, is_unplaced};
 use super::saveable::Saveable;
 use super::storage::StorageState;
+use super::watched::Watched;
 use crate::camerawork::{CinemaError, Sequence};
 
 /// A sequence, with its name, its file, its place in the world and its latest preview.
@@ -16,7 +16,7 @@ use crate::camerawork::{CinemaError, Sequence};
 #[derive(Default)]
 pub(crate) struct SequenceDocument {
     pub name: String,
-    pub sequence: Sequence,
+    pub sequence: Watched<Sequence>,
     pub is_removed: bool,
     pub storage: StorageState,
     /// From the sequence's space to the world. It has no scale.
@@ -32,7 +32,7 @@ pub(crate) struct SequenceDocument {
 
 impl SequenceDocument {
     /// The sequence, unless it has been removed.
-    pub fn live_sequence(&self) -> Option<&Sequence> {
+    pub fn live_sequence(&self) -> Option<&Watched<Sequence>> {
         (!self.is_removed).then_some(&self.sequence)
     }
 
@@ -70,12 +70,12 @@ impl Saveable for SequenceDocument {
     }
 
     fn contents(&self) -> Option<Contents> {
-        self.live_sequence().cloned().map(Contents::from)
+        self.live_sequence().map(|sequence| Contents::Sequence(sequence.snapshot().clone()))
     }
 
     fn holds(&self, contents: Option<&Contents>) -> bool {
         match (self.live_sequence(), contents) {
-            (Some(own), Some(Contents::Sequence(other))) => !differ(own, other),
+            (Some(own), Some(Contents::Sequence(other))) => !own.differs_from(other),
             (own, other) => own.is_none() && other.is_none(),
         }
     }
@@ -83,7 +83,7 @@ impl Saveable for SequenceDocument {
     fn restore(&mut self, contents: Option<&Contents>) {
         self.is_removed = contents.is_none();
         if let Some(Contents::Sequence(sequence)) = contents {
-            self.sequence = Sequence::clone(sequence);
+            self.sequence = sequence.into();
         }
     }
 

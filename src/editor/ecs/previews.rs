@@ -1,5 +1,7 @@
 //! Keeps the current sequence's preview up to date, in the background.
 
+use std::sync::Arc;
+
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
@@ -17,7 +19,7 @@ const SUBJECT_INTERVAL: f64 = 1.0;
 /// What a preview is made from, but for its subjects.
 struct PreviewSource {
     index: usize,
-    sequence: Sequence,
+    sequence: Arc<Sequence>,
     /// The game camera's optics, and the count of the changes to what stands still.
     setting: (Optics, u64),
     to_world: Affine3A,
@@ -48,7 +50,7 @@ pub(super) fn update_preview(
     let setting = (session.game_optics(), obstacles.still_changes);
     let document = &mut session.sequences[index];
     let is_current = |last: &&PreviewSource| {
-        last.index == index && !differ(&last.setting, &setting) && !differ(&last.sequence, &document.sequence)
+        last.index == index && !differ(&last.setting, &setting) && !document.sequence.differs_from(&last.sequence)
     };
     let last_place = work.source.as_ref().filter(is_current).map(|last| last.to_world);
     document.is_solving = last_place.is_none() || work.is_for_edit;
@@ -63,7 +65,7 @@ pub(super) fn update_preview(
         return;
     }
 
-    let sequence = document.sequence.clone();
+    let sequence = document.sequence.snapshot().clone();
     work.source = Some(PreviewSource { index, sequence: sequence.clone(), setting, to_world: document.to_world });
     (work.located, work.is_for_edit) = (stage.located.clone(), last_place.is_none());
     work.job =

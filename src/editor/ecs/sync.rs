@@ -3,6 +3,8 @@
 //! Each document is linked to an entity. The link remembers the path that the two last agreed on, which tells whose
 //! change a difference is. If both have changed, the editor's wins.
 
+use std::sync::Arc;
+
 use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
@@ -15,6 +17,7 @@ use crate::editor::document::path_document::{PartOwner, PathDocument};
 use crate::editor::document::saveable::{DocumentId, Saveable};
 use crate::editor::document::sequence_document::SequenceDocument;
 use crate::editor::document::storage::is_native;
+use crate::editor::document::watched::has_changed_since;
 use crate::editor::session::state::Session;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
 use crate::runtime::{AvoidObstacles, KeepEdits, MotionPathHandle, PathPlacement, SolveState, WorldObstacles};
@@ -24,7 +27,7 @@ pub(super) const MAX_DEPTH: usize = 64;
 
 /// For each document, at the same index: the path that its entity was last known to have.
 #[derive(Resource, Default, Deref, DerefMut)]
-pub(super) struct AgreedPaths(Vec<Option<MotionPath>>);
+pub(super) struct AgreedPaths(Vec<Option<Arc<MotionPath>>>);
 
 /// A path as the game has it.
 #[derive(QueryData)]
@@ -88,7 +91,7 @@ pub(super) fn sync_paths(
         let to_world = game.solutions.get(in_game.entity).map_or(default(), |solution| solution.transform.affine());
         let index = adopt(session, &in_game);
         session.documents[index].to_world = to_world;
-        agreed.push(Some(MotionPath::clone(&in_game.path)));
+        agreed.push(Some(session.documents[index].path.snapshot().clone()));
     }
 
     session.drop_stale_indices();
@@ -110,22 +113,22 @@ fn sync_path(
     commands: &mut Commands,
     session: &mut Session,
     index: usize,
-    agreed: &mut Option<MotionPath>,
+    agreed: &mut Option<Arc<MotionPath>>,
     in_game: Option<&GamePathItem>,
 ) {
     let document = &mut session.documents[index];
     // A path with no knots is only waiting for some, which is no error to log.
     let wanted = document.live_path().filter(|path| document.is_the_games || !path.knots.is_empty());
 
-    if states_differ(agreed.as_ref(), wanted) {
-        *agreed = wanted.cloned();
-        send_edit(commands, document, agreed.clone());
+    if has_changed_since(wanted, agreed.as_ref()) {
+        *agreed = wanted.map(|path| path.snapshot().clone());
+        send_edit(commands, document, agreed.as_deref().cloned());
     } else if let Some(in_game) = in_game {
         if in_game.path.is_changed() && differ(&*in_game.path, &document.path) {
             // What the game or a reload does is no edit of the user's: it is no step of history, and needs no saving.
             let was_saved = !document.is_unsaved();
-            (document.path, document.is_removed) = (MotionPath::clone(&in_game.path), false);
-            *agreed = Some(MotionPath::clone(&in_game.path));
+            (document.path, document.is_removed) = (MotionPath::clone(&in_game.path).into(), false);
+            *agreed = Some(document.path.snapshot().clone());
             session.take_as_given(DocumentId::Path(index), was_saved);
         }
     } else if agreed.take().is_some() {

@@ -2,14 +2,17 @@
 //!
 //! One that is made or opened in the editor has an entity too, but only for its place: nothing in the game plays it.
 
+use std::sync::Arc;
+
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
 
 use super::adoption::{adopted_name, asset_file, shield_unsaved_edits};
 use crate::camerawork::Sequence;
 use crate::editor::commands::{files, viewing};
-use crate::editor::document::equality::{differ, states_differ};
+use crate::editor::document::equality::differ;
 use crate::editor::document::saveable::{DocumentId, Saveable};
+use crate::editor::document::watched::has_changed_since;
 use crate::editor::session::state::Session;
 use crate::runtime::{AvoidObstacles, KeepEdits, SequenceHandle, rotation_of};
 
@@ -21,7 +24,7 @@ pub(super) struct SequenceLink {
     pub entity: Entity,
     is_the_games: bool,
     /// The sequence that the entity was last known to have.
-    agreed: Option<Sequence>,
+    agreed: Option<Arc<Sequence>>,
 }
 
 /// A sequence as the game has it.
@@ -58,7 +61,7 @@ pub(super) fn sync_sequences(
             links.push(SequenceLink {
                 entity: in_game.entity,
                 is_the_games: true,
-                agreed: Some(Sequence::clone(&in_game.sequence)),
+                agreed: session.sequences.last().map(|adopted| adopted.sequence.snapshot().clone()),
             });
         }
     }
@@ -88,21 +91,21 @@ fn sync_sequence(
     in_game: Option<&GameSequenceItem>,
 ) {
     let document = &mut session.sequences[index];
-    if states_differ(link.agreed.as_ref(), document.live_sequence()) {
+    if has_changed_since(document.live_sequence(), link.agreed.as_ref()) {
         // Undo can bring back a sequence whose entity the game has despawned.
         if commands.get_spawned_entity(link.entity).is_err() {
             link.entity = commands.spawn(Transform::from_matrix(document.to_world.into())).id();
         }
-        link.agreed = document.live_sequence().cloned();
-        match link.agreed.clone() {
+        link.agreed = document.live_sequence().map(|sequence| sequence.snapshot().clone());
+        match link.agreed.as_deref().cloned() {
             Some(sequence) => commands.entity(link.entity).try_insert(sequence),
             None => commands.entity(link.entity).try_remove::<Sequence>(),
         };
     } else if let Some(in_game) = in_game {
         if in_game.sequence.is_changed() && differ(&*in_game.sequence, &document.sequence) {
             let was_saved = !document.is_unsaved();
-            (document.sequence, document.is_removed) = (Sequence::clone(&in_game.sequence), false);
-            link.agreed = Some(Sequence::clone(&in_game.sequence));
+            (document.sequence, document.is_removed) = (Sequence::clone(&in_game.sequence).into(), false);
+            link.agreed = Some(document.sequence.snapshot().clone());
             session.take_as_given(DocumentId::Sequence(index), was_saved);
         }
     } else if link.agreed.take().is_some() {

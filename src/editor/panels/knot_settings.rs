@@ -73,7 +73,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
 
     let document = &mut session.documents[current];
     let initial = InitialKnotValues::new(document, index, &session.view);
-    let path = &mut document.path;
+    let path = &mut *document.path;
     form(ui, "knot", |ui| {
         vector_row(
             ui,

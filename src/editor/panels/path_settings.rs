@@ -53,7 +53,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let can_choose_avoidance = !document.is_the_games && document.part.is_none() && !session.obstacles.is_empty();
     let imposed = document.avoids.map_or(0.0, |avoids| avoids.clearance);
     let imposer = if document.part.is_some() { "sequence" } else { "game" };
-    let path = &mut document.path;
+    let path = &mut *document.path;
 
     form(ui, "path", |ui| {
         let tip = "Bend round the scene's obstacles. In the game, the component AvoidObstacles says this";

@@ -49,7 +49,12 @@ impl Session {
     pub fn create_document(&mut self, name: &str, path: MotionPath) -> usize {
         let index = self.documents.len();
         let name = self.unused_name(name);
-        self.documents.push(PathDocument { name, path, avoids: Some(AvoidObstacles::default()), ..default() });
+        self.documents.push(PathDocument {
+            name,
+            path: path.into(),
+            avoids: Some(AvoidObstacles::default()),
+            ..default()
+        });
         self.switch_to(index);
         index
     }
@@ -58,21 +63,21 @@ impl Session {
     pub fn create_sequence(&mut self, name: &str, sequence: Sequence) -> usize {
         let index = self.sequences.len();
         let name = self.unused_name(name);
-        self.sequences.push(SequenceDocument { name, sequence, ..default() });
+        self.sequences.push(SequenceDocument { name, sequence: sequence.into(), ..default() });
         self.show(DocumentId::Sequence(index));
         index
     }
 
     /// Adds a path that the game has already, and returns its index. This is no step of history.
     pub fn adopt_document(&mut self, name: String, path: MotionPath) -> usize {
-        self.documents.push(PathDocument { name, path, is_the_games: true, ..default() });
+        self.documents.push(PathDocument { name, path: path.into(), is_the_games: true, ..default() });
         self.take_as_given(DocumentId::Path(self.documents.len() - 1), true);
         self.documents.len() - 1
     }
 
     /// The same for a sequence.
     pub fn adopt_sequence(&mut self, name: String, sequence: Sequence) -> usize {
-        self.sequences.push(SequenceDocument { name, sequence, ..default() });
+        self.sequences.push(SequenceDocument { name, sequence: sequence.into(), ..default() });
         self.take_as_given(DocumentId::Sequence(self.sequences.len() - 1), true);
         self.sequences.len() - 1
     }

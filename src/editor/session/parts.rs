@@ -4,12 +4,14 @@
 //! part remembers the path that the two last agreed on, which tells whose change a difference is.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::state::Session;
 use crate::camerawork::{Movement, Target};
+use crate::editor::document::contents::Contents;
 use crate::editor::document::edits::{movement_of_path, path_of_movement};
 use crate::editor::document::equality::differ;
 use crate::editor::document::path_document::{PartOwner, PathDocument, PathPart};
@@ -40,7 +42,8 @@ impl Session {
     /// The index of the document for a part, which is made on first use.
     pub fn part_for(&mut self, owner: PartOwner) -> usize {
         self.find_part(owner).unwrap_or_else(|| {
-            self.documents.push(PathDocument { part: Some(PathPart { owner, agreed: default() }), ..default() });
+            self.documents
+                .push(PathDocument { part: Some(PathPart { owner, agreed: default(), followed: None }), ..default() });
             self.documents.len() - 1
         })
     }
@@ -62,9 +65,10 @@ impl Session {
 
     fn give_edit_to_owner(&mut self, index: usize) {
         let document = &mut self.documents[index];
-        let Some(part) = document.part.as_mut().filter(|part| differ(&part.agreed, &document.path)) else { return };
-        part.agreed = document.path.clone();
-        let (owner, path) = (part.owner, document.path.clone());
+        let Some(part) = document.part.as_mut().filter(|part| document.path.differs_from(&part.agreed)) else { return };
+        // The owner may not keep the path as it is given, so it is followed again even if it does not change.
+        (part.agreed, part.followed) = (document.path.snapshot().clone(), None);
+        let (owner, path) = (part.owner, part.agreed.clone());
 
         let movement = match owner {
             PartOwner::Shot { sequence, shot } => {
@@ -75,7 +79,7 @@ impl Session {
             }
             PartOwner::Obstacle { document, obstacle } => {
                 if let Some(ObstacleShape::Moving(moving)) = self.documents[document].path.obstacles.get_mut(obstacle) {
-                    *moving = MovingObstacle::new(moving.shape().clone(), path);
+                    *moving = MovingObstacle::new(moving.shape().clone(), MotionPath::clone(&path));
                 }
                 return;
             }
@@ -89,17 +93,20 @@ impl Session {
     /// Returns whether the part's path has changed.
     fn follow_owner(&mut self, index: usize) -> bool {
         let Some(part) = &self.documents[index].part else { return false };
-        let Some(PartDescription { name, path, to_world, avoids }) = self.describe_part(part.owner) else {
+        let Some(PartDescription { name, path, to_world, avoids, source }) = self.describe_part(part.owner) else {
             self.documents[index].is_removed = true;
             return false;
         };
-        // This runs many times a frame, so a path is copied only if it has changed.
-        let changed = differ(&part.agreed, &path).then(|| path.into_owned());
+        // This runs several times a frame, so the paths are compared only if the owner has changed.
+        let is_followed = part.followed.as_ref().is_some_and(|followed| followed.is_shared_with(&source));
+        let changed = (!is_followed && differ(&*part.agreed, &path)).then(|| Arc::new(path.into_owned()));
 
         let document = &mut self.documents[index];
         (document.name, document.to_world, document.avoids, document.is_removed) = (name, to_world, avoids, false);
-        let Some((part, path)) = document.part.as_mut().zip(changed) else { return false };
-        (part.agreed, document.path) = (path.clone(), path);
+        let Some(part) = &mut document.part else { return false };
+        part.followed = Some(source);
+        let Some(path) = changed else { return false };
+        (document.path, part.agreed) = ((&path).into(), path);
         true
     }
 
@@ -116,6 +123,7 @@ impl Session {
                     path: path_of_movement(sequence, &shot.camera),
                     to_world: document.to_world,
                     avoids: (sequence.clearance > 0.0).then_some(avoids),
+                    source: Contents::Sequence(sequence.snapshot().clone()),
                 })
             }
             PartOwner::Actor { sequence, actor: index } => {
@@ -124,13 +132,15 @@ impl Session {
                 let actor = sequence.actors.get(index)?;
                 let name = if let Target::Name(name) = &actor.target { name.clone() } else { format!("Actor {index}") };
                 let path = path_of_movement(sequence, &actor.movement);
-                Some(PartDescription { name, path, to_world: document.to_world, avoids: None })
+                let source = Contents::Sequence(sequence.snapshot().clone());
+                Some(PartDescription { name, path, to_world: document.to_world, avoids: None, source })
             }
             PartOwner::Obstacle { document, obstacle } => {
                 let document = &self.documents[document];
                 let path = Cow::Borrowed(document.live_path()?.obstacles.get(obstacle)?.moving()?.path());
                 let name = format!("Obstacle {obstacle} of {}", document.name);
-                Some(PartDescription { name, path, to_world: document.to_world, avoids: None })
+                let source = Contents::Path(document.path.snapshot().clone());
+                Some(PartDescription { name, path, to_world: document.to_world, avoids: None, source })
             }
         }
     }
@@ -142,4 +152,6 @@ struct PartDescription<'a> {
     path: Cow<'a, MotionPath>,
     to_world: Affine3A,
     avoids: Option<AvoidObstacles>,
+    /// The owner's snapshot.
+    source: Contents,
 }

@@ -76,7 +76,7 @@ pub(super) fn cancel(session: &mut Session) {
         session.set_aim_point(point, Some(drag.anchor));
     }
     if let Some(document) = session.document_mut() {
-        document.path = *drag.original;
+        *document.path = *drag.original;
     }
 }
 

@@ -43,7 +43,7 @@ pub(super) fn drag_grip(session: &mut Session, pointer: Pos2, snaps: bool) {
 
     let document = &mut session.documents[current];
     let Some(path) = dragged_path(drag, &gesture, document, &session.selection) else { return };
-    let previous = std::mem::replace(&mut document.path, path);
+    let previous = std::mem::replace(&mut *document.path, path);
 
     let chosen = &session.selection.knots;
     let moves_knots = matches!(drag.grip, Grip::Knot(_) | Grip::Arrow(_) | Grip::Ring(_));
