@@ -3,7 +3,7 @@
 //! | Module | Holds |
 //! |---|---|
 //! | [`equality`] | Whether one has changed |
-//! | [`watched`] | One that tells so cheaply |
+//! | [`snapshotted`] | One that tells so cheaply |
 //! | [`contents`] | A copy of either, for history and files |
 //! | [`storage`] | What is known of a file and its recovery copy |
 //! | [`saveable`] | What all kinds of document have in common |
@@ -33,6 +33,6 @@ pub(super) mod room;
 pub(super) mod saveable;
 pub(super) mod sequence_document;
 pub(super) mod shapes;
+pub(super) mod snapshotted;
 pub(super) mod storage;
 pub(super) mod warnings;
-pub(super) mod watched;

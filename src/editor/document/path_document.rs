@@ -7,8 +7,8 @@ use bevy::prelude::*;
 
 use super::contents::Contents;
 use super::saveable::Saveable;
+use super::snapshotted::Snapshotted;
 use super::storage::StorageState;
-use super::watched::Watched;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
 use crate::runtime::{AvoidObstacles, rotation_of};
 
@@ -35,7 +35,7 @@ pub(crate) struct PathPart {
 #[derive(Default)]
 pub(crate) struct PathDocument {
     pub name: String,
-    pub path: Watched<MotionPath>,
+    pub path: Snapshotted<MotionPath>,
     /// Whether it has been deleted, or joined to another.
     pub is_removed: bool,
     /// `None` unless it lives inside another document.
@@ -62,7 +62,7 @@ pub(crate) struct PathDocument {
 
 impl PathDocument {
     /// The path, unless it has been removed.
-    pub fn live_path(&self) -> Option<&Watched<MotionPath>> {
+    pub fn live_path(&self) -> Option<&Snapshotted<MotionPath>> {
         (!self.is_removed).then_some(&self.path)
     }
 
@@ -103,7 +103,7 @@ impl PathDocument {
     }
 
     /// A part has nothing of its own to save, since its owner holds it.
-    fn own_path(&self) -> Option<&Watched<MotionPath>> {
+    fn own_path(&self) -> Option<&Snapshotted<MotionPath>> {
         self.live_path().filter(|_| self.part.is_none())
     }
 }

@@ -5,8 +5,8 @@ use bevy::math::Affine3A;
 use super::contents::Contents;
 use super::preview::{SequencePreview, is_unplaced};
 use super::saveable::Saveable;
+use super::snapshotted::Snapshotted;
 use super::storage::StorageState;
-use super::watched::Watched;
 use crate::camerawork::{CinemaError, Sequence};
 
 /// A sequence, with its name, its file, its place in the world and its latest preview.
@@ -16,7 +16,7 @@ use crate::camerawork::{CinemaError, Sequence};
 #[derive(Default)]
 pub(crate) struct SequenceDocument {
     pub name: String,
-    pub sequence: Watched<Sequence>,
+    pub sequence: Snapshotted<Sequence>,
     pub is_removed: bool,
     pub storage: StorageState,
     /// From the sequence's space to the world. It has no scale.
@@ -32,7 +32,7 @@ pub(crate) struct SequenceDocument {
 
 impl SequenceDocument {
     /// The sequence, unless it has been removed.
-    pub fn live_sequence(&self) -> Option<&Watched<Sequence>> {
+    pub fn live_sequence(&self) -> Option<&Snapshotted<Sequence>> {
         (!self.is_removed).then_some(&self.sequence)
     }
 

@@ -1,6 +1,8 @@
 //! Highlights the obstacle that the current path's error is about.
 
-use bevy::math::Affine3A;
+use std::sync::Arc;
+
+use bevy::math::{Affine3A, DVec3};
 use bevy::prelude::*;
 
 use super::gizmos::{CULPRIT_COLOR, EditorGizmos};
@@ -16,15 +18,36 @@ const RING_RADII: [f32; 3] = [8.0, 16.0, 24.0];
 /// Its outline is this many times its size, so that its own surface does not hide that.
 const OUTLINE_SCALE: f32 = 1.01;
 
+/// The edges of a part of a mesh, in its own space. Finding them visits every triangle, so they are kept.
+#[derive(Default)]
+pub(super) struct PartOutline {
+    /// The mesh, and the place that the part is nearest to.
+    source: Option<(Arc<ObstacleShape>, DVec3)>,
+    edges: Vec<[DVec3; 2]>,
+}
+
 /// An obstacle may be a whole level, so this outlines only its nearest part, and rings the nearest point of that.
-pub(super) fn draw(mut gizmos: Gizmos<EditorGizmos>, mut session: ResMut<Session>, obstacles: Res<WorldObstacles>) {
+pub(super) fn draw(
+    mut gizmos: Gizmos<EditorGizmos>,
+    mut session: ResMut<Session>,
+    obstacles: Res<WorldObstacles>,
+    mut outline: Local<PartOutline>,
+) {
     session.culprit_edges.clear();
-    let Some((piece, place)) = piece_at_fault(&session, &obstacles) else { return };
+    let Some((piece, place)) = piece_at_fault(&session, &obstacles) else {
+        *outline = default();
+        return;
+    };
 
     let to_world = Affine3A::from_cols_array(&piece.transform.to_cols_array().map(|entry| entry as f32));
     if let ObstacleShape::Triangles(mesh) = &*piece.shape {
-        let edges = mesh.outline_near(piece.transform.inverse().transform_point3(place.as_dvec3()));
-        session.culprit_edges.extend(edges.iter().map(|ends| ends.map(|end| to_world.transform_point3(end.as_vec3()))));
+        let near = piece.transform.inverse().transform_point3(place.as_dvec3());
+        if !outline.source.as_ref().is_some_and(|(shape, old)| Arc::ptr_eq(shape, &piece.shape) && *old == near) {
+            *outline = PartOutline { source: Some((piece.shape.clone(), near)), edges: mesh.outline_near(near) };
+        }
+        session
+            .culprit_edges
+            .extend(outline.edges.iter().map(|ends| ends.map(|end| to_world.transform_point3(end.as_vec3()))));
     } else {
         let enlarged = to_world * Affine3A::from_scale(Vec3::splat(OUTLINE_SCALE));
         draw_obstacle(&mut gizmos, enlarged, &default(), &piece.shape, CULPRIT_COLOR);

@@ -89,12 +89,8 @@ fn adopt(session: &mut Session, path: usize, (entity, name): (Entity, Option<&Na
     if alike.any(|other| other.entity == entity) {
         return;
     }
-    let owner = name.map_or(session.documents[path].name.as_str(), Name::as_str);
-    let plain = format!("{} of {owner}", settings.kind());
-    // The name is also that of its recovery copy, so no two may share it.
-    let is_free = |name: &String| session.generators.iter().all(|other| other.name != *name);
-    let numbered = (2..).map(|number| format!("{plain} ({number})"));
-    let name = std::iter::once(plain.clone()).chain(numbered).find(is_free).unwrap_or_default();
+    let own_name = name.filter(|_| session.documents[path].entity != Some(entity)).map(Name::as_str);
+    let name = unused_name(session, path, own_name.unwrap_or(settings.kind()));
 
     let id = DocumentId::Generator(session.generators.len());
     let (agreed, storage) = (settings.clone(), default());
@@ -110,4 +106,12 @@ fn adopt(session: &mut Session, path: usize, (entity, name): (Entity, Option<&Na
     });
     session.take_as_given(id, true);
     recovery::offer_copy(session, id);
+}
+
+/// It is also that of its recovery copy. So no two share one, and it does not depend on which paths have been visited.
+fn unused_name(session: &Session, path: usize, what: &str) -> String {
+    let plain = format!("{what} of {}", session.documents[path].name);
+    let numbered = (2..).map(|number| format!("{plain} ({number})"));
+    let is_free = |name: &String| session.generators.iter().all(|other| other.is_removed || other.name != *name);
+    std::iter::once(plain.clone()).chain(numbered).find(is_free).unwrap_or_default()
 }

@@ -12,7 +12,7 @@ use crate::camerawork::Sequence;
 use crate::editor::commands::{files, viewing};
 use crate::editor::document::equality::differ;
 use crate::editor::document::saveable::{DocumentId, Saveable};
-use crate::editor::document::watched::has_changed_since;
+use crate::editor::document::snapshotted::has_changed_since;
 use crate::editor::session::state::Session;
 use crate::runtime::{AvoidObstacles, KeepEdits, SequenceHandle, rotation_of};
 

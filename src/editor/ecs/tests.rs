@@ -103,6 +103,20 @@ fn what_has_no_name_is_numbered_and_no_two_generators_share_one() {
 }
 
 #[test]
+fn a_generator_that_is_spawned_again_has_the_name_of_its_recovery_copy() {
+    let mut app = game();
+    for _ in 0..2 {
+        let road = (Name::new("Road"), Extrude::road(2.0));
+        let track = (Name::new("Track"), MotionPath::through([Vec3::X * 5.0, Vec3::X * 9.0]), children![road]);
+        let track = app.world_mut().spawn(track).id();
+        settle(&mut app);
+        app.world_mut().despawn(track);
+    }
+    let names: Vec<&str> = settle(&mut app).generators.iter().map(|generator| &*generator.name).collect();
+    assert_eq!(names, ["Road of Track"; 2]);
+}
+
+#[test]
 fn a_drop_line_ends_on_the_obstacle_below_or_else_on_the_grid() {
     let mut app = game();
     app.world_mut().spawn(MotionPath::through([vec3(0.5, 14.0, 0.0), vec3(6.0, 3.0, 0.0)]));

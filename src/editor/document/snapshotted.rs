@@ -11,17 +11,23 @@ use super::equality::differ;
 /// Panels borrow what they show mutably in every frame, so a borrow says nothing. After one, the value is compared with its
 /// last snapshot once. Everything that keeps a snapshot, such as history and the game's entity, then compares addresses.
 #[derive(Default)]
-pub(crate) struct Watched<T> {
+pub(crate) struct Snapshotted<T> {
     value: T,
     /// It is emptied by each mutable borrow.
     current: OnceLock<Arc<T>>,
     /// What `current` was before that.
     previous: Option<Arc<T>>,
-    /// The last two snapshots that were found to differ. Those are usually this value's and its file's.
-    unlike: Mutex<[Weak<T>; 2]>,
+    /// How its snapshot has compared with others, such as that of its file.
+    comparisons: Mutex<Vec<SnapshotComparison<T>>>,
 }
 
-impl<T: Clone + PartialEq + Debug> Watched<T> {
+struct SnapshotComparison<T> {
+    /// They keep the two addresses from being used again, and not the knots from being freed.
+    pair: [Weak<T>; 2],
+    differs: bool,
+}
+
+impl<T: Clone + PartialEq + Debug> Snapshotted<T> {
     pub fn snapshot(&self) -> &Arc<T> {
         self.current.get_or_init(|| {
             let unchanged = self.previous.as_ref().filter(|previous| !differ(&self.value, previous));
@@ -35,37 +41,42 @@ impl<T: Clone + PartialEq + Debug> Watched<T> {
             return false;
         }
 
-        let mut unlike = self.unlike.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_known = unlike.each_ref().map(Weak::as_ptr) == pair.map(Arc::as_ptr);
-        let differs = is_known || differ(&self.value, other);
-        if differs {
-            *unlike = pair.map(Arc::downgrade);
+        let mut known = self.comparisons.lock().unwrap_or_else(PoisonError::into_inner);
+        known.retain(|old| old.pair[0].as_ptr() == Arc::as_ptr(pair[0]) && old.pair[1].strong_count() > 0);
+        if let Some(old) = known.iter().find(|old| old.pair[1].as_ptr() == Arc::as_ptr(other)) {
+            return old.differs;
         }
+
+        let differs = differ(&self.value, other);
+        known.push(SnapshotComparison { pair: pair.map(Arc::downgrade), differs });
         differs
     }
 }
 
-/// [`Watched::differs_from`], for a value and a snapshot that may not exist.
-pub(crate) fn has_changed_since<T: Clone + PartialEq + Debug>(now: Option<&Watched<T>>, then: Option<&Arc<T>>) -> bool {
+/// [`Snapshotted::differs_from`], for a value and a snapshot that may not exist.
+pub(crate) fn has_changed_since<T: Clone + PartialEq + Debug>(
+    now: Option<&Snapshotted<T>>,
+    then: Option<&Arc<T>>,
+) -> bool {
     match (now, then) {
         (Some(now), Some(then)) => now.differs_from(then),
         _ => now.is_some() != then.is_some(),
     }
 }
 
-impl<T> From<T> for Watched<T> {
+impl<T> From<T> for Snapshotted<T> {
     fn from(value: T) -> Self {
-        Self { value, current: OnceLock::new(), previous: None, unlike: Mutex::default() }
+        Self { value, current: OnceLock::new(), previous: None, comparisons: Mutex::default() }
     }
 }
 
-impl<T: Clone> From<&Arc<T>> for Watched<T> {
+impl<T: Clone> From<&Arc<T>> for Snapshotted<T> {
     fn from(snapshot: &Arc<T>) -> Self {
         Self { current: snapshot.clone().into(), ..T::clone(snapshot).into() }
     }
 }
 
-impl<T> Deref for Watched<T> {
+impl<T> Deref for Snapshotted<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -73,7 +84,7 @@ impl<T> Deref for Watched<T> {
     }
 }
 
-impl<T> DerefMut for Watched<T> {
+impl<T> DerefMut for Snapshotted<T> {
     fn deref_mut(&mut self) -> &mut T {
         if let Some(snapshot) = self.current.take() {
             self.previous = Some(snapshot);
@@ -88,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_borrow_keeps_the_snapshot_and_a_change_renews_it() {
-        let mut numbers: Watched<Vec<f32>> = vec![1.0, f32::NAN].into();
+        let mut numbers: Snapshotted<Vec<f32>> = vec![1.0, f32::NAN].into();
         let saved = numbers.snapshot().clone();
 
         numbers[0] = 1.0;
