@@ -1,4 +1,4 @@
-//! The example `editor` in a real window under Xvfb, driven by real mouse and key events.
+//! The examples `editor` and `editor_2d` in a real window under Xvfb, driven by real mouse and key events.
 
 use bevy_motion_paths::formats;
 
@@ -47,4 +47,17 @@ fn a_knot_is_selected_dragged_added_undone_and_saved() {
     let dragged = saved.knots[1].position;
     assert!(dragged.z < 7.0 && (dragged.y - 2.0).abs() < 1e-3, "{saved:?}");
     screen.act("keyup ctrl sleep 1 key F2", (0, 0));
+}
+
+/// The game's 2D camera and the editor's share the window, and with it the renderer's textures.
+#[test]
+fn it_opens_closes_and_opens_again_in_a_2d_game() {
+    let folder = tempfile::tempdir().unwrap();
+    let (_server, display) = start_display();
+    let screen = EditorScreen(display);
+    let _game = Running(example("editor_2d", &screen.0, folder.path()).spawn().expect("the example is built"));
+
+    screen.act("mousemove 600 100", (4, 0));
+    screen.act("search --onlyvisible --name editor windowfocus sleep 1 key F2", (0, 0));
+    screen.act("key F2", (4, 0));
 }

@@ -1,10 +1,11 @@
 //! The camera that carries egui while the editor is open, if the game has none that does.
 
-use bevy::camera::CameraOutputMode;
 use bevy::camera::visibility::RenderLayers;
+use bevy::camera::{CameraOutputMode, RenderTarget};
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
 use bevy::render::render_resource::BlendState;
+use bevy::window::PrimaryWindow;
 use bevy_egui::{EguiGlobalSettings, EguiPickingOrder, PrimaryEguiContext};
 
 use super::switch::{EditorSystems, PathEditor};
@@ -25,7 +26,7 @@ struct PanelsCamera {
 pub(super) fn install(app: &mut App) {
     app.add_systems(First, set_order::<HIDDEN_ORDER>)
         .add_systems(Update, spawn_or_despawn.after(EditorSystems))
-        .add_systems(Last, set_order::<DRAWN_ORDER>)
+        .add_systems(Last, (set_order::<DRAWN_ORDER>, match_games_msaa))
         .add_observer(yield_to_game)
         .add_observer(restore_settings);
 }
@@ -62,6 +63,18 @@ fn blending_camera() -> impl Bundle {
         Tonemapping::None,
         RenderLayers::none(),
     )
+}
+
+/// Bevy gives all the 2D cameras on a window one depth texture, so the app quits if their sample counts differ.
+fn match_games_msaa(
+    mut own: Single<(&mut Msaa, &RenderTarget), With<PanelsCamera>>,
+    games: Query<(&Camera, &Msaa, &RenderTarget), (With<Camera2d>, Without<PanelsCamera>)>,
+    window: Query<Entity, With<PrimaryWindow>>,
+) {
+    let (msaa, own_target) = &mut *own;
+    let resolved = |target: &RenderTarget| target.normalize(window.single().ok());
+    let beside = games.iter().find(|(camera, _, target)| camera.is_active && resolved(target) == resolved(own_target));
+    msaa.set_if_neq(beside.map_or(Msaa::Off, |(_, &games, _)| games));
 }
 
 /// There can be only one primary context, so the game's takes over as soon as it has one.

@@ -226,6 +226,23 @@ fn what_the_game_despawns_is_no_step_unless_it_had_edits_whose_copy_then_stays()
     assert!(folder.path().join(".Rail.recovery.ron").exists());
 }
 
+#[test]
+fn the_panels_have_the_sample_count_of_the_games_2d_camera() {
+    let mut app = game();
+    app.insert_resource(PathEditor { is_open: true, key: KeyCode::F2 })
+        .init_resource::<EguiGlobalSettings>()
+        .insert_resource(EguiPickingOrder(0.6));
+    panels_camera::install(&mut app);
+    let games = app.world_mut().spawn(Camera2d).id();
+
+    for msaa in [Msaa::Sample4, Msaa::Off] {
+        app.world_mut().entity_mut(games).insert(msaa);
+        app.update();
+        let mut panels = app.world_mut().query_filtered::<&Msaa, With<PrimaryEguiContext>>();
+        assert_eq!(panels.single(app.world()).unwrap(), &msaa);
+    }
+}
+
 /// Bevy's UI picks its camera in `PostUpdate`: the one on the window that has the highest order.
 #[test]
 fn the_games_camera_is_on_top_while_its_ui_looks_and_the_panels_are_when_the_renderer_does() {
