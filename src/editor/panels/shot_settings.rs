@@ -21,14 +21,14 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         document.pose_at(session.path_time()).map(|pose| pose * (bevy::math::Vec3::NEG_Z * NEW_SUBJECT_DISTANCE));
     let point = document.point_to_local(ahead.unwrap_or(session.view.focus()));
     let length = document.solved.as_ref().map_or(0.0, |solved| solved.length());
-    let (playhead, game_fov) = (session.playhead, session.game_fov());
+    let (playhead, game_fov, is_flat) = (session.playhead, session.game_fov(), session.view.is_flat);
 
     let Some(document) = session.sequence_mut() else { return };
     let (choices, time) = (TargetChoices::new(&document.sequence, point), playhead - document.start_of(index));
     let Some(shot) = document.sequence.shots.get_mut(index) else { return };
 
     let old_times = [shot.duration, shot.blend].map(f64::to_bits);
-    form(ui, "shot", |ui| main_rows(ui, shot, length));
+    form(ui, "shot", |ui| main_rows(ui, shot, length, is_flat));
     ui.collapsing("Framing", |ui| framing::show(ui, &mut shot.framing, &choices));
     ui.collapsing("Lens and focus", |ui| {
         lens::show(ui, &mut shot.lens, &choices, time.min(shot.duration).max(0.0), game_fov)
@@ -42,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
 }
 
 /// `length` is that of its path.
-fn main_rows(ui: &mut Ui, shot: &mut Shot, length: f64) {
+fn main_rows(ui: &mut Ui, shot: &mut Shot, length: f64, is_flat: bool) {
     text_row(ui, "Name", "What the game's events call it", &mut shot.name);
     number_row(ui, "Lasts, s", "Its path's clock is stretched to this", &mut shot.duration, DURATIONS);
 
@@ -51,7 +51,7 @@ fn main_rows(ui: &mut Ui, shot: &mut Shot, length: f64) {
         let mut speed = old_speed;
         number_row(
             ui,
-            "Speed, m/s",
+            if is_flat { "Speed, px/s" } else { "Speed, m/s" },
             "The camera's mean speed. Setting it changes how long the shot lasts",
             &mut speed,
             POSITIVE,

@@ -1,5 +1,6 @@
 //! The timeline of a path: its axis, its plots and its keyed curves.
 
+use bevy::math::{Dir3, Vec3};
 use bevy_egui::egui::{self, Modifiers, PointerButton, Pos2, vec2};
 use egui_kittest::kittest::Queryable;
 
@@ -53,7 +54,7 @@ fn the_wheel_zooms_about_the_pointer_and_a_drag_pans() {
 #[test]
 fn a_plot_is_on_the_axis_of_the_knots() {
     let mut path = zigzag();
-    path.knots[1].velocity = Some(bevy::math::Vec3::ZERO);
+    path.knots[1].velocity = Some(Vec3::ZERO);
     let editor = TestEditor::new(path);
 
     let row = editor.get_by_label("Row of Speed").rect();
@@ -64,6 +65,21 @@ fn a_plot_is_on_the_axis_of_the_knots() {
     let points = lines.flat_map(|line| &line.points).filter(|point| row.contains(**point));
     let stop = points.max_by(|a, b| a.y.total_cmp(&b.y)).unwrap();
     assert!((stop.x - editor.middle_of("Time of knot 1").x).abs() < 3.0);
+}
+
+#[test]
+fn in_2d_the_plots_are_in_pixels_and_a_wide_bend_still_reads() {
+    const RADIUS: f32 = 250.0;
+    let mut editor = TestEditor::new(MotionPath::circle(Vec3::ZERO, Dir3::Z, RADIUS));
+    editor.state_mut().preferences.hidden_curves.clear();
+    editor.state_mut().view.is_flat = true;
+    editor.settle();
+
+    let reading = editor.output().shapes.iter().find_map(|clipped| match &clipped.shape {
+        egui::Shape::Text(text) => text.galley.text().strip_suffix(" 1/px")?.parse::<f32>().ok(),
+        _ => None,
+    });
+    assert!((reading.unwrap() * RADIUS - 1.0).abs() < 0.02, "{reading:?}");
 }
 
 #[test]

@@ -20,6 +20,9 @@ pub(super) const SAMPLE_SPACING: f32 = 3.0;
 /// The least span of a scale, as a share of its values, so that rounding is not blown up into wiggles.
 const LEAST_RELATIVE_SPAN: f64 = 0.05;
 
+/// A reading has one decimal more than its scale's lines, and at least this many.
+const LEAST_READING_DECIMALS: usize = 2;
+
 /// The values at the bottom and the top of a graph. Both are on lines of its scale.
 #[derive(Clone, Copy)]
 pub(super) struct ValueScale {
@@ -39,6 +42,11 @@ impl ValueScale {
         let bottom = (low / step).floor() * step;
         Self { low: bottom, high: ((low + span) / step).ceil() * step, step }
     }
+
+    /// As many as it takes to tell its lines apart.
+    fn decimals(self) -> usize {
+        (-self.step.log10().floor()).max(0.0) as usize
+    }
 }
 
 pub(super) struct Graph<'a> {
@@ -57,7 +65,7 @@ impl<'a> Graph<'a> {
     /// In a low row only the top and the bottom line have room for their numbers.
     fn paint_scale(&self) {
         let (strip, ValueScale { low, high, step }) = (&self.strip, self.scale);
-        let (lines, decimals) = (((high - low) / step).round() as u16, (-step.log10().floor()).max(0.0) as usize);
+        let (lines, decimals) = (((high - low) / step).round() as u16, self.scale.decimals());
         let has_room = (strip.rect.height() - 2.0 * MARGIN) / f32::from(lines) >= SMALL_FONT.size;
 
         for line in 0..=lines {
@@ -80,7 +88,8 @@ impl<'a> Graph<'a> {
     /// Writes the value at the playhead under the row's name.
     pub fn paint_reading(&self, value: f32, unit: &str) {
         let corner = pos2(self.strip.name_painter.clip_rect().left(), self.strip.rect.top());
-        let text = format!("{value:.2} {unit}");
+        let decimals = (self.scale.decimals() + 1).max(LEAST_READING_DECIMALS);
+        let text = format!("{value:.decimals$} {unit}");
         self.strip.name_painter.text(corner + vec2(0.0, LANE_HEIGHT), Align2::LEFT_TOP, text, SMALL_FONT, self.color);
     }
 

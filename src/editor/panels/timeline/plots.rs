@@ -18,34 +18,43 @@ const CEILING_FACTOR: f32 = 4.0;
 
 pub(super) struct PlottedQuantity {
     pub name: &'static str,
-    /// A world unit is called a metre.
-    unit: &'static str,
+    /// In 3D, a world unit is called a metre.
+    unit: PlotUnit,
+    /// In 2D it is a pixel, of which a metre has about a hundred.
+    flat_unit: PlotUnit,
     color: Color32,
-    /// The least that its scale spans, and that the percentile is taken to be. Less than this, nobody would notice.
-    least_span: f32,
     value: fn(&PathSample) -> f32,
 }
+
+#[derive(Clone, Copy)]
+struct PlotUnit {
+    symbol: &'static str,
+    /// The least that a scale spans, and that the percentile is taken to be. Less than this, nobody would notice.
+    least_span: f32,
+}
+
+const DEGREES_A_SECOND: PlotUnit = PlotUnit { symbol: "°/s", least_span: 20.0 };
 
 pub(super) const QUANTITIES: [PlottedQuantity; 3] = [
     PlottedQuantity {
         name: "Speed",
-        unit: "m/s",
+        unit: PlotUnit { symbol: "m/s", least_span: 0.5 },
+        flat_unit: PlotUnit { symbol: "px/s", least_span: 50.0 },
         color: colors::CURVE,
-        least_span: 0.5,
         value: |sample| sample.velocity.length(),
     },
     PlottedQuantity {
         name: "Curvature",
-        unit: "1/m",
+        unit: PlotUnit { symbol: "1/m", least_span: 0.1 },
+        flat_unit: PlotUnit { symbol: "1/px", least_span: 0.001 },
         color: Color32::from_rgb(100, 225, 225),
-        least_span: 0.1,
         value: |sample| sample.curvature,
     },
     PlottedQuantity {
         name: "Turn rate",
-        unit: "°/s",
+        unit: DEGREES_A_SECOND,
+        flat_unit: DEGREES_A_SECOND,
         color: Color32::from_rgb(220, 150, 255),
-        least_span: 20.0,
         value: |sample| sample.angular_velocity.length().to_degrees(),
     },
 ];
@@ -57,16 +66,18 @@ pub(super) fn show(ui: &mut Ui, axis: TimeAxis, session: &mut Session, quantity:
     };
 
     let id = ui.id().with(quantity.name);
-    let ceiling = remembered(ui, id.with("ceiling"), analysis.revision(), || ceiling(analysis, quantity));
-    let scale = ValueScale::holding(0.0, ceiling, quantity.least_span, height);
+    let unit = if session.view.is_flat { quantity.flat_unit } else { quantity.unit };
+    let measured = (analysis.revision(), unit.symbol);
+    let ceiling = remembered(ui, id.with("ceiling"), measured, || ceiling(analysis, quantity, unit));
+    let scale = ValueScale::holding(0.0, ceiling, unit.least_span, height);
     let graph = Graph::new(ui, axis, quantity.name, height, quantity.color, scale);
 
     let (ui, rect) = (graph.strip.ui, graph.strip.rect);
     if let Some(solved) = solved.filter(|_| ui.is_rect_visible(rect)) {
         let now = solved.sample_at_time(session.playhead.min(solved.end_time()));
-        graph.paint_reading((quantity.value)(&now), quantity.unit);
+        graph.paint_reading((quantity.value)(&now), unit.symbol);
 
-        let source = (analysis.revision(), axis.shown, rect);
+        let source = (measured, axis.shown, rect);
         for line in remembered(ui, id, source, || lines_of(&graph, solved, analysis, quantity)) {
             graph.paint_line(line);
         }
@@ -104,11 +115,11 @@ fn lines_of(graph: &Graph, solved: &SolvedPath, analysis: &Analysis, quantity: &
     lines.collect()
 }
 
-fn ceiling(analysis: &Analysis, quantity: &PlottedQuantity) -> f32 {
+fn ceiling(analysis: &Analysis, quantity: &PlottedQuantity, unit: PlotUnit) -> f32 {
     let mut values: Vec<f32> = analysis.samples.iter().map(quantity.value).filter(|value| value.is_finite()).collect();
     let Some(greatest) = values.iter().copied().reduce(f32::max) else { return 0.0 };
 
     let rank = values.len() * CEILING_PERCENTILE / 100;
     let (_, percentile, _) = values.select_nth_unstable_by(rank, f32::total_cmp);
-    greatest.min(CEILING_FACTOR * percentile.max(quantity.least_span))
+    greatest.min(CEILING_FACTOR * percentile.max(unit.least_span))
 }
