@@ -79,7 +79,11 @@ pub(crate) use common::fetch::Fetch;
 pub use common::format::Format;
 pub use common::import::Imported;
 pub use common::limits::MAX_INPUT_BYTES;
+#[cfg(feature = "editor")]
+pub(crate) use common::object_names::ObjectNames;
 pub use common::options::{ReadOptions, WriteOptions};
+#[cfg(any(feature = "standalone", all(test, feature = "editor")))]
+pub(crate) use disk::load_named_mesh;
 pub use disk::{
     load, load_mesh, load_sequence, relocate, relocate_sequence, save, save_bytes, save_mesh, save_sequence,
 };

@@ -23,6 +23,8 @@ pub(crate) use check::{LARGEST_COORDINATE, in_range, is_default};
 pub(crate) use collision::{
     Collider, DistanceSample, Hull, Level, LevelPart, Scene, SignedDistance, Sweep, Witness, hash_of,
 };
+#[cfg(feature = "editor")]
+pub(crate) use mesh::MeshOutline;
 pub use mesh::TriangleMesh;
 pub(crate) use mesh::{MeshFiles, WalkableMesh};
 pub(crate) use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};

@@ -17,6 +17,7 @@
 //! | `euler` | Euler angles to rotations and whole turns, and back | Always |
 //! | `geography` | Latitude and longitude to metres | Reading |
 //! | `polyline` | Loose edges to knots | Reading |
+//! | `object_names` | The node or object that each triangle of a level is in | Reading |
 //! | `cut_marks` | The comment that marks a cut, and the note on cuts that are found | Always |
 //! | `frames` | The times of formats that count frames | Always |
 //! | `adjust` | Closing a path, and putting it in place | After reading |
@@ -44,6 +45,7 @@ pub(super) mod lenient_json;
 pub(super) mod limits;
 pub(super) mod lookup;
 pub(super) mod natural_order;
+pub(super) mod object_names;
 pub(super) mod options;
 pub(super) mod polyline;
 pub(super) mod recording;

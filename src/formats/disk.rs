@@ -11,8 +11,9 @@ use super::common::fetch::Fetch;
 use super::common::format::Format;
 use super::common::import::Imported;
 use super::common::limits::{MAX_INPUT_BYTES, check_byte_count};
+use super::common::object_names::ObjectNames;
 use super::common::options::{ReadOptions, WriteOptions};
-use super::dispatch::{read_triangles, read_whole, recognise, write};
+use super::dispatch::{read_named_triangles, read_whole, recognise, write};
 use super::mesh_file::write_mesh;
 use super::recognise::check_name;
 use super::sequence::{read_whole_sequence, write_sequence};
@@ -47,8 +48,12 @@ pub fn load(file: impl AsRef<Path>, options: &ReadOptions) -> Result<Imported, F
 ///
 /// If a file cannot be read, is malformed or over a limit, or holds no triangles.
 pub fn load_mesh(file: impl AsRef<Path>) -> Result<TriangleMesh, FileError> {
-    let file = file.as_ref();
-    read_file(file, read_triangles).map_err(in_file(file))
+    load_named_mesh(file.as_ref()).map(|(mesh, _)| mesh)
+}
+
+/// [`load_mesh`], with the names of the file's nodes or objects.
+pub(crate) fn load_named_mesh(file: &Path) -> Result<(TriangleMesh, ObjectNames), FileError> {
+    read_file(file, read_named_triangles).map_err(in_file(file))
 }
 
 /// [Writes](write()) a path in the format of the file's extension. A failure leaves any old file whole.

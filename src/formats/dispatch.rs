@@ -44,6 +44,7 @@ use super::common::fetch::{Fetch, fetch_nothing};
 use super::common::format::Format;
 use super::common::import::Imported;
 use super::common::limits::check_byte_count;
+use super::common::object_names::ObjectNames;
 use super::common::options::{ReadOptions, WriteOptions};
 use super::common::text::decode;
 use super::recognise::{check_signature, recognise_text};
@@ -235,10 +236,18 @@ fn facing_note(format: Format, options: &ReadOptions, path: &MotionPath) -> Opti
 
 /// Reads a mesh, which must have at least one triangle.
 pub(super) fn read_triangles(bytes: &[u8], format: Format, fetch: Fetch) -> Result<TriangleMesh, FormatError> {
+    read_named_triangles(bytes, format, fetch).map(|(mesh, _)| mesh)
+}
+
+pub(super) fn read_named_triangles(
+    bytes: &[u8],
+    format: Format,
+    fetch: Fetch,
+) -> Result<(TriangleMesh, ObjectNames), FormatError> {
     check_byte_count(bytes.len())?;
     check_signature(bytes)?;
 
-    let mesh = match format {
+    let (mesh, names) = match format {
         Format::Obj => obj::read_mesh(&decode(bytes, &mut Vec::new())?)?,
         Format::Gltf | Format::Glb => gltf::read_mesh(bytes, fetch)?,
         _ => return Err(FormatError::invalid("a mesh must be an OBJ or glTF file")),
@@ -247,7 +256,7 @@ pub(super) fn read_triangles(bytes: &[u8], format: Format, fetch: Fetch) -> Resu
     if mesh.triangles().is_empty() {
         return Err(FormatError::invalid("there are no triangles"));
     }
-    Ok(mesh)
+    Ok((mesh, names))
 }
 
 /// Reads a file that another names. Files that it names in its turn are relative to its own folder.

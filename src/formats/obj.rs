@@ -1,7 +1,7 @@
 //! Wavefront OBJ: polylines in and out, and triangles in.
 //!
-//! Four statements matter, and the others are skipped: `v` is a vertex, `o` names an object, `l` is a polyline and `f`
-//! is a face. The last two are called elements, and list vertices by number.
+//! Five statements matter, and the others are skipped: `v` is a vertex, `o` names an object, `g` names a group, `l` is a
+//! polyline and `f` is a face. The last two are called elements, and list vertices by number.
 //!
 //! A path with cuts is a polyline for each shot, with a comment before each vertex that is jumped to.
 
@@ -17,6 +17,7 @@ use super::common::export::format_coordinate;
 use super::common::import::{choose_origin, path_through};
 use super::common::key_reduction::{KeyContent, KeyReducer, check_key_count};
 use super::common::limits::check_knot_count;
+use super::common::object_names::ObjectNames;
 use super::common::options::{ReadOptions, WriteOptions};
 use super::common::polyline::path_along_edges;
 use super::common::shots::ExportedShot;
@@ -27,8 +28,8 @@ pub(super) use write_mesh::write_mesh;
 /// Reads the shots of an export, or the longest polyline, or else the vertices of a file that has nothing more.
 pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<MotionPath, FormatError> {
     let mut edges = Vec::new();
-    let vertices = scan(text, "l", |object, indices| {
-        let is_wanted = options.node.as_deref().is_none_or(|wanted| wanted == object);
+    let vertices = scan(text, "l", |owner, indices| {
+        let is_wanted = options.node.as_deref().is_none_or(|wanted| wanted == owner.object);
         // One edge over the limit is enough for the file to be refused.
         if is_wanted && edges.len() <= MotionPath::MAX_KNOTS {
             edges.extend(indices.windows(2).map(|pair| [pair[0], pair[1]]).take(MotionPath::MAX_KNOTS + 1));
@@ -91,15 +92,17 @@ fn edges_within_shots(cuts: &[bool], closed: bool) -> impl Iterator<Item = [usiz
 }
 
 /// Reads every face, as a fan of triangles about its first corner.
-pub(super) fn read_mesh(text: &str) -> Result<TriangleMesh, FormatError> {
-    let mut triangles = Vec::new();
-    let vertices = scan(text, "f", |_, corners| {
+pub(super) fn read_mesh(text: &str) -> Result<(TriangleMesh, ObjectNames), FormatError> {
+    let (mut triangles, mut names) = (Vec::new(), ObjectNames::default());
+    let vertices = scan(text, "f", |owner, corners| {
+        // Some programs write each object as a group.
+        names.name_from(triangles.len(), if owner.object.is_empty() { &owner.group } else { &owner.object });
         for pair in corners.windows(2).skip(1) {
             triangles.push([corners[0], pair[0], pair[1]].map(|index| index as u32));
         }
     })?;
 
-    Ok(TriangleMesh::new(vertices.into_iter().map(DVec3::as_vec3).collect(), triangles))
+    Ok((TriangleMesh::new(vertices.into_iter().map(DVec3::as_vec3).collect(), triangles), names))
 }
 
 /// Writes a polyline that follows each shot of the solved path.
@@ -135,12 +138,19 @@ pub(super) fn write(path: &MotionPath, options: &WriteOptions) -> Result<Vec<u8>
     Ok(text.into_bytes())
 }
 
+/// What an element is in. A name is empty until the file gives one.
+#[derive(Default)]
+struct ElementOwner {
+    object: String,
+    group: String,
+}
+
 /// Returns the vertices, and calls `visit` for each element with this `keyword`.
 ///
-/// `visit` gets the object's name and the vertices' indices, from 0. They are sure to be in range only on success.
-fn scan(text: &str, keyword: &str, mut visit: impl FnMut(&str, &[usize])) -> Result<Vec<DVec3>, FormatError> {
+/// `visit` gets its owner and the vertices' indices, from 0. They are sure to be in range only on success.
+fn scan(text: &str, keyword: &str, mut visit: impl FnMut(&ElementOwner, &[usize])) -> Result<Vec<DVec3>, FormatError> {
     let mut vertices = Vec::new();
-    let mut object = String::new();
+    let mut owner = ElementOwner::default();
     let mut indices = Vec::new();
     // An element may name a vertex that comes later, so the highest number is checked at the end, with its line.
     let mut highest_use = (0, 0);
@@ -148,7 +158,8 @@ fn scan(text: &str, keyword: &str, mut visit: impl FnMut(&str, &[usize])) -> Res
     for_each_statement(text, |line, mut words| {
         match words.next().unwrap_or_default() {
             "v" | "V" => vertices.push(parse_vertex(words, line)?),
-            "o" => object = words.collect::<Vec<_>>().join(" "),
+            "o" => owner.object = words.collect::<Vec<_>>().join(" "),
+            "g" => owner.group = words.collect::<Vec<_>>().join(" "),
             first if first.eq_ignore_ascii_case(keyword) => {
                 indices.clear();
                 for word in words {
@@ -157,7 +168,7 @@ fn scan(text: &str, keyword: &str, mut visit: impl FnMut(&str, &[usize])) -> Res
                     highest_use = highest_use.max((index + 1, line));
                     indices.push(index);
                 }
-                visit(&object, &indices);
+                visit(&owner, &indices);
             }
             _ => (),
         }

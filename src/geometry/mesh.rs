@@ -21,6 +21,8 @@ mod walkable;
 pub(super) use indexed::IndexedMesh;
 pub(super) use nearest_point::nearest_on_triangle;
 pub(super) use normals::CreaseBlend;
+#[cfg(feature = "editor")]
+pub(crate) use outline::MeshOutline;
 pub(crate) use triangle_mesh::MeshFiles;
 pub use triangle_mesh::TriangleMesh;
 pub(super) use triangle_mesh::loaded_mesh;

@@ -1,4 +1,4 @@
-//! Highlights the obstacle that the current path's error is about.
+//! Highlights and names the part of the obstacle that the current path's error is about.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use super::gizmos::{CULPRIT_COLOR, EditorGizmos};
 use super::wireframes::draw_obstacle;
 use crate::editor::document::room::Room;
 use crate::editor::session::state::Session;
-use crate::geometry::{AabbExt, ObstacleShape};
+use crate::geometry::{AabbExt, MeshOutline, ObstacleShape};
 use crate::runtime::{ObstaclePiece, WorldObstacles};
 
 /// The radii of the rings round the nearest point of its surface, in points on the screen.
@@ -18,37 +18,44 @@ const RING_RADII: [f32; 3] = [8.0, 16.0, 24.0];
 /// Its outline is this many times its size, so that its own surface does not hide that.
 const OUTLINE_SCALE: f32 = 1.01;
 
-/// The edges of a part of a mesh, in its own space. Finding them visits every triangle, so they are kept.
+/// The outline of a part of a mesh, in its own space. Finding it visits every triangle, so it is kept.
 #[derive(Default)]
 pub(super) struct PartOutline {
     /// The mesh, and the place that the part is nearest to.
     source: Option<(Arc<ObstacleShape>, DVec3)>,
-    edges: Vec<[DVec3; 2]>,
+    found: Option<MeshOutline>,
 }
 
-/// An obstacle may be a whole level, so this outlines only its nearest part, and rings the nearest point of that.
-pub(super) fn draw(
-    mut gizmos: Gizmos<EditorGizmos>,
-    mut session: ResMut<Session>,
-    obstacles: Res<WorldObstacles>,
-    mut outline: Local<PartOutline>,
-) {
+/// A mesh may be a whole level, so this outlines only its nearest part. That takes the name that the level's file gives it.
+pub(super) fn find_part(mut session: ResMut<Session>, obstacles: Res<WorldObstacles>, mut kept: Local<PartOutline>) {
     session.culprit_edges.clear();
     let Some((piece, place)) = piece_at_fault(&session, &obstacles) else {
-        *outline = default();
+        *kept = default();
         return;
     };
+    let ObstacleShape::Triangles(mesh) = &*piece.shape else { return };
 
-    let to_world = Affine3A::from_cols_array(&piece.transform.to_cols_array().map(|entry| entry as f32));
-    if let ObstacleShape::Triangles(mesh) = &*piece.shape {
-        let near = piece.transform.inverse().transform_point3(place.as_dvec3());
-        if !outline.source.as_ref().is_some_and(|(shape, old)| Arc::ptr_eq(shape, &piece.shape) && *old == near) {
-            *outline = PartOutline { source: Some((piece.shape.clone(), near)), edges: mesh.outline_near(near) };
-        }
-        session
-            .culprit_edges
-            .extend(outline.edges.iter().map(|ends| ends.map(|end| to_world.transform_point3(end.as_vec3()))));
-    } else {
+    let near = piece.transform.inverse().transform_point3(place.as_dvec3());
+    if !kept.source.as_ref().is_some_and(|(shape, old)| Arc::ptr_eq(shape, &piece.shape) && *old == near) {
+        *kept = PartOutline { source: Some((piece.shape.clone(), near)), found: mesh.outline_near(near) };
+    }
+    let Some(outline) = &kept.found else { return };
+
+    let in_world = |end: DVec3| piece.transform.transform_point3(end).as_vec3();
+    session.culprit_edges.extend(outline.edges.iter().map(|ends| ends.map(in_world)));
+
+    let name = session.level.as_ref().and_then(|level| level.names.of(outline.triangle)).map(String::from);
+    if let Some((document, name)) = session.document_mut().zip(name) {
+        document.culprit = Some(name);
+    }
+}
+
+/// Outlines an obstacle that is no mesh, and rings the nearest point of any.
+pub(super) fn draw(mut gizmos: Gizmos<EditorGizmos>, session: Res<Session>, obstacles: Res<WorldObstacles>) {
+    let Some((piece, place)) = piece_at_fault(&session, &obstacles) else { return };
+
+    if !matches!(*piece.shape, ObstacleShape::Triangles(_)) {
+        let to_world = Affine3A::from_cols_array(&piece.transform.to_cols_array().map(|entry| entry as f32));
         let enlarged = to_world * Affine3A::from_scale(Vec3::splat(OUTLINE_SCALE));
         draw_obstacle(&mut gizmos, enlarged, &default(), &piece.shape, CULPRIT_COLOR);
     }

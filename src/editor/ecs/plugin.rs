@@ -128,6 +128,7 @@ pub(super) fn sync_systems() -> ScheduleConfigs<ScheduleSystem> {
         sync_sequences::sync_sequences,
         previews::update_preview,
         sync::sync_paths,
+        culprit::find_part,
         sync_generators::sync_generators,
     )
         .chain()

@@ -17,7 +17,9 @@ use crate::editor::commands::recovery::recover;
 use crate::editor::commands::watching::poll_files;
 use crate::editor::document::generator::GeneratorSettings;
 use crate::editor::session::dialog::Dialog;
+use crate::editor::session::level::LevelSlot;
 use crate::editor::session::state::Session;
+use crate::formats::load_named_mesh;
 use crate::geometry::TriangleMesh;
 use crate::meshing::Extrude;
 use crate::path::{Knot, MotionPath};
@@ -89,6 +91,31 @@ fn a_level_is_offered_as_hollow_only_if_the_path_is_all_inside_it() {
         assert!(problem.text.contains("the red part of “House”"), "{}", problem.text);
         assert_eq!(problem.mends.contains(&Mend::MakeLevelHollow), is_offered);
     }
+}
+
+#[test]
+fn an_error_names_the_levels_object_that_holds_the_knot() {
+    // The first face has no area, and the floor is nearer to the knot than any face of the pillar that holds it.
+    let mut text = String::from("v 0 0 9\nf 1 1 1\n");
+    for (name, center, size) in [("o Floor", vec3(0.0, -30.0, 0.0), 20.0), ("o Pillar 3", vec3(5.0, -19.0, 0.0), 4.0)] {
+        let block = TriangleMesh::from_mesh(&Mesh::from(Cuboid::from_length(size)).translated_by(center)).unwrap();
+        let count = block.vertices().len() as i64;
+        text += &format!("{name}\n");
+        text.extend(block.vertices().iter().map(|at| format!("v {} {} {}\n", at.x, at.y, at.z)));
+        let faces = block.triangles().iter().map(|face| face.map(|index| i64::from(index) - count));
+        text.extend(faces.map(|[a, b, c]| format!("f {a} {b} {c}\n")));
+    }
+    let file = tempfile::Builder::new().suffix(".obj").tempfile().unwrap();
+    std::fs::write(&file, text).unwrap();
+    let (level, names) = load_named_mesh(file.path()).unwrap();
+
+    let mut app = game();
+    session(&mut app).level = Some(LevelSlot { names, ..default() });
+    app.world_mut().spawn((Name::new("House"), Obstacle::from(level)));
+    for position in [vec3(-5.0, -15.0, 0.0), vec3(5.0, -19.5, 0.0)] {
+        add_knot(settle(&mut app), Knot::new(position));
+    }
+    assert_eq!(problems(settle(&mut app))[0].text, "knot 1 is inside the red part of “Pillar 3”, or too near it");
 }
 
 #[test]

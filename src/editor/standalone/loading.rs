@@ -12,7 +12,7 @@ use crate::editor::commands::viewing::{frame_selection, lower_section_to_knots};
 use crate::editor::document::storage::document_name;
 use crate::editor::session::dialog::Dialog;
 use crate::editor::session::state::Session;
-use crate::formats;
+use crate::formats::{self, ObjectNames};
 use crate::geometry::{Collider, ObstacleShape, TriangleMesh};
 use crate::runtime::{Job, Obstacle};
 
@@ -26,6 +26,7 @@ pub(super) struct OpenLevel;
 pub(super) struct LoadedLevel {
     file: PathBuf,
     triangles: TriangleMesh,
+    names: ObjectNames,
     mesh: Mesh,
     corners: [Vec3; 2],
     section: Option<f32>,
@@ -59,8 +60,8 @@ pub(super) fn load_level(
     let Some(outcome) = job.as_mut().and_then(Job::poll) else { return };
     *job = None;
     match outcome {
-        Ok(level) => {
-            show_level(&mut session, &level);
+        Ok(mut level) => {
+            show_level(&mut session, &mut level);
             spawner.replace_level(level);
         }
         Err(reason) => {
@@ -71,7 +72,7 @@ pub(super) fn load_level(
 }
 
 fn read_level(file: &Path) -> Result<LoadedLevel, String> {
-    let triangles = formats::load_mesh(file).map_err(|error| error.to_string())?;
+    let (triangles, names) = formats::load_named_mesh(file).map_err(|error| error.to_string())?;
     // This checks the mesh, and builds the search tree that the first click would otherwise wait for.
     Collider::new(&ObstacleShape::Triangles(triangles.clone()), DAffine3::IDENTITY, &default(), 0)
         .map_err(|fault| format!("{} {fault}", file.display()))?;
@@ -79,13 +80,14 @@ fn read_level(file: &Path) -> Result<LoadedLevel, String> {
     let corners =
         [Vec3::min, Vec3::max].map(|pick| triangles.vertices().iter().copied().reduce(pick).unwrap_or_default());
     let (mesh, section) = (clay::mesh_of(&triangles), roof::section_height(&triangles, corners));
-    Ok(LoadedLevel { file: file.into(), triangles, mesh, corners, section })
+    Ok(LoadedLevel { file: file.into(), triangles, names, mesh, corners, section })
 }
 
-fn show_level(session: &mut Session, level: &LoadedLevel) {
+fn show_level(session: &mut Session, level: &mut LoadedLevel) {
     if let Some(slot) = &mut session.level {
         let vertices = level.triangles.vertices();
         slot.outline = vertices.iter().copied().step_by(vertices.len().div_ceil(OUTLINE_POINTS)).collect();
+        slot.names = std::mem::take(&mut level.names);
         slot.is_hollow = false;
     }
     if let Some(folder) = level.file.parent() {

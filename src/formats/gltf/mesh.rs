@@ -13,6 +13,7 @@ use super::placement::{apply_skin, instance_transforms, joint_transforms};
 use super::primitive::DecodedPrimitive;
 use crate::formats::common::error::FormatError;
 use crate::formats::common::lookup::missing;
+use crate::formats::common::object_names::ObjectNames;
 use crate::formats::common::polyline::path_along_edges;
 use crate::geometry::TriangleMesh;
 use crate::path::MotionPath;
@@ -32,6 +33,7 @@ struct SceneGeometry {
 }
 
 struct PlacedPrimitive {
+    node: usize,
     mode: Mode,
     /// Indices into [`SceneGeometry::vertices`].
     indices: Vec<usize>,
@@ -65,16 +67,24 @@ pub(super) fn read_loose_edges(
     path_along_edges(&geometry.vertices, &edges, |_| DVec3::ZERO, notes)
 }
 
-/// Every triangle of the scene.
-pub(super) fn read_scene_triangles(document: &mut GltfDocument) -> Result<TriangleMesh, FormatError> {
+/// Every triangle of the scene, and the names of their nodes.
+pub(super) fn read_scene_triangles(document: &mut GltfDocument) -> Result<(TriangleMesh, ObjectNames), FormatError> {
     let nodes = document.scene_nodes();
     let geometry = SceneGeometry::gather(document, &nodes, &TRIANGLE_MODES)?;
 
-    let mut triangles = Vec::new();
+    let (mut triangles, mut names) = (Vec::new(), ObjectNames::default());
     for primitive in geometry.primitives {
+        names.name_from(triangles.len(), name_of(document, primitive.node));
         primitive.add_triangles(&mut triangles);
     }
-    Ok(TriangleMesh::new(geometry.vertices.into_iter().map(DVec3::as_vec3).collect(), triangles))
+    Ok((TriangleMesh::new(geometry.vertices.into_iter().map(DVec3::as_vec3).collect(), triangles), names))
+}
+
+/// A node's name, or else that of its mesh. It is empty if neither has one.
+fn name_of<'a>(document: &'a GltfDocument, node: usize) -> &'a str {
+    let node = &document.root.nodes[node];
+    let of_mesh = || document.root.meshes.get(node.mesh?.value())?.name.as_deref();
+    node.name.as_deref().or_else(of_mesh).unwrap_or_default()
 }
 
 /// Makes edges that meet share a vertex. In a file, each may have its own copy.
@@ -124,7 +134,7 @@ impl SceneGeometry {
             // A skinned mesh goes where its joints are, whatever its own node's transform.
             if let Some(skin) = skin.filter(|_| !decoded.influences.is_empty()) {
                 let is_mirrored = apply_skin(&mut decoded, &joint_transforms(document, skin.value())?)?;
-                self.add_copy(&decoded, DAffine3::IDENTITY, is_mirrored);
+                self.add_copy(node, &decoded, DAffine3::IDENTITY, is_mirrored);
                 continue;
             }
 
@@ -132,16 +142,16 @@ impl SceneGeometry {
             let numbers_per_copy = NUMBERS_PER_PRIMITIVE + 3 * decoded.vertices.len() + decoded.indices.len();
             document.charge_numbers((instances.len() - 1).saturating_mul(numbers_per_copy))?;
             for transform in instances {
-                self.add_copy(&decoded, transform, transform.matrix3.determinant() < 0.0);
+                self.add_copy(node, &decoded, transform, transform.matrix3.determinant() < 0.0);
             }
         }
         Ok(())
     }
 
-    fn add_copy(&mut self, primitive: &DecodedPrimitive, transform: DAffine3, is_mirrored: bool) {
+    fn add_copy(&mut self, node: usize, primitive: &DecodedPrimitive, transform: DAffine3, is_mirrored: bool) {
         let indices = primitive.indices.iter().map(|index| self.vertices.len() + index).collect();
 
-        self.primitives.push(PlacedPrimitive { mode: primitive.mode, indices, is_mirrored });
+        self.primitives.push(PlacedPrimitive { node, mode: primitive.mode, indices, is_mirrored });
         self.vertices.extend(primitive.vertices.iter().map(|&vertex| transform.transform_point3(vertex)));
     }
 }

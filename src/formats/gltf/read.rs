@@ -7,6 +7,7 @@ use super::document::GltfDocument;
 use super::mesh::{read_loose_edges, read_scene_triangles};
 use crate::formats::common::error::FormatError;
 use crate::formats::common::fetch::Fetch;
+use crate::formats::common::object_names::ObjectNames;
 use crate::formats::common::options::ReadOptions;
 use crate::geometry::TriangleMesh;
 use crate::path::MotionPath;
@@ -32,6 +33,6 @@ pub(crate) fn read_labeled(bytes: &[u8], fetch: Fetch) -> Result<Vec<LabeledAnim
     Ok(read_labeled_animations(&mut GltfDocument::parse(bytes, fetch)?))
 }
 
-pub(crate) fn read_mesh(bytes: &[u8], fetch: Fetch) -> Result<TriangleMesh, FormatError> {
+pub(crate) fn read_mesh(bytes: &[u8], fetch: Fetch) -> Result<(TriangleMesh, ObjectNames), FormatError> {
     read_scene_triangles(&mut GltfDocument::parse(bytes, fetch)?)
 }

@@ -59,6 +59,12 @@ impl IndexedMesh {
         [vertices[a as usize], vertices[b as usize], vertices[c as usize]]
     }
 
+    /// A triangle's vertices, by their indices before welding.
+    #[cfg(feature = "editor")]
+    pub fn authored(&self, triangle: u32) -> [u32; 3] {
+        self.authored[triangle as usize]
+    }
+
     /// The nearest triangle and its nearest point, unless that is further than `max_distance`.
     pub fn nearest(&self, point: DVec3, max_distance: f64) -> Option<(u32, DVec3)> {
         // Comparing squares saves a root for every box.
