@@ -28,11 +28,12 @@ mod navigation;
 mod overlay;
 mod picking;
 mod points;
-pub(super) mod preview;
+mod preview;
 pub(super) mod scene;
 
 use bevy_egui::egui::{self, Key, Pos2, Response, Sense, Ui, WidgetInfo, WidgetType};
 
+use super::commands::viewing::frame_selection;
 use super::session::state::Session;
 use context_menu::ActionItems;
 use scene::SceneAccess;
@@ -45,6 +46,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, scene: &mut SceneAccess, 
     let (rect, response) = ui.allocate_exact_size(ui.available_size().max(MIN_SIZE), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Scene"));
     session.view.rect = rect;
+    if std::mem::take(&mut session.waits_to_frame) {
+        frame_selection(session);
+    }
     if session.preferences.preview_fills_view {
         preview::show_in_full(ui, session, scene, &response);
         return;
@@ -68,6 +72,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, scene: &mut SceneAccess, 
     context_menu::show(session, scene, &response, action_items);
     session.drop_stale_indices();
     overlay::paint(&ui.painter_at(rect), session, scene, hovered, pressed_pointer);
+    preview::enlarge_on_click(ui, session);
 
     // The picture is of the view as it was, so the view moves only after the marks are painted over it.
     navigation::follow_drag(session, response.drag_delta());

@@ -1,6 +1,7 @@
 //! Moving the view to the path, and keying the path from the view.
 
 use bevy::prelude::*;
+use bevy_egui::egui;
 
 use super::editing::add_knot;
 use crate::editor::document::edits::set_rotation;
@@ -16,8 +17,30 @@ const ON_KNOT_TOLERANCE: f32 = 1e-3;
 /// ceilings.
 const SECTION_HEADROOM: f32 = 0.5;
 
+/// A knot that is nearer than this to the preview, in points, has some of its mark hidden.
+const PREVIEW_GAP: f32 = 8.0;
+
 /// Brings the selection into view, or else the whole path or sequence, or else the level.
 pub(crate) fn frame_selection(session: &mut Session) {
+    if !session.view.is_laid_out() {
+        session.waits_to_frame = true;
+        return;
+    }
+
+    let points = chosen_points(session);
+    if let Some(level) = session.level.as_ref().filter(|_| points.is_empty()) {
+        session.view.frame(&level.outline, session.view.rect);
+        return;
+    }
+
+    session.view.frame(&points, session.view.rect);
+    if let Some(area) = area_clear_of_preview(session, &points) {
+        session.view.frame(&points, area);
+    }
+}
+
+/// The selection, or else all the knots of the path or sequence, in the world.
+fn chosen_points(session: &Session) -> Vec<Vec3> {
     let mut points: Vec<Vec3> = Vec::from_iter(session.selection_pivot());
     for (index, document) in session.live_documents() {
         let is_chosen = |knot: &usize| session.current == Some(index) && session.selection.knots.contains(knot);
@@ -26,11 +49,20 @@ pub(crate) fn frame_selection(session: &mut Session) {
         points.extend(knots.map(|knot| document.knot_position(knot)));
     }
     points.retain(|point| point.is_finite());
+    points
+}
 
-    if points.is_empty() {
-        points.extend(session.level.iter().flat_map(|level| &level.outline));
+/// The larger of the viewport's parts beside and below the preview. `None` if that hides none of the points, or leaves no room.
+fn area_clear_of_preview(session: &Session, points: &[Vec3]) -> Option<egui::Rect> {
+    let (view, preferences) = (&session.view, &session.preferences);
+    let covered = session.preview_rect().expand(PREVIEW_GAP);
+    let hides_any = points.iter().filter_map(|&point| view.project(point)).any(|at| covered.contains(at));
+    if !hides_any || !preferences.shows_preview || preferences.preview_fills_view {
+        return None;
     }
-    session.view.frame(&points);
+
+    let areas = [view.rect.with_min_x(covered.right()), view.rect.with_min_y(covered.bottom())];
+    areas.into_iter().filter(egui::Rect::is_positive).max_by(|a, b| a.area().total_cmp(&b.area()))
 }
 
 pub(super) fn look_from(session: &mut Session, side: Option<ViewSide>) {

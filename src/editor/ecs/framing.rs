@@ -8,7 +8,6 @@ use bevy_egui::egui;
 use super::cameras::{EditorCameras, MIN_PICTURE_SIZE};
 use crate::editor::session::state::Session;
 use crate::editor::session::viewpoint::Viewpoint;
-use crate::editor::viewport::preview::preview_rect;
 
 /// The greatest width and height of a picture, in pixels. It is wgpu's default limit for a texture.
 const MAX_PICTURE_SIZE: u32 = 8192;
@@ -70,7 +69,7 @@ fn preview_framing(session: &Session) -> Option<CameraFraming> {
     } else {
         PerspectiveProjection { fov: camera.fov, far: far_plane(&session.view), ..default() }.into()
     };
-    Some(CameraFraming { pose: camera.pose, projection, size: preview_rect(session).size() })
+    Some(CameraFraming { pose: camera.pose, projection, size: session.preview_rect().size() })
 }
 
 fn far_plane(view: &Viewpoint) -> f32 {

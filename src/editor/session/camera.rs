@@ -1,6 +1,7 @@
 //! The camera at the playhead, which the preview shows and the viewport draws.
 
 use bevy::prelude::*;
+use bevy_egui::egui;
 
 use super::state::Session;
 use crate::camerawork::{Framing, Optics};
@@ -8,6 +9,10 @@ use crate::runtime::rotation_of;
 
 /// The world units that a 2D camera is taken to see from top to bottom: the pixels of Bevy's default window.
 const FLAT_PICTURE_HEIGHT: f32 = 720.0;
+
+/// The most that the preview takes of the viewport's corner, and its gap from the edges, in points.
+const CORNER_ROOM: egui::Vec2 = egui::vec2(208.0, 140.0);
+const CORNER_MARGIN: egui::Vec2 = egui::vec2(8.0, 8.0);
 
 /// Everything is in the world's space.
 pub(crate) struct PlayheadCamera<'a> {
@@ -35,6 +40,19 @@ impl Session {
             camera.pose.rotation = Quat::IDENTITY;
         }
         Some(camera)
+    }
+
+    /// Where its picture is on the screen.
+    pub fn preview_rect(&self) -> egui::Rect {
+        let (viewport, preferences) = (self.view.rect, &self.preferences);
+        let room = if preferences.preview_fills_view { viewport.size() } else { CORNER_ROOM };
+        let size = egui::vec2(preferences.aspect_ratio, 1.0) * room.y.min(room.x / preferences.aspect_ratio);
+
+        if preferences.preview_fills_view {
+            egui::Rect::from_center_size(viewport.center(), size)
+        } else {
+            egui::Rect::from_min_size(viewport.left_top() + CORNER_MARGIN, size)
+        }
     }
 
     fn sequence_camera(&self) -> Option<PlayheadCamera<'_>> {

@@ -53,6 +53,8 @@ pub(crate) struct Session {
     pub game_camera_fov: Option<f32>,
 
     pub view: Viewpoint,
+    /// Whether the selection is to be brought into view as soon as the viewport's size is known.
+    pub waits_to_frame: bool,
     pub drag: Option<Drag>,
 
     /// The time that the preview shows, in seconds on the timeline's clock.

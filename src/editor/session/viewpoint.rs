@@ -13,8 +13,8 @@ const DEFAULT_POSITION: Vec3 = vec3(0.0, 12.0, 16.0);
 /// The distance from there to the origin, in world units.
 const DEFAULT_DISTANCE: f32 = 20.0;
 
-/// The viewport's size in points until it is first laid out.
-const DEFAULT_SIZE: egui::Vec2 = egui::vec2(800.0, 500.0);
+/// Where the viewport is taken to be until it is first laid out, in points.
+const DEFAULT_RECT: egui::Rect = egui::Rect::from_min_max(Pos2::ZERO, egui::pos2(800.0, 500.0));
 
 /// The limits of the orbit's radius, in world units. Zooming multiplies it, so it would never leave zero or infinity.
 const MIN_DISTANCE: f32 = 1e-3;
@@ -90,7 +90,7 @@ impl Default for Viewpoint {
             side: None,
             section: None,
             grid_height: 0.0,
-            rect: egui::Rect::from_min_size(Pos2::ZERO, DEFAULT_SIZE),
+            rect: DEFAULT_RECT,
         }
     }
 }
@@ -103,6 +103,10 @@ impl Viewpoint {
     /// The point that it orbits.
     pub fn focus(&self) -> Vec3 {
         if self.is_flat { self.position } else { self.position + self.forward() * self.distance }
+    }
+
+    pub fn is_laid_out(&self) -> bool {
+        self.rect != DEFAULT_RECT
     }
 
     /// Whether it has no perspective.
@@ -256,22 +260,28 @@ impl Viewpoint {
         }
     }
 
-    /// Moves, without turning, so that some points fill the view.
-    pub fn frame(&mut self, points: &[Vec3]) {
+    /// Moves, without turning, so that some points fill an area of the screen.
+    pub fn frame(&mut self, points: &[Vec3], area: egui::Rect) {
         let Some(&first) = points.first() else { return };
         let low = points.iter().copied().fold(first, Vec3::min);
         let high = points.iter().copied().fold(first, Vec3::max);
         let center = low.midpoint(high);
 
-        // For each point, how far back from the centre the eye must be to have it on the screen.
-        let half_picture = vec2(self.rect.aspect_ratio(), 1.0) * (self.fov / 2.0).tan() / FRAMING_MARGIN;
+        // The area as it is one unit ahead of the eye.
+        let (scale, shift) = (2.0 * (self.fov / 2.0).tan() / self.rect.height(), area.center() - self.rect.center());
+        let half_area = 0.5 * scale * vec2(area.width(), area.height()) / FRAMING_MARGIN;
+        let slant = if self.is_parallel() { Vec2::ZERO } else { scale * vec2(shift.x, -shift.y) };
+
+        // For each point, how far back from the centre the eye must be to have it in the area.
         let offsets = points.iter().map(|&point| self.rotation.inverse() * (point - center));
-        let needed = offsets.map(|offset| (offset.xy().abs() / half_picture).max_element() + offset.z.max(0.0));
+        let needed = offsets
+            .map(|offset| ((offset.xy() + slant * offset.z).abs() / half_area).max_element() + offset.z.max(0.0));
         let needed = needed.fold(0.0, f32::max);
 
         let distance = if needed > 0.0 { needed } else { self.distance * LONE_POINT_ZOOM };
         self.distance = distance.clamp(MIN_DISTANCE, MAX_DISTANCE);
         self.move_focus_to(center);
+        self.pan(shift);
     }
 
     pub fn move_focus_to(&mut self, focus: Vec3) {

@@ -15,7 +15,6 @@ use crate::editor::commands::shots::fit_to_new_duration;
 use crate::editor::commands::watching::poll_files;
 use crate::editor::session::dialog::FileOperation;
 use crate::editor::session::layout::{PanelKind, PanelLayout};
-use crate::editor::viewport::preview::preview_rect;
 use crate::formats;
 use crate::path::{Knot, MotionPath};
 
@@ -165,7 +164,7 @@ fn a_focus_key_is_dragged_in_time_and_distance() {
 fn the_full_preview_holds_the_subject_where_it_is_dragged() {
     let mut editor = editing(three_shots());
     editor.press_each(&["Shot 1", "Camera"]);
-    let frame = preview_rect(editor.state());
+    let frame = editor.state().preview_rect();
     assert_eq!(frame.height(), editor.state().view.rect.height());
 
     editor.drag(frame.center(), frame.lerp_inside(egui::vec2(0.25, 0.5)), Modifiers::NONE);

@@ -104,3 +104,26 @@ fn views_are_keyed_looked_through_and_recorded() {
     assert!((2..8).contains(&knots.len()));
     assert!(knots.last().unwrap().position.distance(editor.state().view.position) < 0.7);
 }
+
+#[test]
+fn zooming_to_fit_leaves_no_knot_under_the_preview() {
+    for (view, depth) in [("Top", 0.0), ("3D", 0.0), ("3D", 4.0)] {
+        let corners = [vec3(-9.0, depth, -4.0), vec3(9.0, 0.0, -4.0), vec3(9.0, depth, 4.0), vec3(-9.0, 0.0, 4.0)];
+        let mut editor = TestEditor::new(MotionPath::through(corners));
+        editor.press(view);
+        editor.press("Zoom to fit");
+
+        let (viewport, preview) = (editor.state().view.rect, editor.state().preview_rect());
+        let knots = [0, 1, 2, 3].map(|knot| editor.knot_on_screen(knot));
+        assert!(knots.iter().all(|&at| viewport.contains(at) && !preview.contains(at)), "{view}: {knots:?}");
+        assert!(egui::Rect::from_points(&knots).width() > 0.4 * viewport.width(), "{view}: {knots:?}");
+    }
+}
+
+#[test]
+fn a_click_on_the_preview_enlarges_it_and_adds_no_knot_behind_it() {
+    let mut editor = TestEditor::new(zigzag());
+    editor.click(editor.state().preview_rect().center(), Modifiers::COMMAND);
+    assert!(editor.state().preferences.preview_fills_view);
+    assert_eq!(*editor.path(), zigzag());
+}

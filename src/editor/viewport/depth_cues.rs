@@ -21,6 +21,7 @@ const FOOT_RADIUS: f32 = 7.0;
 const HEIGHT_LABEL_OFFSET: egui::Vec2 = egui::vec2(12.0, 4.0);
 const FRUSTUM_LINE: Stroke = Stroke { width: 1.2, color: Color32::WHITE };
 const FRUSTUM_LENGTH: f32 = 46.0;
+const FLAT_CAMERA_RADIUS: f32 = 10.0;
 const SIGHT_LINE: Stroke = Stroke { width: 1.0, color: colors::AIM };
 const CULPRIT_LINE: Stroke = Stroke { width: 2.0, color: colors::ERROR };
 const DASH: f32 = 5.0;
@@ -137,13 +138,16 @@ fn paint_camera(painter: &Painter, session: &Session, camera: &PlayheadCamera) {
     }
 }
 
-/// The rectangle that a 2D camera sees.
+/// The rectangle that a 2D camera sees, and a ring at its middle, since the sides may all be out of view.
 fn paint_flat_picture(painter: &Painter, session: &Session, camera: &PlayheadCamera) {
     let half_size = 0.5 * camera.flat_picture_height() * vec2(session.preferences.aspect_ratio, 1.0);
     let corners = [vec2(-1.0, 1.0), vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0)]
         .map(|corner| camera.pose * (corner * half_size).extend(0.0));
     for side in 0..corners.len() {
         paint_segment(painter, &session.view, [corners[side], corners[(side + 1) % corners.len()]], FRUSTUM_LINE);
+    }
+    if let Some(middle) = session.view.project(camera.pose.translation.into()) {
+        painter.circle_stroke(middle, FLAT_CAMERA_RADIUS, FRUSTUM_LINE);
     }
 }
 

@@ -1,7 +1,8 @@
 //! What the camera sees at the playhead, in a corner of the viewport or all over it, with the guides for composing.
 
 use bevy_egui::egui::{
-    Align2, Color32, Key, Painter, Pos2, Rect, Response, Stroke, StrokeKind, TextureId, Ui, Vec2, pos2, vec2,
+    Align2, Color32, CursorIcon, Key, Painter, Pos2, Rect, Response, Sense, Stroke, StrokeKind, TextureId, Ui, Vec2,
+    pos2, vec2,
 };
 
 use super::label::paint_label;
@@ -15,8 +16,7 @@ use crate::editor::session::state::Session;
 pub(super) const WHOLE_TEXTURE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
 
 // Sizes, in points.
-const CORNER_ROOM: Vec2 = vec2(208.0, 140.0);
-const MARGIN: Vec2 = vec2(8.0, 8.0);
+const HINT_MARGIN: Vec2 = vec2(8.0, 8.0);
 const PLACE_RADIUS: f32 = 4.0;
 const LEAST_SUBJECT_RADIUS: f32 = 3.0;
 
@@ -26,22 +26,17 @@ const DEAD_ZONE: Stroke = Stroke { width: 1.5, color: colors::KNOT };
 const HARD_LIMIT: Stroke = Stroke { width: 1.5, color: colors::IMPULSE };
 const SUBJECT: Stroke = Stroke { width: 1.5, color: colors::AIM };
 
-/// Where the preview is on the screen.
-pub(crate) fn preview_rect(session: &Session) -> Rect {
-    let (viewport, preferences) = (session.view.rect, &session.preferences);
-    let room = if preferences.preview_fills_view { viewport.size() } else { CORNER_ROOM };
-    let size = vec2(preferences.aspect_ratio, 1.0) * room.y.min(room.x / preferences.aspect_ratio);
-
-    if preferences.preview_fills_view {
-        Rect::from_center_size(viewport.center(), size)
-    } else {
-        Rect::from_min_size(viewport.left_top() + MARGIN, size)
+/// A click on the preview in the corner enlarges it. So none reaches the scene that it hides.
+pub(super) fn enlarge_on_click(ui: &Ui, session: &mut Session) {
+    if session.preferences.shows_preview && session.playhead_camera().is_some() {
+        let response = ui.interact(session.preview_rect(), ui.id().with("preview"), Sense::click());
+        session.preferences.preview_fills_view |= response.on_hover_cursor(CursorIcon::ZoomIn).clicked();
     }
 }
 
 /// Takes the viewport's place. A drag moves the place at which the shot holds its subjects, and Escape goes back.
 pub(super) fn show_in_full(ui: &Ui, session: &mut Session, scene: &SceneAccess, response: &Response) {
-    let (frame, painter) = (preview_rect(session), ui.painter_at(response.rect));
+    let (frame, painter) = (session.preview_rect(), ui.painter_at(response.rect));
     painter.rect_filled(response.rect, 0.0, Color32::BLACK);
 
     let shown_shot = session.sequence().map(|document| document.shot_at(session.playhead));
@@ -65,7 +60,7 @@ pub(super) fn show_in_full(ui: &Ui, session: &mut Session, scene: &SceneAccess, 
     };
     paint_label(
         &painter,
-        response.rect.left_bottom() + vec2(MARGIN.x, -MARGIN.y),
+        response.rect.left_bottom() + vec2(HINT_MARGIN.x, -HINT_MARGIN.y),
         Align2::LEFT_BOTTOM,
         hint,
         Color32::WHITE,
@@ -74,7 +69,7 @@ pub(super) fn show_in_full(ui: &Ui, session: &mut Session, scene: &SceneAccess, 
 
 pub(super) fn paint(painter: &Painter, session: &Session, picture: Option<TextureId>) {
     let Some(camera) = session.playhead_camera() else { return };
-    let frame = preview_rect(session);
+    let frame = session.preview_rect();
     if let Some(picture) = picture {
         painter.image(picture, frame, WHOLE_TEXTURE, Color32::WHITE);
     }
