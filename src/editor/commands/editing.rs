@@ -3,12 +3,13 @@
 use bevy::prelude::*;
 
 use crate::editor::document::edits;
+use crate::editor::document::path_document::PathDocument;
 use crate::editor::document::room::Room;
 use crate::editor::document::saveable::DocumentId;
 use crate::editor::session::selection::{AimPoint, Selection};
 use crate::editor::session::state::Session;
 use crate::formats;
-use crate::path::{Knot, Marker, MotionPath, Place};
+use crate::path::{Knot, Marker, MotionPath, Place, SolvedPath};
 
 /// A new path's clearance in a scene with obstacles. As a sequence's, it keeps a camera's near plane out of walls.
 const NEW_PATH_CLEARANCE: f32 = 0.3;
@@ -70,10 +71,21 @@ fn suitable_duration(path: &MotionPath) -> f64 {
 
 /// Adds a knot where the curve is at a time, and selects it.
 pub(crate) fn insert_on_curve(session: &mut Session, time: f64) {
-    match session.document_mut().and_then(|document| edits::insert_on_curve(&mut document.path, time)) {
-        Some(index) => session.selection = Selection::of_knots([index]),
-        None => session.report_error("A knot can only be inserted between two others of one shot."),
+    let Some(document) = session.document_mut() else { return };
+    let detour = solution_among_obstacles(document)
+        .map(|solved| (position_on(solved, document, time), DETOUR_TOLERANCE_BY_LENGTH * solved.length() as f32));
+    let inserted = match detour {
+        Some((position, tolerance)) => edits::insert_on_detour(&mut document.path, time, position, tolerance),
+        None => edits::insert_on_curve(&mut document.path, time),
+    };
+
+    let Some(index) = inserted else {
+        return session.report_error("A knot can only be inserted between two others of one shot.");
+    };
+    if detour.is_some() {
+        ease_off_obstacles(session, &[index]);
     }
+    session.selection = Selection::of_knots([index]);
 }
 
 /// Adds a marker at the playhead.
@@ -100,13 +112,30 @@ pub(crate) fn look_at(session: &mut Session, point: Vec3) {
     session.selection = Selection::of_aim(AimPoint::LookAt(chosen.first().copied().unwrap_or(0)));
 }
 
-/// Whether the path is solved among obstacles, and its curve runs through its knots.
+/// `None` unless the path is solved among obstacles, and its curve runs through its knots.
+fn solution_among_obstacles(document: &PathDocument) -> Option<&SolvedPath> {
+    let solved = document.matching_solution().filter(|_| document.error.is_none())?;
+    (solved.least_gap().is_some() && document.path.shape.interpolates()).then_some(solved)
+}
+
+/// Where a document's solution is at a time, in the path's space. An uneven scale is in the solution, and not in the path.
+fn position_on(solved: &SolvedPath, document: &PathDocument, time: f64) -> Vec3 {
+    let to_path = document.to_world.inverse() * document.solved_to_world;
+    to_path.transform_point3(solved.pose_at_time(time).translation.into())
+}
+
+/// A detour runs right at the clearance, where rounding could leave its knots just too near.
+fn ease_off_obstacles(session: &mut Session, knots: &[usize]) {
+    let Some(current) = session.current else { return };
+    let document = &mut session.documents[current];
+    if document.path.body.is_none() && document.path.surface.is_none() {
+        let room = Room::of(document, &session.obstacles);
+        edits::move_knots(document, knots.iter().copied(), |_, at| Some(room.drag(at, at)));
+    }
+}
+
 pub(super) fn may_have_detour(session: &Session) -> bool {
-    session.document().is_some_and(|document| {
-        let is_solved = document.error.is_none() && !document.is_solving;
-        let has_obstacles = document.matching_solution().is_some_and(|solved| solved.least_gap().is_some());
-        is_solved && has_obstacles && document.path.shape.interpolates()
-    })
+    session.document().is_some_and(|document| !document.is_solving && solution_among_obstacles(document).is_some())
 }
 
 /// The current path with knots along its detours, and their indices. `None` if it has no detour.
@@ -116,11 +145,8 @@ pub(super) fn with_detour_as_knots(session: &Session) -> Option<(MotionPath, Vec
     let tolerance =
         (DETOUR_TOLERANCE_BY_CLEARANCE * document.clearance()).max(DETOUR_TOLERANCE_BY_LENGTH * solved.length() as f32);
 
-    // An uneven scale is in the solution, and not in the path.
-    let to_path = document.to_world.inverse() * document.solved_to_world;
     let mut path = document.path.clone();
-    let position_at = |time| to_path.transform_point3(solved.pose_at_time(time).translation.into());
-    let added = edits::knots_from_detour(&mut path, position_at, tolerance);
+    let added = edits::knots_from_detour(&mut path, |time| position_on(solved, document, time), tolerance);
     (!added.is_empty()).then_some((path, added))
 }
 
@@ -128,14 +154,8 @@ pub(super) fn detour_to_knots(session: &mut Session) {
     let Some(((path, added), current)) = with_detour_as_knots(session).zip(session.current) else {
         return session.report("The path makes no detour.");
     };
-    let room = Room::of(&session.documents[current], &session.obstacles);
-    let document = &mut session.documents[current];
-    *document.path = path;
-
-    // The detour runs right at the clearance, where rounding could leave a knot just too near.
-    if document.path.body.is_none() && document.path.surface.is_none() {
-        edits::move_knots(document, added.iter().copied(), |_, at| Some(room.drag(at, at)));
-    }
+    *session.documents[current].path = path;
+    ease_off_obstacles(session, &added);
     session.report(format!("Added {} knots.", added.len()));
     session.selection = Selection::of_knots(added);
 }

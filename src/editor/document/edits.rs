@@ -39,7 +39,7 @@ pub(crate) use movements::{LEAST_SECONDS, fit_to_durations, movement_of_path, pa
 pub(crate) use reverse::reverse;
 pub(crate) use spins::set_rotation;
 pub(crate) use split::split;
-pub(crate) use subdivide::insert_on_curve;
+pub(crate) use subdivide::{insert_on_curve, insert_on_detour};
 pub(crate) use times::departure_before;
 pub(crate) use transform::{move_knots, obstacle_pivot, transform_knots, transform_obstacle};
 pub(crate) use unconstrained::solve_unconstrained;

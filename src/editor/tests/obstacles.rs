@@ -113,6 +113,20 @@ fn a_detour_becomes_knots_that_keep_to_it_with_no_obstacle() {
 }
 
 #[test]
+fn a_knot_that_is_inserted_on_a_detour_is_where_the_click_was() {
+    for share in [0.15, 0.5] {
+        let through = MotionPath::through([vec3(-6.0, 0.0, 0.3), vec3(6.0, 0.0, 0.3)]);
+        let mut editor = TestEditor::new(through.with_obstacle(Sphere::new(2.0)).with_clearance(0.4));
+        let detour = editor.state().solved().unwrap();
+        let clicked = Vec3::from(detour.pose_at_time(share * detour.duration()).translation);
+
+        editor.click(editor.on_screen(clicked), Modifiers::COMMAND);
+        assert!(editor.path().knots[1].position.distance(clicked) < 0.1, "{clicked}: {:?}", editor.path());
+        assert_eq!(editor.state().document().unwrap().error, None);
+    }
+}
+
+#[test]
 fn an_obstacle_is_added_put_on_a_path_and_taken_back() {
     let mut editor = TestEditor::new(zigzag());
     editor.press_each(&["Add obstacle", "Sphere"]);

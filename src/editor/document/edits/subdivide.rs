@@ -42,6 +42,22 @@ pub(crate) fn insert_on_curve(path: &mut MotionPath, time: f64) -> Option<usize>
     Some(index)
 }
 
+/// The same at a `position` that obstacles have bent the curve to. Within `tolerance` of the free curve, it goes on that.
+pub(crate) fn insert_on_detour(path: &mut MotionPath, time: f64, position: Vec3, tolerance: f32) -> Option<usize> {
+    let insertion = KnotInsertion::new(path, time)?;
+    let (index, on_free_curve) = (insertion.index, insertion.solved.pose_at_time(time).translation);
+
+    *path = if position.distance(on_free_curve.into()) <= tolerance {
+        insertion.best_candidate()?
+    } else if path.obstacles.iter().any(|obstacle| obstacle.moving().is_some()) {
+        // The place is known to be clear only at this time.
+        insertion.with_every_time(insertion.with_knot(insertion.plain_knot(position)))
+    } else {
+        insertion.with_knot(insertion.plain_knot(position))
+    };
+    Some(index)
+}
+
 /// The old path, and the span of it that gets the knot.
 struct KnotInsertion<'a> {
     path: &'a MotionPath,
@@ -78,9 +94,7 @@ impl<'a> KnotInsertion<'a> {
 
     fn best_candidate(&self) -> Option<MotionPath> {
         let sample = self.solved.sample_at_time(self.time);
-        let has_times = self.path.knots.iter().any(|knot| knot.time.is_some());
-        let mut knot = Knot::new(sample.pose.translation.into());
-        knot.time = has_times.then_some(self.time);
+        let knot = self.plain_knot(sample.pose.translation.into());
 
         let plain = self.with_knot(knot.clone());
         let timed = self.with_every_time(plain.clone());
@@ -100,6 +114,12 @@ impl<'a> KnotInsertion<'a> {
 
         let (_, best) = scored.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b))?;
         Some(best)
+    }
+
+    /// It has a time if any other has.
+    fn plain_knot(&self, position: Vec3) -> Knot {
+        let has_times = self.path.knots.iter().any(|knot| knot.time.is_some());
+        Knot { time: has_times.then_some(self.time), ..Knot::new(position) }
     }
 
     /// Whether the span is the one that leads from a loop's last knot back to its first.
