@@ -171,16 +171,17 @@ fn shot_problems(session: &Session) -> Vec<Problem> {
     for (index, shot) in document.sequence.shots.iter().enumerate() {
         let mut note =
             |text: String, is_error, mend| problems.push(Problem { text, is_error, knot: None, mends: vec![mend] });
+        let name = if shot.name.is_empty() { format!("shot {index}") } else { format!("“{}”", shot.name) };
         let is_other = session.current_shot() != Some(index);
         let may_clip = rehearsal.is_some_and(|played| played.sequence.unproved.iter().any(|(shot, _)| *shot == index));
         let route = rehearsal.and_then(|played| played.routes.get(&BlendId::Into(index)));
 
         if is_other && is_unplaced(&shot.camera) {
-            note(format!("shot {index} has no knots yet"), true, Mend::GoToShot(index));
+            note(format!("{name} has no knots yet"), true, Mend::GoToShot(index));
         } else if is_other && may_clip {
-            note(format!("shot {index} cannot be kept clear of obstacles"), false, Mend::GoToShot(index));
+            note(format!("{name} cannot be kept clear of obstacles"), false, Mend::GoToShot(index));
         } else if route.is_some_and(|route| route.failure.is_some()) {
-            note(format!("the blend into shot {index} has no way through"), false, Mend::CutIntoShot(index));
+            note(format!("the blend into {name} has no way through"), false, Mend::CutIntoShot(index));
         }
     }
     problems

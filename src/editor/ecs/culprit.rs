@@ -21,12 +21,13 @@ const OUTLINE_SCALE: f32 = 1.01;
 /// The outline of a part of a mesh, in its own space. Finding it visits every triangle, so it is kept.
 #[derive(Default)]
 pub(super) struct PartOutline {
-    /// The mesh, and the place that the part is nearest to.
-    source: Option<(Arc<ObstacleShape>, DVec3)>,
+    /// The mesh, the place that the part is nearest to, and whether the mesh is a shell.
+    source: Option<(Arc<ObstacleShape>, (DVec3, bool))>,
     found: Option<MeshOutline>,
 }
 
-/// A mesh may be a whole level, so this outlines only its nearest part. That takes the name that the level's file gives it.
+/// A mesh may be a whole level, so this outlines only its nearest part. If the level's file names that, the name replaces
+/// the entity's, which `sync_paths` has just set.
 pub(super) fn find_part(mut session: ResMut<Session>, obstacles: Res<WorldObstacles>, mut kept: Local<PartOutline>) {
     session.culprit_edges.clear();
     let Some((piece, place)) = piece_at_fault(&session, &obstacles) else {
@@ -36,8 +37,10 @@ pub(super) fn find_part(mut session: ResMut<Session>, obstacles: Res<WorldObstac
     let ObstacleShape::Triangles(mesh) = &*piece.shape else { return };
 
     let near = piece.transform.inverse().transform_point3(place.as_dvec3());
-    if !kept.source.as_ref().is_some_and(|(shape, old)| Arc::ptr_eq(shape, &piece.shape) && *old == near) {
-        *kept = PartOutline { source: Some((piece.shape.clone(), near)), found: mesh.outline_near(near) };
+    let query = (near, piece.is_shell);
+    if !kept.source.as_ref().is_some_and(|(shape, old)| Arc::ptr_eq(shape, &piece.shape) && *old == query) {
+        *kept =
+            PartOutline { source: Some((piece.shape.clone(), query)), found: mesh.outline_near(near, piece.is_shell) };
     }
     let Some(outline) = &kept.found else { return };
 

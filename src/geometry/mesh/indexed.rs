@@ -87,7 +87,7 @@ impl IndexedMesh {
         self.pieces().piece_of(triangle)
     }
 
-    /// The solid pieces that a point is in.
+    /// The solid pieces that a point is in, the innermost first.
     pub fn solids_round(&self, point: DVec3) -> Vec<u32> {
         let is_within_bounds = self.triangles.local_aabb().contains_local_point(point);
         if is_within_bounds { self.pieces().solids_round(&self.triangles, point) } else { Vec::new() }

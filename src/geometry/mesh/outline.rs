@@ -21,13 +21,14 @@ pub(crate) struct MeshOutline {
 
 impl TriangleMesh {
     /// The outline of the closed piece that holds a point or is nearest to it. Of a large piece or an open sheet, that of
-    /// its nearest faces. `None` if the mesh is flawed.
-    pub(crate) fn outline_near(&self, point: DVec3) -> Option<MeshOutline> {
+    /// its nearest faces. No piece of a shell holds a point. `None` if the mesh is flawed.
+    pub(crate) fn outline_near(&self, point: DVec3, is_shell: bool) -> Option<MeshOutline> {
         let mesh = self.indexed().ok()?;
         let (nearest, _) = mesh.nearest(point, f64::MAX)?;
 
         // Within a pillar, the nearest face may be the floor's.
-        let piece = mesh.solids_round(point).first().copied().or(mesh.piece_of(nearest));
+        let holder = if is_shell { None } else { mesh.solids_round(point).first().copied() };
+        let piece = holder.or(mesh.piece_of(nearest));
         let members = piece.map_or(vec![nearest], |piece| triangles_of(&mesh, piece));
         let nearest = if members.contains(&nearest) { nearest } else { nearest_among(&mesh, &members, point)? };
 
@@ -86,16 +87,26 @@ mod tests {
         level.merge(&Mesh::from(Cuboid::new(1.0, 4.0, 1.0)).translated_by(Vec3::Y * 2.0)).unwrap();
 
         let MeshOutline { edges, triangle } =
-            TriangleMesh::from_mesh(&level).unwrap().outline_near(dvec3(0.0, 0.6, 0.0)).unwrap();
+            TriangleMesh::from_mesh(&level).unwrap().outline_near(dvec3(0.0, 0.6, 0.0), false).unwrap();
         assert!((12..24).contains(&triangle), "{triangle}");
         assert_eq!(edges.len(), 12);
         assert!(edges.as_flattened().iter().all(|end| end.x.abs() == 0.5 && end.z.abs() == 0.5), "{edges:?}");
     }
 
     #[test]
+    fn in_a_closed_room_the_pillar_is_at_fault_if_it_holds_the_point_or_the_room_is_hollow() {
+        let mut level = Mesh::from(Cuboid::from_length(20.0));
+        level.merge(&Mesh::from(Cuboid::new(1.0, 4.0, 1.0))).unwrap();
+        let level = TriangleMesh::from_mesh(&level).unwrap();
+
+        let is_pillar = |x: f64, is_shell| level.outline_near(DVec3::X * x, is_shell).unwrap().triangle >= 12;
+        assert!(is_pillar(0.2, false) && is_pillar(0.7, true) && !is_pillar(0.7, false));
+    }
+
+    #[test]
     fn of_a_large_piece_only_the_nearest_faces_are_outlined() {
         let hill = TriangleMesh::from_mesh(&Sphere::new(10.0).mesh().uv(64, 32)).unwrap();
-        let edges = hill.outline_near(DVec3::X * 10.1).unwrap().edges;
+        let edges = hill.outline_near(DVec3::X * 10.1, false).unwrap().edges;
         assert!(!edges.is_empty() && edges.as_flattened().iter().all(|end| end.distance(DVec3::X * 10.0) < 3.0));
     }
 }

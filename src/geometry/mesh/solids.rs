@@ -74,7 +74,7 @@ impl ClosedPieces {
         self.faces[triangle as usize].map(|face| face.piece)
     }
 
-    /// The solid pieces that a point is in. There are none if it is in a room or cavity within them.
+    /// The solid pieces that a point is in, the innermost first. There are none if it is in a room or cavity within them.
     pub fn solids_round(&self, mesh: &TriMesh, point: DVec3) -> Vec<u32> {
         // For each piece, how many rays find the point inside it, by whether it then faces outwards.
         let mut votes = BTreeMap::<(u32, bool), usize>::new();
@@ -93,7 +93,10 @@ impl ClosedPieces {
         let size = |piece: u32| self.volumes[piece as usize].abs();
         let innermost = votes.keys().min_by(|a, b| size(a.0).total_cmp(&size(b.0)));
         let is_in_solid = innermost.is_some_and(|&(_, faces_outwards)| faces_outwards);
-        votes.into_keys().filter(|&(_, faces_outwards)| is_in_solid && faces_outwards).map(|(piece, _)| piece).collect()
+        let solids = votes.into_keys().filter(|&(_, faces_outwards)| is_in_solid && faces_outwards);
+        let mut solids: Vec<u32> = solids.map(|(piece, _)| piece).collect();
+        solids.sort_by(|&a, &b| size(a).total_cmp(&size(b)));
+        solids
     }
 
     /// For each piece that a ray meets, how many more times it leaves than enters.
