@@ -19,15 +19,21 @@ const BACK_FACE_ALPHA: f32 = 0.06;
 const BASE_SHADE: f32 = 0.31;
 const SHADE_BY_NORMAL: Vec3 = vec3(0.1, 0.2, 0.035);
 
+/// The level's top is this many times as bright as its bottom. Otherwise a pillar is lost against the floor from above.
+const TOP_BRIGHTNESS: f32 = 1.6;
+
 /// Each face has its shade in its colour, which needs no lights. It takes its texture along the axis that it faces most.
-pub(super) fn mesh_of(level: &TriangleMesh) -> Mesh {
+pub(super) fn mesh_of(level: &TriangleMesh, [low, high]: [Vec3; 2]) -> Mesh {
+    let brightness_at = |at: Vec3| 1.0_f32.lerp(TOP_BRIGHTNESS, (at.y - low.y) / (high.y - low.y).max(f32::EPSILON));
+
     let (mut positions, mut colors, mut uvs) = (Vec::new(), Vec::new(), Vec::new());
     for corners in level.triangles().iter().map(|triangle| triangle.map(|index| level.vertices()[index as usize])) {
         let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize_or(Vec3::Y);
         let flatten = [Vec3::zy, Vec3::xz, Vec3::xy][normal.abs().max_position()];
 
         positions.extend(corners);
-        colors.extend([Vec3::splat(BASE_SHADE + SHADE_BY_NORMAL.dot(normal)).extend(1.0); 3]);
+        let shade = BASE_SHADE + SHADE_BY_NORMAL.dot(normal);
+        colors.extend(corners.map(|corner| Vec3::splat(shade * brightness_at(corner)).extend(1.0)));
         // The texture is two squares across.
         uvs.extend(corners.map(|corner| flatten(corner) / 2.0));
     }
@@ -55,4 +61,21 @@ pub(super) fn materials(images: &mut Assets<Image>) -> [StandardMaterial; 2] {
         ..default()
     };
     [front, back]
+}
+
+#[cfg(test)]
+mod tests {
+    use bevy::mesh::VertexAttributeValues;
+
+    use super::*;
+
+    #[test]
+    fn a_pillars_top_is_lighter_than_the_floor() {
+        let vertices = [0.0, 4.0].into_iter().flat_map(|y| [Vec3::ZERO, Vec3::Z, Vec3::X].map(|at| at.with_y(y)));
+        let level = TriangleMesh::new(vertices.collect(), vec![[0, 1, 2], [3, 4, 5]]);
+        let mesh = mesh_of(&level, [Vec3::ZERO, vec3(1.0, 4.0, 1.0)]);
+
+        let Some(VertexAttributeValues::Float32x4(colors)) = mesh.attribute(Mesh::ATTRIBUTE_COLOR) else { panic!() };
+        assert!(colors[3][0] > 1.3 * colors[0][0], "{colors:?}");
+    }
 }

@@ -79,7 +79,7 @@ fn read_level(file: &Path) -> Result<LoadedLevel, String> {
 
     let corners =
         [Vec3::min, Vec3::max].map(|pick| triangles.vertices().iter().copied().reduce(pick).unwrap_or_default());
-    let (mesh, section) = (clay::mesh_of(&triangles), roof::section_height(&triangles, corners));
+    let (mesh, section) = (clay::mesh_of(&triangles, corners), roof::section_height(&triangles, corners));
     Ok(LoadedLevel { file: file.into(), triangles, names, mesh, corners, section })
 }
 
