@@ -17,8 +17,8 @@ const ON_KNOT_TOLERANCE: f32 = 1e-3;
 /// ceilings.
 const SECTION_HEADROOM: f32 = 0.5;
 
-/// A knot that is nearer than this to the preview, in points, has some of its mark hidden.
-const PREVIEW_GAP: f32 = 8.0;
+/// A knot that is nearer than this to the preview, in points, may have its number hidden.
+const PREVIEW_GAP: f32 = 24.0;
 
 /// Brings the selection into view, or else the whole path or sequence, or else the level.
 pub(crate) fn frame_selection(session: &mut Session) {
@@ -54,10 +54,10 @@ fn chosen_points(session: &Session) -> Vec<Vec3> {
 
 /// The larger of the viewport's parts beside and below the preview. `None` if that hides none of the points, or leaves no room.
 fn area_clear_of_preview(session: &Session, points: &[Vec3]) -> Option<egui::Rect> {
-    let (view, preferences) = (&session.view, &session.preferences);
-    let covered = session.preview_rect().expand(PREVIEW_GAP);
+    let view = &session.view;
+    let covered = session.preview_corner().expand(PREVIEW_GAP);
     let hides_any = points.iter().filter_map(|&point| view.project(point)).any(|at| covered.contains(at));
-    if !hides_any || !preferences.shows_preview || preferences.preview_fills_view {
+    if !hides_any || !session.preferences.shows_preview {
         return None;
     }
 

@@ -44,15 +44,25 @@ impl Session {
 
     /// Where its picture is on the screen.
     pub fn preview_rect(&self) -> egui::Rect {
-        let (viewport, preferences) = (self.view.rect, &self.preferences);
-        let room = if preferences.preview_fills_view { viewport.size() } else { CORNER_ROOM };
-        let size = egui::vec2(preferences.aspect_ratio, 1.0) * room.y.min(room.x / preferences.aspect_ratio);
-
-        if preferences.preview_fills_view {
-            egui::Rect::from_center_size(viewport.center(), size)
+        if self.preferences.preview_fills_view {
+            egui::Rect::from_center_size(self.view.rect.center(), self.preview_size_in(self.view.rect.size()))
         } else {
-            egui::Rect::from_min_size(viewport.left_top() + CORNER_MARGIN, size)
+            self.preview_corner()
         }
+    }
+
+    /// Where its picture is when that does not fill the view.
+    pub fn preview_corner(&self) -> egui::Rect {
+        egui::Rect::from_min_size(self.view.rect.left_top() + CORNER_MARGIN, self.preview_size_in(CORNER_ROOM))
+    }
+
+    pub fn has_corner_preview(&self) -> bool {
+        self.preferences.shows_preview && self.playhead_camera().is_some()
+    }
+
+    fn preview_size_in(&self, room: egui::Vec2) -> egui::Vec2 {
+        let aspect_ratio = self.preferences.aspect_ratio;
+        egui::vec2(aspect_ratio, 1.0) * room.y.min(room.x / aspect_ratio)
     }
 
     fn sequence_camera(&self) -> Option<PlayheadCamera<'_>> {

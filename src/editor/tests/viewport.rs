@@ -107,23 +107,28 @@ fn views_are_keyed_looked_through_and_recorded() {
 
 #[test]
 fn zooming_to_fit_leaves_no_knot_under_the_preview() {
-    for (view, depth) in [("Top", 0.0), ("3D", 0.0), ("3D", 4.0)] {
+    for (views, depth) in [(&["Top"][..], 0.0), (&["Top", "Camera"], 0.0), (&["3D"], 0.0), (&["3D"], 4.0)] {
         let corners = [vec3(-9.0, depth, -4.0), vec3(9.0, 0.0, -4.0), vec3(9.0, depth, 4.0), vec3(-9.0, 0.0, 4.0)];
         let mut editor = TestEditor::new(MotionPath::through(corners));
-        editor.press(view);
-        editor.press("Zoom to fit");
+        editor.press_each(views);
+        editor.key(Modifiers::NONE, Key::F);
 
-        let (viewport, preview) = (editor.state().view.rect, editor.state().preview_rect());
+        let (viewport, preview) = (editor.state().view.rect, editor.state().preview_corner());
         let knots = [0, 1, 2, 3].map(|knot| editor.knot_on_screen(knot));
-        assert!(knots.iter().all(|&at| viewport.contains(at) && !preview.contains(at)), "{view}: {knots:?}");
-        assert!(egui::Rect::from_points(&knots).width() > 0.4 * viewport.width(), "{view}: {knots:?}");
+        assert!(knots.iter().all(|&at| viewport.contains(at) && !preview.contains(at)), "{views:?}: {knots:?}");
+        assert!(egui::Rect::from_points(&knots).width() > 0.4 * viewport.width(), "{views:?}: {knots:?}");
     }
 }
 
 #[test]
-fn a_click_on_the_preview_enlarges_it_and_adds_no_knot_behind_it() {
+fn a_click_on_the_preview_enlarges_it_and_nothing_behind_it_is_edited() {
     let mut editor = TestEditor::new(zigzag());
-    editor.click(editor.state().preview_rect().center(), Modifiers::COMMAND);
+    editor.press("Top");
+    let (middle, knot) = (editor.state().preview_rect().center(), editor.knot_on_screen(0));
+    editor.state_mut().view.pan(middle - knot);
+
+    editor.drag(middle, middle + egui::vec2(30.0, 0.0), Modifiers::NONE);
+    editor.click(middle + egui::vec2(-40.0, -30.0), Modifiers::COMMAND);
     assert!(editor.state().preferences.preview_fills_view);
     assert_eq!(*editor.path(), zigzag());
 }

@@ -21,7 +21,7 @@ const FOOT_RADIUS: f32 = 7.0;
 const HEIGHT_LABEL_OFFSET: egui::Vec2 = egui::vec2(12.0, 4.0);
 const FRUSTUM_LINE: Stroke = Stroke { width: 1.2, color: Color32::WHITE };
 const FRUSTUM_LENGTH: f32 = 46.0;
-const FLAT_CAMERA_RADIUS: f32 = 10.0;
+const CAMERA_RING_RADIUS: f32 = 10.0;
 const SIGHT_LINE: Stroke = Stroke { width: 1.0, color: colors::AIM };
 const CULPRIT_LINE: Stroke = Stroke { width: 2.0, color: colors::ERROR };
 const DASH: f32 = 5.0;
@@ -147,7 +147,7 @@ fn paint_flat_picture(painter: &Painter, session: &Session, camera: &PlayheadCam
         paint_segment(painter, &session.view, [corners[side], corners[(side + 1) % corners.len()]], FRUSTUM_LINE);
     }
     if let Some(middle) = session.view.project(camera.pose.translation.into()) {
-        painter.circle_stroke(middle, FLAT_CAMERA_RADIUS, FRUSTUM_LINE);
+        painter.circle_stroke(middle, CAMERA_RING_RADIUS, FRUSTUM_LINE);
     }
 }
 

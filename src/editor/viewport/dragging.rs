@@ -40,9 +40,10 @@ fn secondary_drag(modifiers: Modifiers) -> Drag {
     }
 }
 
-/// Takes hold of the grip under the pointer, or else starts a box.
+/// Takes hold of the grip under the pointer, or else starts a box. What the preview hides cannot be held.
 fn primary_drag(session: &mut Session, from: Pos2, modifiers: Modifiers) -> Option<Drag> {
-    let Some(found) = grip_at(session, from) else { return Some(Drag::Box { from }) };
+    let is_hidden = session.has_corner_preview() && session.preview_corner().contains(from);
+    let Some(found) = grip_at(session, from).filter(|_| !is_hidden) else { return Some(Drag::Box { from }) };
 
     // Dragging one of several selected knots moves them all.
     let is_selected = matches!(found.grip, Grip::Knot(knot) if session.selection.knots.contains(&knot));

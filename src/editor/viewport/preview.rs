@@ -26,9 +26,9 @@ const DEAD_ZONE: Stroke = Stroke { width: 1.5, color: colors::KNOT };
 const HARD_LIMIT: Stroke = Stroke { width: 1.5, color: colors::IMPULSE };
 const SUBJECT: Stroke = Stroke { width: 1.5, color: colors::AIM };
 
-/// A click on the preview in the corner enlarges it. So none reaches the scene that it hides.
+/// The preview in the corner takes the clicks on it, which would otherwise reach the scene that it hides.
 pub(super) fn enlarge_on_click(ui: &Ui, session: &mut Session) {
-    if session.preferences.shows_preview && session.playhead_camera().is_some() {
+    if session.has_corner_preview() {
         let response = ui.interact(session.preview_rect(), ui.id().with("preview"), Sense::click());
         session.preferences.preview_fills_view |= response.on_hover_cursor(CursorIcon::ZoomIn).clicked();
     }
