@@ -23,6 +23,8 @@ pub(crate) use check::{LARGEST_COORDINATE, in_range, is_default};
 pub(crate) use collision::{
     Collider, DistanceSample, Hull, Level, LevelPart, Scene, SignedDistance, Sweep, Witness, hash_of,
 };
+#[cfg(feature = "mesh")]
+pub(crate) use mesh::MeshCopy;
 #[cfg(feature = "formats")]
 pub(crate) use mesh::MeshFace;
 #[cfg(feature = "editor")]

@@ -13,6 +13,7 @@ mod optimize;
 mod path;
 mod planning;
 mod runtime;
+mod slices;
 mod spline;
 mod transition;
 
@@ -35,7 +36,8 @@ pub use runtime::{
     FlightPace, FlyTo, Follow2d, FollowPath, FollowerBlocked, Followers, ForwardAxis, JoinPath, KeepInView, KnotPassed,
     LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NextPath, NotObstacle, Obstacle, Pace,
     PathChannels, PathFailed, PathFinished, PathJoined, PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved,
-    PathSwitched, PathVelocity, Playback, Recorder, Repeat, SolveMode, SolveState, Teleported, not_following,
+    PathSwitched, PathVelocity, PlanningBudget, Playback, Recorder, Repeat, SolveMode, SolveState, Teleported,
+    not_following,
 };
 pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
 

@@ -77,13 +77,13 @@ pub use orders::{
     FlightError, FlightFailed, FlightFinished, FlightGoal, FlightPace, FlyTo, JoinPath, LeavePath, PathJoined,
     PathLeft, not_following,
 };
-pub use shared::{CameraCut, MotionPathSystems, PathPlacement, PathVelocity, Teleported};
+pub use shared::{CameraCut, MotionPathSystems, PathPlacement, PathVelocity, PlanningBudget, SolveMode, Teleported};
 #[cfg(feature = "editor")]
 pub(crate) use shared::{Job, rotation_of};
 #[cfg(feature = "asset")]
 pub use solve::MotionPathHandle;
 #[cfg(all(feature = "asset", feature = "formats"))]
 pub use solve::MotionPathLabel;
-pub use solve::{AvoidObstacles, KeepInView, NotObstacle, Obstacle, PathFailed, PathSolved, SolveMode, SolveState};
+pub use solve::{AvoidObstacles, KeepInView, NotObstacle, Obstacle, PathFailed, PathSolved, SolveState};
 #[cfg(feature = "editor")]
 pub(crate) use solve::{KeepEdits, ObstaclePiece, WorldObstacles};

@@ -6,8 +6,11 @@
 //!   knows its [`solids`];
 //! - a [`WalkableMesh`], which adds [`edges`] and smooth [`normals`], for paths that lie on it.
 //!
-//! The editor highlights a part of one by its `outline`. [`polygon`] makes triangles of faces with more corners.
+//! The editor highlights a part of one by its `outline`. [`polygon`] makes triangles of faces with more corners, and
+//! `copy` takes those of a Bevy mesh.
 
+#[cfg(feature = "mesh")]
+mod copy;
 mod edges;
 mod indexed;
 mod nearest_point;
@@ -20,6 +23,8 @@ mod solids;
 mod triangle_mesh;
 mod walkable;
 
+#[cfg(feature = "mesh")]
+pub(crate) use copy::MeshCopy;
 pub(super) use indexed::IndexedMesh;
 pub(super) use nearest_point::nearest_on_triangle;
 pub(super) use normals::CreaseBlend;

@@ -11,6 +11,7 @@ use super::curve::{DiscreteCurve, EndCondition, SpanRange};
 use super::solver::StoppingCriteria;
 use crate::geometry::{ManifoldPoint, Scene};
 use crate::planning::route_over_surface;
+use crate::slices::pause;
 use crate::spline::Energy;
 
 /// The steps in which the free curve is projected. They only have to show whether the projection is unbroken.
@@ -66,7 +67,7 @@ enum SurfaceStart {
 }
 
 /// Replaces the curve's samples by the least-energy curve on its surface.
-pub(crate) fn lay_on_surface(curve: &mut DiscreteCurve) -> Result<(), BlockedSpan> {
+pub(crate) async fn lay_on_surface(curve: &mut DiscreteCurve<'_>) -> Result<(), BlockedSpan> {
     let (free, surface) = (curve.free, curve.manifold);
     let project_node = |node: usize| {
         let (span, u) = free.place_of_node(node);
@@ -79,15 +80,16 @@ pub(crate) fn lay_on_surface(curve: &mut DiscreteCurve) -> Result<(), BlockedSpa
     let nodes: Vec<ManifoldPoint> = (0..free.nodes.len()).map(project_node).collect::<Result<_, _>>()?;
 
     for span in 0..free.spans.len() {
-        start_span(curve, span, [nodes[span], nodes[(span + 1) % nodes.len()]])?;
+        pause().await;
+        start_span(curve, span, [nodes[span], nodes[(span + 1) % nodes.len()]]).await?;
     }
 
     let criteria = if surface.curvature().is_some() { FINAL_WITH_CURVATURE } else { FINAL_WITHOUT_CURVATURE };
-    relax(curve, curve.whole(), criteria);
+    relax(curve, curve.whole(), criteria).await;
     Ok(())
 }
 
-fn start_span(curve: &mut DiscreteCurve, span: usize, ends: [ManifoldPoint; 2]) -> Result<(), BlockedSpan> {
+async fn start_span(curve: &mut DiscreteCurve<'_>, span: usize, ends: [ManifoldPoint; 2]) -> Result<(), BlockedSpan> {
     let is_shortest_way = curve.free.energy == Energy::Length;
     let max_ratio = if is_shortest_way { MAX_PROJECTED_LENGTH_OF_SHORTEST_WAY } else { MAX_PROJECTED_LENGTH };
     let max_length = max_ratio * curve.spans[span].length();
@@ -100,13 +102,13 @@ fn start_span(curve: &mut DiscreteCurve, span: usize, ends: [ManifoldPoint; 2]) 
         return Ok(());
     }
 
-    let route = route_over_surface(curve.manifold, ends).map(SurfaceStart::Route);
+    let route = route_over_surface(curve.manifold, ends).await.map(SurfaceStart::Route);
     let starts: Vec<SurfaceStart> = projection.into_iter().chain(route).collect();
     let range = SpanRange::single(span);
     let mut best = None;
     for start in &starts {
         if lay_along(curve, span, start) {
-            let energy = if starts.len() > 1 { relax(curve, range, COMPARING) } else { 0.0 };
+            let energy = if starts.len() > 1 { relax(curve, range, COMPARING).await } else { 0.0 };
             if best.as_ref().is_none_or(|(least, _)| energy < *least) {
                 best = Some((energy, curve.save(range)));
             }
@@ -119,7 +121,7 @@ fn start_span(curve: &mut DiscreteCurve, span: usize, ends: [ManifoldPoint; 2]) 
 }
 
 /// Relaxes a range on the surface. Steps that leave its sheet are refused, and springs hold it off the boundary.
-fn relax(curve: &mut DiscreteCurve, range: SpanRange, criteria: StoppingCriteria) -> f64 {
+async fn relax(curve: &mut DiscreteCurve<'_>, range: SpanRange, criteria: StoppingCriteria) -> f64 {
     let (manifold, nodes) = (curve.manifold, &curve.free.nodes);
     let ball =
         BallAmongObstacles { scene: &Scene::new(Vec::new()), manifold, radius: 0.0, nodes, node_slacks: Vec::new() };
@@ -128,7 +130,7 @@ fn relax(curve: &mut DiscreteCurve, range: SpanRange, criteria: StoppingCriteria
 
     // A sphere has one sheet and no boundary.
     let needs_contacts = manifold.curvature().is_none();
-    curve.relax(range, EndCondition::Hinged, needs_contacts.then_some(&contacts), criteria)
+    curve.relax(range, EndCondition::Hinged, needs_contacts.then_some(&contacts), criteria).await
 }
 
 impl SurfaceStart {

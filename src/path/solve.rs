@@ -1,10 +1,11 @@
 //! Runs the pipeline: schedule, orient, shape, constrain, frame, bake and verify. [`super::pipeline`] lists the stages.
 
 use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use bevy::math::{DAffine3, DMat3, DVec3};
+use bevy::tasks::futures_lite::FutureExt;
 
 use super::model::{Bottleneck, KnotFault, MotionPath, ObstacleId, PathError};
 use super::pipeline::{
@@ -16,6 +17,7 @@ use crate::geometry::{
     AabbExt, GameFunctionPanic, Hull, Manifold, MovingObstacle, ObstacleShape, bounding_box, panic_message,
 };
 use crate::optimize::{DiscreteCurve, SolverReport, lay_on_surface};
+use crate::slices::{BoxedWork, finish, pause};
 use crate::spline::Shape;
 
 /// The typical length of a path whose knots are all at one place. It only scales the steps of a projection.
@@ -38,7 +40,7 @@ impl MotionPath {
     ///
     /// If a knot or setting is invalid, or there is no way past the obstacles or over the surface.
     pub fn solve(&self) -> Result<SolvedPath, PathError> {
-        self.solve_in(&Surroundings::default(), &mut WarmStart::default())
+        finish(self.solve_in(&Surroundings::default(), &mut WarmStart::default()))
     }
 
     /// Solves it, starting from the detours of an `earlier` result.
@@ -50,7 +52,7 @@ impl MotionPath {
     ///
     /// As for [`solve`](Self::solve).
     pub fn solve_from(&self, earlier: &SolvedPath) -> Result<SolvedPath, PathError> {
-        self.solve_in(&Surroundings::default(), &mut earlier.warm_start().clone())
+        finish(self.solve_in(&Surroundings::default(), &mut earlier.warm_start().clone()))
     }
 
     /// Where the way is narrowest, if solving gives [`PathError::NoWayThrough`] and the path is not on a surface.
@@ -72,7 +74,7 @@ impl MotionPath {
     /// It solves the path again, which is quick because the map of its level is kept.
     pub fn bottleneck(&self) -> Option<Bottleneck> {
         let mut warm_start = WarmStart::default();
-        self.solve_in(&Surroundings::default(), &mut warm_start).err().and(warm_start.bottleneck)
+        finish(self.solve_in(&Surroundings::default(), &mut warm_start)).err().and(warm_start.bottleneck)
     }
 
     /// Checks the knots and settings, without solving.
@@ -99,34 +101,41 @@ impl MotionPath {
     }
 
     /// Solves it in a world. A panic, in our code or in a game's function, comes back as an error.
-    pub(crate) fn solve_in(
+    pub(crate) fn solve_in<'a>(
+        &'a self,
+        surroundings: &'a Surroundings,
+        warm_start: &'a mut WarmStart,
+    ) -> BoxedWork<'a, Result<SolvedPath, PathError>> {
+        warm_start.bottleneck = None;
+        Box::pin(self.catching_panics(surroundings, self.run_pipeline(surroundings, warm_start)))
+    }
+
+    async fn run_pipeline(
         &self,
         surroundings: &Surroundings,
         warm_start: &mut WarmStart,
     ) -> Result<SolvedPath, PathError> {
-        warm_start.bottleneck = None;
-        self.catching_panics(surroundings, || self.run_pipeline(surroundings, warm_start))
-    }
-
-    fn run_pipeline(&self, surroundings: &Surroundings, warm_start: &mut WarmStart) -> Result<SolvedPath, PathError> {
         self.check_values()?;
         let manifold = self.manifold(surroundings)?;
         let (positions, normals) = self.knots_on(&manifold, surroundings.stretch)?;
 
         let schedule = Schedule::new(self, &positions)?;
-        let (shots, carried) = (schedule.shots(), self.carried_colliders(surroundings)?);
+        let (shots, carried) = (schedule.shots(), self.carried_colliders(surroundings).await?);
         warm_start.shots.resize_with(shots.len(), ShotWarmStart::default);
 
         let mut baked = Vec::with_capacity(shots.len());
         for (index, shot) in shots.iter().enumerate() {
+            pause().await;
             let unconstrained = Arc::new(UnconstrainedMotion::new(self, shot, &normals, surroundings.stretch)?);
             let context = SolveContext { path: self, surroundings, schedule: shot, unconstrained: &unconstrained };
 
-            let mut outcome = constrain_and_bake(&context, &manifold, &mut warm_start.shots[index]);
-            if !carried.is_empty() {
+            let mut outcome = constrain_and_bake(&context, &manifold, &mut warm_start.shots[index]).await;
+            if !carried.is_empty()
+                && let Ok(still) = outcome
+            {
                 let hull = Hull::new(self.body.as_ref(), unconstrained.pivot);
                 let detour = CarriedDetour { context: &context, manifold: &manifold, carried: &carried, hull };
-                outcome = outcome.and_then(|still| detour.solve(still, &mut warm_start.shots[index]));
+                outcome = Box::pin(detour.solve(still, &mut warm_start.shots[index])).await;
             }
             warm_start.include_region_of(index);
             baked.push((&**shot, outcome?));
@@ -135,16 +144,20 @@ impl MotionPath {
     }
 
     /// Its `Moving` obstacles and those of its surroundings, each with its own path solved.
-    fn carried_colliders(&self, surroundings: &Surroundings) -> Result<Vec<CarriedCollider>, PathError> {
+    async fn carried_colliders(&self, surroundings: &Surroundings) -> Result<Vec<CarriedCollider>, PathError> {
         let stretch = DAffine3::from_mat3(surroundings.stretch);
         let own = self.obstacles.iter().enumerate().map(|(index, shape)| (shape, stretch, ObstacleId::Listed(index)));
         let placed = surroundings.obstacles.iter().map(|placed| (&*placed.shape, placed.transform, placed.id));
 
         let moving = own.chain(placed).filter_map(|(shape, transform, id)| Some((shape.moving()?, transform, id)));
-        moving.map(|(moving, transform, id)| self.carried_collider(moving, transform, id)).collect()
+        let mut carried = Vec::new();
+        for (moving, transform, id) in Vec::from_iter(moving) {
+            carried.push(self.carried_collider(moving, transform, id).await?);
+        }
+        Ok(carried)
     }
 
-    fn carried_collider(
+    async fn carried_collider(
         &self,
         moving: &MovingObstacle,
         transform: DAffine3,
@@ -153,7 +166,10 @@ impl MotionPath {
         let at_fault = |reason: String| PathError::Obstacle { obstacle: id, reason };
         let mut path = moving.path().clone();
         path.meshes.extend(self.meshes.clone());
-        let carrier = path.solve().map_err(|error| at_fault(format!("is on a path that cannot be solved: {error}")))?;
+        let carrier = path
+            .solve_in(&Surroundings::default(), &mut WarmStart::default())
+            .await
+            .map_err(|error| at_fault(format!("is on a path that cannot be solved: {error}")))?;
 
         CarriedCollider::new((moving.shape(), &path.meshes), Arc::new(carrier), transform, id).map_err(at_fault)
     }
@@ -191,12 +207,14 @@ impl MotionPath {
         Ok((positions, normals))
     }
 
-    fn catching_panics<T>(
+    async fn catching_panics<T>(
         &self,
         surroundings: &Surroundings,
-        work: impl FnOnce() -> Result<T, PathError>,
+        work: impl Future<Output = Result<T, PathError>>,
     ) -> Result<T, PathError> {
-        catch_unwind(AssertUnwindSafe(work))
+        AssertUnwindSafe(work)
+            .catch_unwind()
+            .await
             .unwrap_or_else(|payload| Err(self.blame_for_panic(surroundings, &*payload)))
     }
 
@@ -219,8 +237,8 @@ impl MotionPath {
 }
 
 /// Lays the motion on its surface and takes it round its obstacles, if it has either.
-fn constrain_and_bake(
-    context: &SolveContext,
+async fn constrain_and_bake(
+    context: &SolveContext<'_>,
     manifold: &Manifold,
     warm_start: &mut ShotWarmStart,
 ) -> Result<BakedMotion, PathError> {
@@ -229,18 +247,18 @@ fn constrain_and_bake(
 
     let baked = if manifold.is_surface() {
         let mut curve = DiscreteCurve::new(free, manifold);
-        lay_on_surface(&mut curve).map_err(|blocked| {
+        lay_on_surface(&mut curve).await.map_err(|blocked| {
             let (from, to) = context.schedule.knots_of(blocked.span);
             PathError::NoWayOverSurface { from, to }
         })?;
         if has_obstacles {
-            return avoid_obstacles(context, &curve, warm_start);
+            return Box::pin(avoid_obstacles(context, &curve, warm_start)).await;
         }
-        context.bake(Some(curve.correction()), curve.report)?
+        context.bake(Some(curve.correction()), curve.report).await?
     } else if has_obstacles {
-        return avoid_obstacles(context, &DiscreteCurve::new(free, manifold), warm_start);
+        return Box::pin(avoid_obstacles(context, &DiscreteCurve::new(free, manifold), warm_start)).await;
     } else {
-        context.bake(None, SolverReport::default())?
+        context.bake(None, SolverReport::default()).await?
     };
 
     *warm_start = ShotWarmStart::with_no_detour(region_of_free_curve(context));
@@ -257,7 +275,8 @@ mod tests {
     #[test]
     fn a_panic_of_our_own_is_not_blamed_on_the_obstacles() {
         let path = MotionPath::through([Vec3::ZERO]).with_obstacle(ScalarField::new(Vec3::length));
-        let outcome: Result<(), _> = path.catching_panics(&Surroundings::default(), || panic!("index {} is out", 7));
+        let outcome: Result<(), _> =
+            finish(path.catching_panics(&Surroundings::default(), async { panic!("index {} is out", 7) }));
 
         assert_eq!(outcome, Err(PathError::Internal { message: "index 7 is out".into() }));
     }

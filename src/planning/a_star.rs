@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::hash::Hash;
 
+use crate::slices::pause;
 use bevy::platform::collections::HashMap;
 use bevy::platform::collections::hash_map::Entry;
 
@@ -45,7 +46,11 @@ pub(super) struct Successor<G: SearchGraph + ?Sized> {
 }
 
 /// The states from one of the `starts` to a goal. `None` if none was reached within `max_visits`.
-pub(super) fn a_star<G: SearchGraph>(graph: &G, starts: Vec<Successor<G>>, max_visits: usize) -> Option<Vec<G::State>> {
+pub(super) async fn a_star<G: SearchGraph>(
+    graph: &G,
+    starts: Vec<Successor<G>>,
+    max_visits: usize,
+) -> Option<Vec<G::State>> {
     let mut frontier = Frontier::new();
     let mut successors = starts;
     loop {
@@ -56,6 +61,7 @@ pub(super) fn a_star<G: SearchGraph>(graph: &G, starts: Vec<Successor<G>>, max_v
             return None;
         }
 
+        pause().await;
         let index = frontier.pop()?;
         if graph.is_goal(&frontier.visits[index].state) {
             return Some(frontier.states_up_to(index));
@@ -124,7 +130,7 @@ mod tests {
         }
 
         fn search(&self, max_visits: usize) -> Option<Vec<usize>> {
-            a_star(self, vec![Self::successor(0, 0.0, None)], max_visits)
+            crate::slices::finish(a_star(self, vec![Self::successor(0, 0.0, None)], max_visits))
         }
     }
 

@@ -43,7 +43,7 @@ const LONGEST_PROJECTED_STEP: f64 = 1.5;
 pub(super) struct BubbleSearch<'a> {
     pub manifold: &'a Manifold,
     /// How far a position can move before it is too near an obstacle. It need not look beyond its second argument.
-    pub slack: &'a dyn Fn(DVec3, f64) -> f64,
+    pub slack: &'a (dyn Fn(DVec3, f64) -> f64 + Sync),
     /// Passages with less slack than this are not entered.
     pub narrowest: f64,
     pub longest_step: f64,
@@ -61,13 +61,13 @@ struct Bubble {
 
 impl BubbleSearch<'_> {
     /// The route, with both ends.
-    pub fn run(&self, start: ManifoldPoint, goal: ManifoldPoint) -> Option<Vec<ManifoldPoint>> {
+    pub async fn run(&self, start: ManifoldPoint, goal: ManifoldPoint) -> Option<Vec<ManifoldPoint>> {
         let [start, goal] = [start, goal]
             .map(|centre| Bubble { centre, radius: self.radius_at(&centre).max(LEAST_END_RADIUS * self.narrowest) });
         let graph = BubbleGraph { search: self, start, goal };
 
         let first = Successor { visit: Visit { state: start, cost: 0.0, parent: None }, key: None, priority: 0.0 };
-        let bubbles = a_star(&graph, vec![first], self.max_bubbles)?;
+        let bubbles = a_star(&graph, vec![first], self.max_bubbles).await?;
         Some(bubbles.iter().chain([&goal]).map(|bubble| bubble.centre).collect())
     }
 

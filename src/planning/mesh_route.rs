@@ -18,7 +18,7 @@ const POINTS_PER_EDGE: RangeInclusive<usize> = 3..=64;
 const LEAST_GAIN: f64 = 1e-12;
 
 /// The route, with both ends. `None` if those are on separate pieces.
-pub(super) fn route_over_mesh(mesh: &WalkableMesh, from: DVec3, to: DVec3) -> Option<Vec<DVec3>> {
+pub(super) async fn route_over_mesh(mesh: &WalkableMesh, from: DVec3, to: DVec3) -> Option<Vec<DVec3>> {
     let [first_triangle, last_triangle] = [from, to].map(|point| mesh.nearest_triangle(point));
     if first_triangle == last_triangle {
         return Some(vec![from, to]);
@@ -27,7 +27,7 @@ pub(super) fn route_over_mesh(mesh: &WalkableMesh, from: DVec3, to: DVec3) -> Op
     let per_edge = (LINK_BUDGET / mesh.edge_count()).isqrt().clamp(*POINTS_PER_EDGE.start(), *POINTS_PER_EDGE.end());
     let graph = SteinerGraph { mesh, per_edge, goal: to, last_triangle };
     let starts = graph.points_round(first_triangle).map(|point| graph.step_to(point, from, 0.0, None));
-    let points = a_star(&graph, starts.collect(), usize::MAX)?;
+    let points = a_star(&graph, starts.collect(), usize::MAX).await?;
 
     Some([from].into_iter().chain(points.into_iter().map(|point| graph.position(point))).chain([to]).collect())
 }

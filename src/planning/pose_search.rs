@@ -6,12 +6,14 @@
 //!
 //! This is a heuristic with a limit of work, and can miss a way that exists.
 
-use std::cell::Cell;
 use std::f64::consts::{FRAC_PI_2, TAU};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bevy::math::{DQuat, DVec3};
 
 use crate::geometry::{AabbExt, Hull, Scene, bounding_box};
+use crate::slices::pause;
 
 /// The share of the clearance that a way must keep. The solver gains the rest, which spares the search the tightest fits.
 const KEPT_CLEARANCE: f64 = 0.5;
@@ -69,7 +71,8 @@ pub(crate) struct PoseSearch<'a> {
     /// The direction that is up. A planar body stays in the plane across it, and turns only about it.
     up: DVec3,
     is_planar: bool,
-    checks_left: Cell<usize>,
+    /// The poses that have been checked for the present stretch.
+    checks: AtomicUsize,
 }
 
 /// A pose of a tree.
@@ -84,11 +87,11 @@ struct PoseVertex {
 impl<'a> PoseSearch<'a> {
     pub fn new(scene: &'a Scene, hull: &'a Hull, clearance: f64, up: DVec3, plane_normal: Option<DVec3>) -> Self {
         let (up, is_planar) = (plane_normal.unwrap_or(up), plane_normal.is_some());
-        Self { scene, hull, clearance, up, is_planar, checks_left: Cell::new(MAX_CHECKS) }
+        Self { scene, hull, clearance, up, is_planar, checks: AtomicUsize::new(0) }
     }
 
     /// Poses from the guide's first to its last, each of which the body reaches straight from the one before.
-    pub fn way_along(&self, guide: &[BodyPose]) -> Option<Vec<BodyPose>> {
+    pub async fn way_along(&self, guide: &[BodyPose]) -> Option<Vec<BodyPose>> {
         let radius = self.hull.outer_radius + self.clearance;
         let last = guide.len() - 1;
         let can_turn_freely = |station: usize| self.scene.slack(guide[station].position, radius, radius).0 > 0.0;
@@ -97,11 +100,11 @@ impl<'a> PoseSearch<'a> {
         let (mut way, mut from) = (vec![guide[0]], 0);
         for to in (1..=last).filter(|&station| station == last || can_turn_freely(station)) {
             let stretch = &guide[from..=to];
-            self.checks_left.set(MAX_CHECKS);
+            self.checks.store(0, Relaxed);
             if stretch.windows(2).all(|pair| self.can_move(pair[0], pair[1])) {
                 way.extend(&stretch[1..]);
             } else {
-                way.extend(&self.shortened(&self.connect(stretch)?)[1..]);
+                way.extend(&self.shortened(&self.connect(stretch).await?)[1..]);
             }
             from = to;
         }
@@ -109,7 +112,7 @@ impl<'a> PoseSearch<'a> {
     }
 
     fn is_free(&self, BodyPose { position, rotation }: BodyPose) -> bool {
-        self.checks_left.set(self.checks_left.get().saturating_sub(1));
+        self.checks.fetch_add(1, Relaxed);
         let (gap, max_gap) = (KEPT_CLEARANCE * self.clearance, self.clearance + FINEST_STEP * self.hull.outer_radius);
         let mut near = self.scene.near(bounding_box([position]).grown(self.hull.outer_radius + gap));
         near.all(|collider| self.hull.contact(position, rotation, collider, max_gap).gap > collider.if_solid(gap))
@@ -127,13 +130,14 @@ impl<'a> PoseSearch<'a> {
     }
 
     /// Grows a tree from each end of a stretch, until they meet.
-    fn connect(&self, guide: &[BodyPose]) -> Option<Vec<BodyPose>> {
+    async fn connect(&self, guide: &[BodyPose]) -> Option<Vec<BodyPose>> {
         let mut trees =
             [0, guide.len() - 1].map(|station| vec![PoseVertex { pose: guide[station], station, parent: None }]);
         let length: f64 = guide.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum();
         let range = SAMPLE_RANGE * self.hull.outer_radius / length * guide.len() as f64;
 
-        for draw in (1..).take_while(|_| self.checks_left.get() > 0) {
+        for draw in (1..).take_while(|_| self.checks.load(Relaxed) < MAX_CHECKS) {
+            pause().await;
             let numbers = PRIMES.map(|prime| (f64::from(draw / 2) * prime.sqrt()).fract());
             let [forwards, backwards] = &mut trees;
             let (own, other) = if draw % 2 == 0 { (forwards, backwards) } else { (backwards, forwards) };

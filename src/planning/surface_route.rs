@@ -44,9 +44,9 @@ const MAX_SHORTCUT_BUBBLES: f64 = 20_000.0;
 /// A route round obstacles for a leg of this `length`, or only one that is shorter than `length_to_beat`.
 ///
 /// `slack` is as for a [`BubbleSearch`].
-pub(crate) fn route_round_obstacles_on_surface(
+pub(crate) async fn route_round_obstacles_on_surface(
     surface: &Manifold,
-    slack: &dyn Fn(DVec3, f64) -> f64,
+    slack: &(dyn Fn(DVec3, f64) -> f64 + Sync),
     [start, goal]: [ManifoldPoint; 2],
     length: f64,
     length_to_beat: Option<f64>,
@@ -55,7 +55,7 @@ pub(crate) fn route_round_obstacles_on_surface(
     let for_shortcut =
         |known: f64| (BUBBLES_PER_EXCESS_LENGTH * (known / length - 1.0)).min(MAX_SHORTCUT_BUBBLES) as usize;
 
-    widths.iter().find_map(|narrowest| {
+    for narrowest in widths {
         let search = BubbleSearch {
             manifold: surface,
             slack,
@@ -64,27 +64,30 @@ pub(crate) fn route_round_obstacles_on_surface(
             longest_route: length_to_beat.unwrap_or(LONGEST_ROUTE * length),
             max_bubbles: length_to_beat.map_or(MAX_BUBBLES_AMONG_OBSTACLES, for_shortcut),
         };
-        search.run(start, goal)
-    })
+        if let Some(route) = search.run(start, goal).await {
+            return Some(route);
+        }
+    }
+    None
 }
 
 /// The route, with both ends. `None` if none was found.
-pub(crate) fn route_over_surface(surface: &Manifold, ends: [ManifoldPoint; 2]) -> Option<Vec<ManifoldPoint>> {
+pub(crate) async fn route_over_surface(surface: &Manifold, ends: [ManifoldPoint; 2]) -> Option<Vec<ManifoldPoint>> {
     let route = match surface.mesh() {
         Some(mesh) => {
             let [from, to] = ends.map(|end| surface.unstretched(end.foot));
             let project = |point| surface.project(surface.stretched(point), None);
-            route_over_mesh(mesh, from, to).and_then(|route| route.into_iter().map(project).collect())
+            route_over_mesh(mesh, from, to).await.and_then(|route| route.into_iter().map(project).collect())
         }
-        None => route_by_even_steps(surface, ends),
+        None => route_by_even_steps(surface, ends).await,
     };
     route.or_else(|| route_across_pieces(surface, ends))
 }
 
 /// With no obstacles, all the bubbles are of one size.
-fn route_by_even_steps(surface: &Manifold, [start, end]: [ManifoldPoint; 2]) -> Option<Vec<ManifoldPoint>> {
+async fn route_by_even_steps(surface: &Manifold, [start, end]: [ManifoldPoint; 2]) -> Option<Vec<ManifoldPoint>> {
     let longest_step = surface.resolution().map_or(f64::MAX, |spacing| LONGEST_STEP_ON_CLOUD * spacing);
-    STEPS_PER_CHORD.into_iter().find_map(|steps| {
+    for steps in STEPS_PER_CHORD {
         let step = (start.foot.distance(end.foot) / steps).min(longest_step);
         let search = BubbleSearch {
             manifold: surface,
@@ -94,8 +97,11 @@ fn route_by_even_steps(surface: &Manifold, [start, end]: [ManifoldPoint; 2]) -> 
             longest_route: f64::MAX,
             max_bubbles: MAX_BUBBLES,
         };
-        search.run(start, end)
-    })
+        if let Some(route) = search.run(start, end).await {
+            return Some(route);
+        }
+    }
+    None
 }
 
 /// Projects midpoints again and again, which closes in on the line where two separate pieces meet.

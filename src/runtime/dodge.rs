@@ -9,6 +9,7 @@
 //! | [`obstacle_view`] | The obstacles that those rules select, and the static ones among them as walls |
 //! | [`turn`] | The turn that goes with a swerve |
 //! | [`plan`] | A plan as it is played |
+//! | [`search`] | A search for a better plan, which may take several frames |
 //! | [`state`] | A departure under way, and how it carries on across a change of its reference |
 //! | [`predictor`] | Where followers and obstacles will be |
 //! | [`course`], [`hazards`], [`tuning`] | One mover's next few seconds, as a problem for `optimize` |
@@ -35,6 +36,7 @@ mod plan;
 mod predictor;
 mod replan;
 mod rules;
+mod search;
 mod state;
 mod tuning;
 mod turn;

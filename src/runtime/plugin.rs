@@ -18,11 +18,10 @@ use super::report::{self, PathChannels, Recorder};
 use super::rig::{self, DrivePass, RigPhase, Rigs, WorldOrigin};
 use super::shared::MotionPathSystems::{Follow, Report, Solve};
 use super::shared::{
-    self, Displacements, FollowClock, LateSteps, PathPlacement, PathVelocity, PendingCuts, SolveSteps,
+    self, Displacements, FollowClock, LateSteps, PathPlacement, PathVelocity, PendingCuts, PlannerState,
+    PlanningBudget, SolveMode, SolveSteps,
 };
-use super::solve::{
-    self, AvoidObstacles, KeepInView, NotObstacle, Obstacle, SceneChanges, SolveMode, SolveState, WorldObstacles,
-};
+use super::solve::{self, AvoidObstacles, KeepInView, NotObstacle, Obstacle, SceneChanges, SolveState, WorldObstacles};
 use crate::path::{Bottleneck, Comfort, MotionPath, PathError, SolvedPath};
 
 /// Solves [`MotionPath`]s and moves their followers. Add it once to your app.
@@ -74,6 +73,8 @@ impl Plugin for MotionPathsPlugin {
     fn build(&self, app: &mut App) {
         register_types(app);
         app.insert_resource(self.mode)
+            .init_resource::<PlanningBudget>()
+            .init_resource::<PlannerState>()
             .init_resource::<WorldObstacles>()
             .init_resource::<SceneChanges>()
             .init_resource::<EventQueue>()
@@ -88,6 +89,7 @@ impl Plugin for MotionPathsPlugin {
             .add_schedule(solve_steps())
             .add_schedule(follow_steps())
             .add_schedule(late_steps())
+            .add_systems(Last, shared::finish_planning)
             .add_observer(shared::count_teleport)
             .add_observer(shared::touch_when_enabled::<Playback>)
             .add_observer(solve::forget_removed_path);
@@ -239,6 +241,7 @@ fn register_types(app: &mut App) {
         .register_type::<PathPlacement>()
         .register_type::<SolveState>()
         .register_type::<SolveMode>()
+        .register_type::<PlanningBudget>()
         .register_type::<FollowPath>()
         .register_type::<Followers>()
         .register_type::<Playback>()

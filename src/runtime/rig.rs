@@ -14,6 +14,7 @@
 //! | [`transition`] | An order under way, and its blend |
 //! | [`navigator`] | Checks a blend's way for static obstacles (*walls*), and searches for routes |
 //! | [`guard`] | The swept test of each frame's step |
+//! | [`hold`] | Stops a mover short of a mesh that is not ready |
 //! | [`state`] | [`Rig`], and [`Rigs`], which holds them |
 //! | [`anchor`] | Attaches a rig's reference frame to the entity that carries it, such as a train |
 //! | [`origin`] | Notices a shift of the whole world |
@@ -32,6 +33,7 @@ mod anchor;
 mod blending;
 mod drive;
 mod guard;
+mod hold;
 mod navigator;
 mod orders;
 mod origin;
@@ -47,7 +49,7 @@ pub(super) use drive::{DrivePass, drive_rigs};
 #[cfg(feature = "camera")]
 pub(super) use guard::{GuardedStep, is_walled_off};
 #[cfg(feature = "camera")]
-pub(super) use navigator::IMMINENT_SECONDS;
+pub(super) use navigator::{IMMINENT_SECONDS, search_route};
 pub(super) use orders::take_orders;
 pub(super) use origin::{WorldOrigin, notice_world_shift};
 pub(super) use show::{announce_cuts, end_frame, report_velocities, take_off_overlays};

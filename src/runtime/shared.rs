@@ -5,7 +5,7 @@
 //! | [`sets`] | The system sets |
 //! | [`clocks`] | The seconds that have passed, on each clock |
 //! | [`changes`], [`memo`], [`tasks`] | Change detection, caching and threading for loops over many followers |
-//! | [`job`] | Work that is done on another thread, or at once |
+//! | [`job`], [`planner`] | Background work, and the [`PlanningBudget`] of the main thread |
 //! | [`hierarchy`] | World transforms, before Bevy has propagated them |
 //! | [`placement`] | Where a solved path is in the world. `solve` writes it, and followers read their path through it |
 //! | [`motion_track`] | Whether an entity keeps moving, and where it will be |
@@ -27,6 +27,7 @@ mod motion_track;
 mod names;
 mod overlay;
 mod placement;
+mod planner;
 mod reference_frame;
 mod sets;
 mod tasks;
@@ -40,6 +41,7 @@ pub(super) use displacements::{Displacement, Displacements};
 pub(crate) use hierarchy::rotation_of;
 pub(super) use hierarchy::{Hierarchy, MAX_HIERARCHY_DEPTH, SubjectProxy};
 pub(crate) use job::Job;
+pub(super) use job::Restarts;
 pub use jumps::{CameraCut, Teleported};
 pub(super) use jumps::{PendingCuts, Teleports, count_teleport};
 pub(super) use memo::Memo;
@@ -48,6 +50,8 @@ pub(crate) use names::{name_in_log, name_of, with_name};
 pub(super) use overlay::TransformOverlay;
 pub use placement::PathPlacement;
 pub(super) use placement::{PathTransform, STALE_EPOCH, UNPLACED_EPOCH, next_epoch};
+pub(super) use planner::{Planner, PlannerState, Planning, finish_planning};
+pub use planner::{PlanningBudget, SolveMode};
 pub(super) use reference_frame::ReferenceFrame;
 pub use sets::MotionPathSystems;
 pub(super) use sets::{LateSteps, SolveSteps};

@@ -6,14 +6,16 @@
 //! |---|---|
 //! | [`obstacles`] | [`Obstacle`], [`NotObstacle`], [`AvoidObstacles`] and [`KeepInView`] |
 //! | [`scene_changes`] | Which paths and obstacles a frame has touched |
+//! | [`piece`] | One shape of an obstacle, in the world |
+//! | [`piece_index`] | Finds the pieces in a region |
+//! | [`under_way`] | Which obstacles have been told to move |
 //! | [`world_obstacles`] | Every obstacle's shapes in the world, which of them keep moving, and what has changed |
 //! | `meshes` | Bevy meshes as obstacle shapes, with the feature `mesh` |
 //! | [`gather`] | Keeps the world's obstacles up to date |
 //! | [`inputs`] | What one solve takes from the world, and the call to the solver |
-//! | [`room`] | The world's obstacles as walls |
 //! | `still` | What a sequence's solve takes from the world, with the feature `camera` |
 //! | [`watch`] | How a path that avoids obstacles moves, and how its subject does |
-//! | [`state`] | [`SolveMode`], and each path's [`SolveState`] |
+//! | [`state`] | Each path's [`SolveState`] |
 //! | [`events`] | [`PathSolved`] and [`PathFailed`] |
 //! | [`solve_paths`](mod@solve_paths) | Decides which paths to solve and where, and publishes the results |
 //! | `asset` | Loads path files and copies them to entities, with the feature `asset` |
@@ -21,7 +23,7 @@
 //!
 //! In each frame, assets are copied, and the obstacles that have been touched are gathered. The inputs of each path
 //! that may be affected are then compared with those of its last solve, and the path is solved again if they differ. A
-//! path has one background solve at most, and changes that come meanwhile start the next. Last, each result reaches the
+//! path has one background solve at most. An edit stops it, and a change in the world waits for it. Last, each result reaches the
 //! followers through its path's `PathPlacement`.
 //!
 //! While a follower is under way, its path's solves ignore obstacles that keep moving. The follower dodges them itself.
@@ -34,12 +36,14 @@ mod inputs;
 #[cfg(feature = "mesh")]
 mod meshes;
 mod obstacles;
-mod room;
+mod piece;
+mod piece_index;
 mod scene_changes;
 mod solve_paths;
 mod state;
 #[cfg(feature = "camera")]
 mod still;
+mod under_way;
 mod update_placements;
 mod watch;
 mod world_obstacles;
@@ -65,10 +69,11 @@ pub(super) use gather::{KnownVelocity, LoadOf, PhysicsShape};
 #[cfg(feature = "mesh")]
 pub(super) use meshes::{MeshShapes, copy_meshes_before_rendering};
 pub use obstacles::{AvoidObstacles, KeepInView, NotObstacle, Obstacle};
+pub(crate) use piece::{ObstaclePiece, may_overlap};
 pub(super) use scene_changes::{SceneChanges, find_changes};
 pub(super) use solve_paths::{forget_removed_path, solve_paths};
-pub use state::{SolveMode, SolveState};
+pub use state::SolveState;
 #[cfg(feature = "camera")]
 pub(super) use still::StillObstacles;
 pub(super) use update_placements::update_placements;
-pub(crate) use world_obstacles::{ObstaclePiece, WorldObstacles, may_overlap};
+pub(crate) use world_obstacles::WorldObstacles;

@@ -10,6 +10,7 @@ use super::state::Waypoint;
 use crate::geometry::{AabbExt, Collider, MeshFiles, ObstacleShape};
 use crate::math::{RigidMotion, cubic_jet, hermite, smoothstep};
 use crate::path::{Comfort, Knot, MotionPath, ObstacleId, PathError, PlacedObstacle, SolvedPath, Surroundings, Timing};
+use crate::slices::finish;
 use crate::spline::Shape;
 
 /// Where there is room, a route keeps this many times the clearance. So it takes the middle of a door, and a small
@@ -146,32 +147,29 @@ impl RouteRequest {
 
     /// The route in the open, which goes round no wall and no subject.
     pub fn direct(&self) -> BlendRoute {
-        let timed = || self.path_through(self.ends, &[], &default()).ok();
+        let timed = || finish(self.path_through(self.ends, &[], &default())).ok();
         self.comfort.and_then(|_| timed()).unwrap_or_else(|| self.cubic())
     }
 
     /// The route round what is in a setting, and round its subjects where there is room for that.
-    pub fn solve(&self, setting: &RouteObstacles) -> Result<BlendRoute, PathError> {
-        let (setting, ends) = setting.with_room_for(self.ends, self.up);
-        let attempt = |ends: [Waypoint; 2], columns: &[ObstacleShape]| {
-            let is_open = columns.is_empty() && setting.surroundings.obstacles.is_empty();
-            if is_open { Ok((self.direct(), ends)) } else { Ok((self.path_through(ends, columns, &setting)?, ends)) }
-        };
+    pub async fn solve(&self, setting: &RouteObstacles) -> Result<BlendRoute, PathError> {
+        let (setting, mut ends) = setting.with_room_for(self.ends, self.up);
 
         // An end that heads straight for a wall may leave no smooth route. So retry with the ends at rest, and leave
         // the blend to make up the velocities.
-        let (route, ends) = match attempt(ends, &[]) {
-            Err(PathError::SearchLimit { .. }) => {
-                attempt(ends.map(|end| Waypoint { velocity: Vec3::ZERO, ..end }), &[])
-            }
-            outcome => outcome,
-        }?;
+        let is_open = setting.surroundings.obstacles.is_empty();
+        let mut route = if is_open { Ok(self.direct()) } else { self.path_through(ends, &[], &setting).await };
+        if let Err(PathError::SearchLimit { .. }) = route {
+            ends = ends.map(|end| Waypoint { velocity: Vec3::ZERO, ..end });
+            route = self.path_through(ends, &[], &setting).await;
+        }
+        let route = route?;
 
         let columns = Vec::from_iter(self.subjects.iter().flatten().filter_map(|&subject| route.column_round(subject)));
-        Ok(if columns.is_empty() { route } else { attempt(ends, &columns).map_or(route, |(round, _)| round) })
+        Ok(if columns.is_empty() { route } else { self.path_through(ends, &columns, &setting).await.unwrap_or(route) })
     }
 
-    fn path_through(
+    async fn path_through(
         &self,
         mut ends: [Waypoint; 2],
         columns: &[ObstacleShape],
@@ -196,7 +194,7 @@ impl RouteRequest {
             .with_up(self.up)
             .with_preferred_clearance((PREFERRED_CLEARANCE * clearance) as f32);
         (path.obstacles, path.meshes) = (columns.to_vec(), setting.meshes.clone());
-        let path = path.solve_in(&setting.surroundings, &mut default())?;
+        let path = path.solve_in(&setting.surroundings, &mut default()).await?;
 
         let timing = self.comfort.map(|(comfort, _)| path.timing_from_speed(comfort, speed.into()));
         let least_seconds = self.comfort.map_or(self.seconds, |(_, least)| least);

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::common::source_files;
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
+    "slices",
     "math",
     "spline",
     "geometry",

@@ -11,7 +11,7 @@ use crate::common::*;
 const CRATE: &str = "bevy_motion_paths::";
 
 /// What the plugin registers in any build.
-const REGISTERED: [&str; 55] = [
+const REGISTERED: [&str; 56] = [
     "geometry::body::Body",
     "geometry::functions::ParametricSurface",
     "geometry::functions::ScalarField",
@@ -61,6 +61,7 @@ const REGISTERED: [&str; 55] = [
     "runtime::progress::Request",
     "runtime::progress::Unit",
     "runtime::recorder::Recorder",
+    "runtime::solving::PlanningBudget",
     "runtime::solving::SolveMode",
     "runtime::solving::SolveState",
     "runtime::values::PathChannels",

@@ -11,6 +11,7 @@ use super::solved::{BlendId, SolvedSequence};
 use crate::camerawork::error::CinemaError;
 use crate::camerawork::target::Target;
 use crate::path::Surroundings;
+use crate::slices::finish;
 use crate::transition::{Optics, RouteObstacles};
 
 /// A world that stands still, in a sequence's space.
@@ -31,7 +32,7 @@ pub(crate) struct OfflineSequence {
 
 impl OfflineSequence {
     pub fn new(sequence: &Sequence, stage: &Stage, optics: Optics) -> Result<Self, CinemaError> {
-        let sequence = SolvedSequence::new(sequence, &stage.surroundings)?;
+        let sequence = finish(SolvedSequence::new(sequence, &stage.surroundings))?;
         let cast = cast_on(stage, &sequence)?;
         let mut rehearsal = Self { sequence, routes: default(), cast, optics };
 
@@ -40,7 +41,7 @@ impl OfflineSequence {
         let orders = blends.map(|blend| (blend, Playhead::default().order_for(blend, &scene)));
         let setting = RouteObstacles { surroundings: stage.surroundings.clone(), ..default() };
         let routes = orders
-            .map(|(blend, order)| (blend, order.solve(&scene.sequence.setting_of(blend, setting.clone()))))
+            .map(|(blend, order)| (blend, finish(order.solve(&scene.sequence.setting_of(blend, setting.clone())))))
             .collect();
 
         rehearsal.routes = routes;

@@ -6,7 +6,7 @@ use crate::path::{KnotFault, MotionPath, PathError, SolvedPath, Surroundings, Wa
 const CLEARANCE_SHARES: [f64; 4] = [1.0, 0.6, 0.3, 0.1];
 
 /// Solves a camera's path with as much of the clearance as its knots leave.
-pub(super) fn solve_with_room(
+pub(super) async fn solve_with_room(
     path: &MotionPath,
     surroundings: &Surroundings,
     warm_start: &mut WarmStart,
@@ -15,7 +15,7 @@ pub(super) fn solve_with_room(
     for share in CLEARANCE_SHARES {
         *warm_start = WarmStart::default();
         let clearance = share * surroundings.clearance;
-        outcome = path.solve_in(&Surroundings { clearance, ..surroundings.clone() }, warm_start);
+        outcome = path.solve_in(&Surroundings { clearance, ..surroundings.clone() }, warm_start).await;
 
         if !matches!(outcome, Err(PathError::Knot { fault: KnotFault::InObstacle(_), .. })) {
             break;

@@ -48,13 +48,13 @@ pub(crate) struct SolvedSequence {
 }
 
 impl SolvedSequence {
-    pub fn new(sequence: &Sequence, surroundings: &Surroundings) -> Result<Self, CinemaError> {
+    pub async fn new(sequence: &Sequence, surroundings: &Surroundings) -> Result<Self, CinemaError> {
         sequence.validate()?;
         let blends = sequence.shots.iter().map(|shot| shot.blend).chain(sequence.to_gameplay);
         let mut solved = Self {
             shots: Vec::new(),
             to_gameplay: sequence.to_gameplay,
-            actor_tracks: solve_actors(sequence)?,
+            actor_tracks: solve_actors(sequence).await?,
             cues: Vec::new(),
             impulses: sequence.impulses.clone(),
             targets: sequence.targets(),
@@ -65,17 +65,22 @@ impl SolvedSequence {
         };
 
         for index in 0..sequence.shots.len() {
-            solved.add_shot(sequence, index, surroundings)?;
+            solved.add_shot(sequence, index, surroundings).await?;
         }
         solved.cues = solved.all_cues(sequence);
         Ok(solved)
     }
 
-    fn add_shot(&mut self, sequence: &Sequence, index: usize, surroundings: &Surroundings) -> Result<(), CinemaError> {
+    async fn add_shot(
+        &mut self,
+        sequence: &Sequence,
+        index: usize,
+        surroundings: &Surroundings,
+    ) -> Result<(), CinemaError> {
         let (shot, owner) = (&sequence.shots[index], format!("shots[{index}]"));
         let at_fault = |error| CinemaError::Path { owner: owner.clone(), error };
         let described = sequence.path_of(&shot.camera).map_err(at_fault)?;
-        let solved = self.solve_camera(&described, index, surroundings).map_err(at_fault)?;
+        let solved = self.solve_camera(&described, index, surroundings).await.map_err(at_fault)?;
 
         let start = self.shots.last().map_or(0.0, SolvedShot::end);
         let path = TimedPath { solved, start, duration: shot.duration };
@@ -98,21 +103,21 @@ impl SolvedSequence {
     }
 
     /// A cutscene that clips is better than none, so a shot that the world leaves no room for is played as it is drawn.
-    fn solve_camera(
+    async fn solve_camera(
         &mut self,
         path: &MotionPath,
         index: usize,
         surroundings: &Surroundings,
     ) -> Result<SolvedPath, PathError> {
         let mut warm_start = WarmStart::default();
-        let outcome = solve_with_room(path, surroundings, &mut warm_start);
+        let outcome = solve_with_room(path, surroundings, &mut warm_start).await;
         self.region = self.region.zip(warm_start.region).map(|(all, own)| all.merged(&own));
 
         let solved = match outcome {
             Err(error) if !surroundings.obstacles.is_empty() => {
                 self.unproved.push((index, error));
                 self.region = None;
-                path.solve()
+                path.solve_in(&default(), &mut default()).await
             }
             outcome => outcome,
         }?;
@@ -209,11 +214,12 @@ impl SolvedSequence {
     }
 }
 
-fn solve_actors(sequence: &Sequence) -> Result<Vec<ActorTrack>, CinemaError> {
+async fn solve_actors(sequence: &Sequence) -> Result<Vec<ActorTrack>, CinemaError> {
     let mut actor_tracks = Vec::<ActorTrack>::new();
     for (index, actor) in sequence.actors.iter().enumerate() {
-        let solved = (sequence.path_of(&actor.movement).and_then(|path| path.solve()))
-            .map_err(|error| CinemaError::Path { owner: format!("actors[{index}]"), error })?;
+        let at_fault = |error| CinemaError::Path { owner: format!("actors[{index}]"), error };
+        let described = sequence.path_of(&actor.movement).map_err(at_fault)?;
+        let solved = described.solve_in(&default(), &mut default()).await.map_err(at_fault)?;
         let path = TimedPath { start: actor.start, duration: actor.duration.unwrap_or(solved.duration()), solved };
 
         match actor_tracks.iter_mut().find(|actor_track| actor_track.target == actor.target) {

@@ -81,6 +81,9 @@ fn piece_at_fault<'a>(session: &Session, obstacles: &'a WorldObstacles) -> Optio
     let place = narrows.or(knot)?;
 
     let gap = |piece: &ObstaclePiece| piece.bounds.map_or(0.0, |bounds| bounds.distance_to(place.as_dvec3()));
-    let nearest = obstacles.pieces_of(error.obstacle_entity()?).iter().min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+    let nearest = obstacles
+        .all()
+        .filter(|piece| Some(piece.entity) == error.obstacle_entity())
+        .min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
     Some((nearest, place))
 }

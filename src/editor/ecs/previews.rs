@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use bevy::math::Affine3A;
 use bevy::prelude::*;
-use bevy::tasks::AsyncComputeTaskPool;
 
 use super::sync_sequences::SequenceLinks;
 use crate::camerawork::{CinemaError, Sequence, Target};
@@ -69,8 +68,7 @@ pub(super) fn update_preview(
     let sequence = document.sequence.snapshot().clone();
     work.source = Some(PreviewSource { index, sequence: sequence.clone(), setting, to_world: document.to_world });
     (work.located, work.is_for_edit) = (stage.located.clone(), last_place.is_none());
-    work.job =
-        Some(Job::start(AsyncComputeTaskPool::try_get(), move || SequencePreview::new(&sequence, &stage, setting.0)));
+    work.job = Some(Job::on_any_thread(move || SequencePreview::new(&sequence, &stage, setting.0)));
 }
 
 impl PreviewWork {

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use bevy::ecs::system::SystemParam;
 use bevy::math::DAffine3;
 use bevy::prelude::*;
-use bevy::tasks::AsyncComputeTaskPool;
 
 use super::{clay, roof};
 use crate::editor::commands::viewing::{frame_selection, lower_section_to_knots};
@@ -54,7 +53,7 @@ pub(super) fn load_level(
 
     if let Some(file) = slot.requested.take() {
         session.report(format!("Opening {}…", file.display()));
-        *job = Some(Job::start(AsyncComputeTaskPool::try_get(), move || read_level(&file)));
+        *job = Some(Job::on_any_thread(move || read_level(&file)));
     }
 
     let Some(outcome) = job.as_mut().and_then(Job::poll) else { return };

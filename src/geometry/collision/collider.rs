@@ -46,6 +46,18 @@ impl Collider {
         Ok(Self { max_penetration: shape.max_penetration(), shape, role: ColliderRole::Obstacle, bounds, index })
     }
 
+    /// About how many triangles [`Self::new`] would put in a new search tree.
+    pub fn triangles_to_index(shape: &ObstacleShape, transform: DAffine3) -> usize {
+        PlacedShape::triangles_to_index(shape, transform)
+    }
+
+    /// Finds the solid pieces of a mesh now, which [`Self::encloses`] would otherwise do.
+    pub fn find_solids(&self) {
+        if let PlacedShape::Mesh { mesh, .. } = &self.shape {
+            mesh.find_solids();
+        }
+    }
+
     /// The bounds of the collider for a shape that has these.
     pub(super) fn placed_bounds(bounds: Aabb, transform: DAffine3) -> Aabb {
         // A tessellated shape is a little larger than the true one.

@@ -1,7 +1,7 @@
 //! Every obstacle that a route could meet, however far away. Each is placed only when it is first needed.
 
-use std::cell::OnceCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::OnceLock;
 
 use bevy::math::{DAffine3, DVec3};
 use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};
@@ -19,7 +19,7 @@ pub(crate) struct LevelPart<'a> {
     /// What to place, unless the collider is there from the start.
     source: Option<(&'a ObstacleShape, DAffine3)>,
     /// `None` inside if it is flawed. A solve that comes near it reports that.
-    collider: OnceCell<Option<Collider>>,
+    collider: OnceLock<Option<Collider>>,
     index: usize,
     is_shell: bool,
     bounds: Option<Aabb>,
@@ -40,13 +40,13 @@ impl<'a> LevelPart<'a> {
         let fingerprint = shape
             .fingerprint(files)
             .map(|shape| hash_of((shape, is_shell, transform.to_cols_array().map(f64::to_bits))));
-        Self { source: Some((shape, transform)), collider: OnceCell::new(), index, is_shell, bounds, fingerprint }
+        Self { source: Some((shape, transform)), collider: OnceLock::new(), index, is_shell, bounds, fingerprint }
     }
 
     /// As for [`Collider::fence`].
     pub fn fence(point: DVec3, normal: DVec3, index: usize) -> Self {
         let fingerprint = Some(hash_of([point, normal].map(|vector| vector.to_array().map(f64::to_bits))));
-        let collider = OnceCell::from(Some(Collider::fence(point, normal, index)));
+        let collider = OnceLock::from(Some(Collider::fence(point, normal, index)));
         Self { source: None, collider, index, is_shell: false, bounds: None, fingerprint }
     }
 }
@@ -66,14 +66,14 @@ pub(crate) struct Level<'a> {
     files: &'a MeshFiles,
     /// The point to keep in view, and for each part the region from which it hides that.
     target: Option<DVec3>,
-    occlusions: Vec<OnceCell<Option<Collider>>>,
+    occlusions: Vec<OnceLock<Option<Collider>>>,
 }
 
 impl<'a> Level<'a> {
     pub fn new(mut parts: Vec<LevelPart<'a>>, files: &'a MeshFiles, target: Option<DVec3>) -> Self {
         sort_by_number(&mut parts, |part| part.bounds.is_none().into());
         let boxes: Vec<Aabb> = parts.iter().filter_map(|part| part.bounds).collect();
-        let occlusions = vec![OnceCell::new(); if target.is_some() { parts.len() } else { 0 }];
+        let occlusions = vec![OnceLock::new(); if target.is_some() { parts.len() } else { 0 }];
         let tree = Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes);
         Self { parts, bounded_count: boxes.len(), tree, files, target, occlusions }
     }

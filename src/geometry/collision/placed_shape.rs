@@ -106,6 +106,17 @@ impl PlacedShape {
         }
     }
 
+    /// About how many triangles [`Self::new`] would put in a new search tree.
+    pub fn triangles_to_index(shape: &ObstacleShape, transform: DAffine3) -> usize {
+        let shares_tree = || ShapePlacement::new(transform * shape.placement()).is_ok_and(|own| own.shares_tree());
+        match shape {
+            ObstacleShape::Triangles(mesh) if !(mesh.is_indexed() && shares_tree()) => mesh.triangles().len(),
+            ObstacleShape::HeightField { heights, .. } => 2 * heights.iter().map(Vec::len).sum::<usize>(),
+            ObstacleShape::ConvexHull { points } => 2 * points.len(),
+            _ => 0,
+        }
+    }
+
     pub fn into_shell(mut self) -> Self {
         if let Self::Mesh { is_shell, .. } = &mut self {
             *is_shell = true;
@@ -273,9 +284,13 @@ impl ShapePlacement {
     }
 
     /// Instances of a mesh share its tree, unless their transform distorts it or turns it inside out.
+    fn shares_tree(&self) -> bool {
+        self.is_similarity && !self.is_mirrored
+    }
+
     fn mesh(&self, mesh: &TriangleMesh) -> Result<PlacedShape, ShapeFault> {
         let is_shell = mesh.is_shell();
-        Ok(if self.is_similarity && !self.is_mirrored {
+        Ok(if self.shares_tree() {
             PlacedShape::Mesh { mesh: mesh.indexed()?, pose: self.pose, scale: self.scales.x, is_shell }
         } else {
             PlacedShape::Mesh { mesh: mesh.transformed(self.transform)?, pose: Pose::IDENTITY, scale: 1.0, is_shell }

@@ -1,9 +1,9 @@
 //! A mesh made ready for distance queries.
 
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use bevy::math::{DAffine3, DVec3};
+use bevy::platform::collections::HashMap;
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::partitioning::BvhNode;
 use parry3d_f64::shape::TriMesh;
@@ -78,6 +78,15 @@ impl IndexedMesh {
         found.map(|(index, (_, nearest))| (index, nearest))
     }
 
+    pub fn knows_solids(&self) -> bool {
+        self.pieces.get().is_some()
+    }
+
+    /// Finds its closed pieces now, which a query would otherwise do.
+    pub fn find_solids(&self) {
+        self.pieces();
+    }
+
     fn pieces(&self) -> &ClosedPieces {
         self.pieces.get_or_init(|| ClosedPieces::new(&self.triangles, &self.authored))
     }
@@ -99,7 +108,7 @@ impl IndexedMesh {
 /// Render meshes split vertices at seams, and the copies can differ by rounding.
 fn weld(vertices: Vec<DVec3>, bounds: &Aabb) -> (Vec<DVec3>, Vec<u32>) {
     let cell_size = (WELD_DISTANCE * bounds.diagonal()).max(LEAST_WELD_DISTANCE);
-    let mut index_of_cell = HashMap::new();
+    let mut index_of_cell = HashMap::with_capacity(vertices.len());
     let mut welded = Vec::new();
     let mut new_indices = Vec::with_capacity(vertices.len());
 

@@ -39,7 +39,7 @@ pub(in crate::geometry) fn loaded_mesh<'a>(files: &'a MeshFiles, file: &str) -> 
 /// As an obstacle, each closed piece that faces outwards is solid, so a knot inside it is an error. Open sheets and rooms
 /// that face inwards are shells, which a path may be inside. [`into_shell`](Self::into_shell) makes all of it one.
 ///
-/// Clones share the data and its search tree, which is built by the first solve that needs it.
+/// Clones share the data and its search tree, which is built when it is first needed.
 #[derive(Clone, Reflect, Serialize, Deserialize)]
 #[reflect(opaque, Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
@@ -69,14 +69,6 @@ impl TriangleMesh {
     /// A bad index or vertex is reported by the solve that uses the mesh.
     pub fn new(vertices: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
         Self(Arc::new(MeshData { vertices, triangles, ..default() }))
-    }
-
-    /// The triangles of a Bevy mesh. `None` if it has none, or its data lives only on the GPU.
-    #[cfg(feature = "mesh")]
-    pub fn from_mesh(mesh: &Mesh) -> Option<Self> {
-        let positions = mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).ok()?.as_float3()?;
-        let triangles = drawn_triangles(mesh, positions.len())?;
-        (!triangles.is_empty()).then(|| Self::new(positions.iter().map(|&p| p.into()).collect(), triangles))
     }
 
     /// The same triangles with no solid inside, such as a box that stands for a room or the sky.
@@ -126,14 +118,19 @@ impl TriangleMesh {
 
     /// Checks the mesh, and bounds it.
     pub(in crate::geometry) fn bounds(&self) -> Result<Aabb, ShapeFault> {
-        let measure = || {
-            check_points(self.vertices())?;
-            require(!self.triangles().is_empty(), "has no triangles")?;
-            let is_vertex = |index: &u32| (*index as usize) < self.vertices().len();
-            require(self.triangles().iter().flatten().all(is_vertex), "has a triangle that names a missing vertex")?;
-            Ok(bounding_box(self.vertices().iter().map(|vertex| vertex.as_dvec3())))
-        };
-        self.0.bounds.get_or_init(measure).clone()
+        self.0.bounds.get_or_init(|| MeshExtent::default().with(self.vertices(), self.triangles()).check(self)).clone()
+    }
+
+    /// The same mesh, whose extent has been measured already.
+    #[cfg(feature = "mesh")]
+    pub(super) fn with_extent(self, extent: MeshExtent) -> Self {
+        _ = self.0.bounds.set(extent.check(&self));
+        self
+    }
+
+    /// Whether its search tree is there, with all that a query needs.
+    pub(in crate::geometry) fn is_indexed(&self) -> bool {
+        self.0.indexed.get().is_some_and(|indexed| indexed.as_ref().is_ok_and(|indexed| indexed.knows_solids()))
     }
 
     pub(in crate::geometry) fn indexed(&self) -> Result<Arc<IndexedMesh>, ShapeFault> {
@@ -152,25 +149,35 @@ impl TriangleMesh {
     }
 }
 
-/// The corners of the triangles that the renderer draws of a mesh. `None` for points and lines, and for data on the GPU.
-#[cfg(feature = "mesh")]
-fn drawn_triangles(mesh: &Mesh, vertex_count: usize) -> Option<Vec<[u32; 3]>> {
-    use bevy::mesh::{Indices, PrimitiveTopology};
+/// The range of a mesh's vertices and indices, which can be measured a part at a time.
+#[derive(Clone, Copy)]
+pub(super) struct MeshExtent {
+    corners: [Vec3A; 2],
+    is_finite: bool,
+    last_index: u32,
+}
 
-    // The greatest index of its type starts a new strip: "Primitive Assembly" in the WebGPU specification.
-    let (indices, restart): (Vec<u32>, u32) = match mesh.try_indices_option().ok()? {
-        Some(Indices::U16(indices)) => (indices.iter().map(|&index| index.into()).collect(), u16::MAX.into()),
-        Some(Indices::U32(indices)) => (indices.clone(), u32::MAX),
-        None => ((0..vertex_count as u32).collect(), u32::MAX),
-    };
-    match mesh.primitive_topology() {
-        PrimitiveTopology::TriangleList => Some(indices.as_chunks().0.to_vec()),
-        PrimitiveTopology::TriangleStrip => {
-            let windows = indices.split(|&index| index == restart).flat_map(|strip| strip.windows(3).enumerate());
-            // Every other triangle of a strip is wound backwards.
-            Some(windows.map(|(place, corners)| [corners[place % 2], corners[1 - place % 2], corners[2]]).collect())
+impl Default for MeshExtent {
+    fn default() -> Self {
+        Self { corners: [Vec3A::MAX, Vec3A::MIN], is_finite: true, last_index: 0 }
+    }
+}
+
+impl MeshExtent {
+    pub fn with(mut self, vertices: &[Vec3], triangles: &[[u32; 3]]) -> Self {
+        for vertex in vertices.iter().map(|&vertex| Vec3A::from(vertex)) {
+            self.corners = [self.corners[0].min(vertex), self.corners[1].max(vertex)];
+            self.is_finite &= vertex.is_finite();
         }
-        _ => None,
+        Self { last_index: triangles.as_flattened().iter().fold(self.last_index, |last, &own| last.max(own)), ..self }
+    }
+
+    fn check(self, mesh: &TriangleMesh) -> Result<Aabb, ShapeFault> {
+        let corners = self.corners.map(|corner| if self.is_finite { corner.into() } else { Vec3::NAN });
+        check_points(&corners[..mesh.vertices().len().min(2)])?;
+        require(!mesh.triangles().is_empty(), "has no triangles")?;
+        require((self.last_index as usize) < mesh.vertices().len(), "has a triangle that names a missing vertex")?;
+        Ok(bounding_box(corners.map(|corner| corner.as_dvec3())))
     }
 }
 

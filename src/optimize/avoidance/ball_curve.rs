@@ -186,10 +186,10 @@ impl<'a> BallCurve<'a> {
     /// Relaxes a range against the obstacles, and stiffens springs that yield too far.
     ///
     /// Returns its energy, which is infinite if the clearance cannot be had on this route.
-    pub fn settle(&mut self, range: SpanRange, precision: Precision) -> f64 {
+    pub async fn settle(&mut self, range: SpanRange, precision: Precision) -> f64 {
         let mut stiffenings = vec![1.0; range.count];
         for round in 1..=SETTLING_ROUNDS {
-            let energy = self.relax(range, precision, &stiffenings);
+            let energy = self.relax(range, precision, &stiffenings).await;
 
             let mut least = f64::INFINITY;
             for (span, stiffening) in self.curve.indices(range).zip(&mut stiffenings) {
@@ -212,7 +212,7 @@ impl<'a> BallCurve<'a> {
         f64::INFINITY
     }
 
-    fn relax(&mut self, range: SpanRange, precision: Precision, stiffenings: &[f64]) -> f64 {
+    async fn relax(&mut self, range: SpanRange, precision: Precision, stiffenings: &[f64]) -> f64 {
         let spring = |(span, &stiffening): (usize, &f64)| {
             (
                 span,
@@ -230,7 +230,7 @@ impl<'a> BallCurve<'a> {
         if self.curve.indices(range).any(|span| self.curve.spans[span].steps() > WINDING_STEPS) {
             criteria.tolerance = criteria.tolerance.max(WINDING_TOLERANCE);
         }
-        self.curve.relax(range, EndCondition::Clamped, Some(&contacts), criteria)
+        self.curve.relax(range, EndCondition::Clamped, Some(&contacts), criteria).await
     }
 }
 

@@ -134,7 +134,7 @@ impl<'a> DetourSolver<'a> {
     }
 
     /// Finds the way, from the samples of an earlier solve if there are any.
-    pub fn solve(&mut self, earlier: Option<&[SpanSamples]>) -> Result<(), BlockedSpan> {
+    pub async fn solve(&mut self, earlier: Option<&[SpanSamples]>) -> Result<(), BlockedSpan> {
         let is_warm = earlier.is_some_and(|earlier| self.start_from(earlier));
         let legs = split_into_legs(&mut self.state);
         let whole = self.curve().whole();
@@ -146,28 +146,28 @@ impl<'a> DetourSolver<'a> {
             self.state.is_routed[span] = if is_warm { !pierces } else { slack > 0.0 };
         }
 
-        if is_warm && !self.state.is_routed.contains(&false) && self.state.settle(whole, FINE).is_finite() {
+        if is_warm && !self.state.is_routed.contains(&false) && self.state.settle(whole, FINE).await.is_finite() {
             let drifted: Vec<SpanRange> = legs.into_iter().filter(|&leg| self.has_drifted(leg)).collect();
             if drifted.is_empty() {
-                if open_out_turns(&mut self.state) {
-                    self.state.settle(whole, FINE);
+                if open_out_turns(&mut self.state).await {
+                    self.state.settle(whole, FINE).await;
                 }
                 return Ok(());
             }
             for leg in drifted {
-                reroute(&mut self.state, leg, RerouteReason::Improve { switch_below: SWITCH_AFTER_DRIFT })?;
+                reroute(&mut self.state, leg, RerouteReason::Improve { switch_below: SWITCH_AFTER_DRIFT }).await?;
             }
         } else {
-            self.route_blocked_legs(&legs, is_warm)?;
+            self.route_blocked_legs(&legs, is_warm).await?;
             if !is_warm {
-                self.reconsider_coupled_legs(&legs)?;
+                self.reconsider_coupled_legs(&legs).await?;
             }
             self.refine_for_steering();
-            self.state.settle(whole, ROUGH);
+            self.state.settle(whole, ROUGH).await;
         }
 
-        open_out_turns(&mut self.state);
-        self.state.settle(whole, FINE);
+        open_out_turns(&mut self.state).await;
+        self.state.settle(whole, FINE).await;
         for samples in &mut self.state.curve.spans {
             samples.displacement_when_routed = samples.max_displacement();
         }
@@ -177,7 +177,7 @@ impl<'a> DetourSolver<'a> {
     }
 
     /// Solves again, with more samples and more margin in the spans that failed verification.
-    pub fn tighten(&mut self, failures: &[BlockedSpan]) {
+    pub async fn tighten(&mut self, failures: &[BlockedSpan]) {
         let curve = &mut self.state.curve;
         for &BlockedSpan { span, .. } in failures {
             let steps = curve.spans[span].steps();
@@ -190,29 +190,33 @@ impl<'a> DetourSolver<'a> {
 
         // Finer samples can show that a span cut a corner.
         let legs = split_into_legs(&mut self.state);
-        if !self.state.is_routed.contains(&false) && self.state.settle(self.state.curve.whole(), FINE).is_finite() {
+        if !self.state.is_routed.contains(&false) && self.state.settle(self.state.curve.whole(), FINE).await.is_finite()
+        {
             return;
         }
         for leg in legs {
             let is_blocked = self.is_unrouted(leg) || self.is_too_near(leg);
-            if is_blocked && reroute(&mut self.state, leg, RerouteReason::Blocked).is_err() {
+            if is_blocked && reroute(&mut self.state, leg, RerouteReason::Blocked).await.is_err() {
                 return;
             }
         }
-        self.state.settle(self.state.curve.whole(), FINE);
+        self.state.settle(self.state.curve.whole(), FINE).await;
     }
 
-    fn route_blocked_legs(&mut self, legs: &[SpanRange], is_warm: bool) -> Result<(), BlockedSpan> {
+    async fn route_blocked_legs(&mut self, legs: &[SpanRange], is_warm: bool) -> Result<(), BlockedSpan> {
         let is_blocked = |&leg: &SpanRange| self.is_unrouted(leg) || (is_warm && self.is_too_near(leg));
         let blocked: Vec<SpanRange> = legs.iter().copied().filter(is_blocked).collect();
         for &leg in &blocked {
             self.state.set_routed(leg, false);
         }
-        blocked.into_iter().try_for_each(|leg| reroute(&mut self.state, leg, RerouteReason::Blocked))
+        for leg in blocked {
+            reroute(&mut self.state, leg, RerouteReason::Blocked).await?;
+        }
+        Ok(())
     }
 
     /// Each leg is routed before the later legs are. So a leg is rerouted if it and the next span both touch obstacles.
-    fn reconsider_coupled_legs(&mut self, legs: &[SpanRange]) -> Result<(), BlockedSpan> {
+    async fn reconsider_coupled_legs(&mut self, legs: &[SpanRange]) -> Result<(), BlockedSpan> {
         for &leg in legs {
             let curve = self.curve();
             let window = curve.widened(leg, 1);
@@ -220,7 +224,7 @@ impl<'a> DetourSolver<'a> {
             let has_next = window.count > leg.count && curve.indices(window).any(|span| span == next);
 
             if has_next && self.state.touches(next) && curve.indices(leg).any(|span| self.state.touches(span)) {
-                reroute(&mut self.state, leg, RerouteReason::Improve { switch_below: SWITCH_ON_REROUTE })?;
+                reroute(&mut self.state, leg, RerouteReason::Improve { switch_below: SWITCH_ON_REROUTE }).await?;
             }
         }
         Ok(())

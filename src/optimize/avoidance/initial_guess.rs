@@ -13,6 +13,7 @@ use super::contacts::{Approach, BallAmongObstacles, ScanRange};
 use crate::geometry::ManifoldPoint;
 use crate::optimize::curve::{DiscreteCurve, SpanRange, SpanSamples};
 use crate::planning::{Route, RouteFailure};
+use crate::slices::BoxedWork;
 
 /// The margin with which a guess is checked, as a share of its span. It only sets the tolerance of that check.
 const CHECK_MARGIN: f64 = 1e-3;
@@ -48,9 +49,14 @@ const LEAP: f64 = 4.0;
 pub(super) const MAX_ROUTE_STEPS: usize = 8192;
 
 /// Finds routes among all the obstacles that there are, in space or in a plane.
-pub(crate) trait RouteFinder {
+pub(crate) trait RouteFinder: Sync {
     /// A route for a ball of this radius. With a `length_to_beat`, it only searches briefly for a shorter route.
-    fn find(&self, ends: [DVec3; 2], radius: f64, length_to_beat: Option<f64>) -> Result<Route, RouteFailure>;
+    fn find(
+        &self,
+        ends: [DVec3; 2],
+        radius: f64,
+        length_to_beat: Option<f64>,
+    ) -> BoxedWork<'_, Result<Route, RouteFailure>>;
 }
 
 /// Whether the leg's centre line passes through nothing, though the ball may come too near.

@@ -47,20 +47,24 @@ pub(super) enum RerouteReason {
 }
 
 /// Gives a leg the best route that is found.
-pub(super) fn reroute(state: &mut BallCurve, leg: SpanRange, reason: RerouteReason) -> Result<(), BlockedSpan> {
-    let mut contest = LegTrials::new(state, leg, reason);
+pub(super) async fn reroute(
+    state: &mut BallCurve<'_>,
+    leg: SpanRange,
+    reason: RerouteReason,
+) -> Result<(), BlockedSpan> {
+    let mut contest = LegTrials::new(state, leg, reason).await;
     let leg_length: f64 = contest.state.curve.indices(leg).map(|span| contest.state.curve.spans[span].length()).sum();
     let tightest = contest.tightest_spot();
 
     // A leg that only grazes an obstacle is on one side of it already.
     let is_grazing = tightest.as_ref().is_none_or(|spot| spot.slack.is_finite());
     let is_through =
-        is_grazing && !contest.state.trusts_only_routes && contest.try_start(&contest.state.curve.save(leg));
+        is_grazing && !contest.state.trusts_only_routes && contest.try_start(&contest.state.curve.save(leg)).await;
 
     if let Some(spot) = &tightest
         && !(is_through && contest.best_passes_one_convex_obstacle(spot))
     {
-        contest.try_other_sides(spot, leg_length, reason);
+        contest.try_other_sides(spot, leg_length, reason).await;
     }
 
     contest.restore_best();
@@ -72,11 +76,11 @@ pub(super) fn reroute(state: &mut BallCurve, leg: SpanRange, reason: RerouteReas
 }
 
 /// Lets a leg spring back, while the spans beside it still avoid their obstacles.
-fn relax_without_obstacles(state: &mut BallCurve, leg: SpanRange, window: SpanRange) {
+async fn relax_without_obstacles(state: &mut BallCurve<'_>, leg: SpanRange, window: SpanRange) {
     state.set_routed(leg, false);
     // Pin the leg's ends. Their springs would pull them back into the obstacle, and every guess must start outside it.
     state.curve.held_nodes = vec![leg.first, (leg.first + leg.count) % state.ball.nodes.len()];
-    state.settle(window, ROUGH);
+    state.settle(window, ROUGH).await;
     state.curve.held_nodes.clear();
 }
 
@@ -101,7 +105,7 @@ struct LegTrials<'s, 'a> {
 
 impl<'s, 'a> LegTrials<'s, 'a> {
     /// Takes the leg's present route, if it has one, as the best so far. Leaves the curve at `base`.
-    fn new(state: &'s mut BallCurve<'a>, leg: SpanRange, reason: RerouteReason) -> Self {
+    async fn new(state: &'s mut BallCurve<'a>, leg: SpanRange, reason: RerouteReason) -> Self {
         let window = state.curve.widened(leg, 1);
         for span in state.curve.indices(leg) {
             state.curve.refine(span, STEPS_NEAR_OBSTACLES);
@@ -109,7 +113,7 @@ impl<'s, 'a> LegTrials<'s, 'a> {
 
         let mut best_energy = f64::INFINITY;
         if state.curve.indices(leg).all(|span| state.is_routed[span]) {
-            best_energy = state.settle(window, ROUGH) * penalty(state, leg);
+            best_energy = state.settle(window, ROUGH).await * penalty(state, leg);
             if let RerouteReason::Improve { switch_below } = reason {
                 best_energy *= switch_below;
             }
@@ -117,7 +121,7 @@ impl<'s, 'a> LegTrials<'s, 'a> {
         let best = state.curve.save(window);
 
         if state.curve.indices(window).any(|span| state.curve.spans[span].max_displacement() > 0.0) {
-            relax_without_obstacles(state, leg, window);
+            relax_without_obstacles(state, leg, window).await;
         }
         state.set_routed(leg, true);
         Self { base: state.curve.save(window), state, leg, window, best, best_energy, blockage: Blockage::Unresolved }
@@ -137,10 +141,10 @@ impl<'s, 'a> LegTrials<'s, 'a> {
     }
 
     /// Relaxes the leg from an initial guess, and keeps the result if it is the best. Returns whether it is clear.
-    fn try_start(&mut self, start: &[SpanSamples]) -> bool {
+    async fn try_start(&mut self, start: &[SpanSamples]) -> bool {
         self.restore_base();
         self.state.curve.restore(self.leg, start);
-        let energy = self.state.settle(self.window, ROUGH) * penalty(self.state, self.leg);
+        let energy = self.state.settle(self.window, ROUGH).await * penalty(self.state, self.leg);
         if energy.is_infinite() && self.state.curve.indices(self.leg).any(|span| self.state.is_too_steep(span)) {
             self.blockage = Blockage::TooSteep;
         }
@@ -150,7 +154,7 @@ impl<'s, 'a> LegTrials<'s, 'a> {
         energy.is_finite()
     }
 
-    fn try_bumps(&mut self, spot: &TightestSpot, sizes: Range<f64>) {
+    async fn try_bumps(&mut self, spot: &TightestSpot<'_>, sizes: Range<f64>) {
         self.restore_base();
         let BallCurve { curve, ball, .. } = &mut *self.state;
         let steps = |span: usize| curve.spans[span].steps() as f64;
@@ -158,38 +162,38 @@ impl<'s, 'a> LegTrials<'s, 'a> {
         let peak = (steps_before + spot.at) / curve.indices(self.leg).map(steps).sum::<f64>();
 
         for start in bumps(curve, ball, self.leg, peak, sizes) {
-            self.try_start(&start);
+            self.try_start(&start).await;
         }
     }
 
-    fn try_other_sides(&mut self, spot: &TightestSpot, leg_length: f64, reason: RerouteReason) {
+    async fn try_other_sides(&mut self, spot: &TightestSpot<'_>, leg_length: f64, reason: RerouteReason) {
         if !self.state.trusts_only_routes {
-            self.try_bumps(spot, SMALL_BUMPS);
+            self.try_bumps(spot, SMALL_BUMPS).await;
             // Among many obstacles, or beside a mesh, a vast bump could pass through something unseen.
             if self.best_energy.is_infinite() && self.state.ball.scene.is_few_convex(FEW_OBSTACLES) {
-                self.try_bumps(spot, LARGE_BUMPS);
+                self.try_bumps(spot, LARGE_BUMPS).await;
             }
         }
 
         let best_length: f64 = self.best_leg().iter().map(SpanSamples::length).sum();
         if self.best_energy.is_infinite() {
-            self.try_route(None);
+            self.try_route(None).await;
         } else if matches!(reason, RerouteReason::Blocked)
             && best_length > LENGTH_WORTH_A_SHORTCUT * leg_length
             && !self.best_passes_one_convex_obstacle(spot)
         {
-            self.try_route(Some(best_length));
+            self.try_route(Some(best_length)).await;
         }
 
         if self.best_energy.is_infinite() && self.state.curve.manifold.is_surface() {
-            self.try_bumps(spot, LARGE_BUMPS);
+            self.try_bumps(spot, LARGE_BUMPS).await;
         }
     }
 
     /// Tries a route that is searched for, unless it is no shorter than a way that is known.
-    fn try_route(&mut self, length_to_beat: Option<f64>) {
+    async fn try_route(&mut self, length_to_beat: Option<f64>) {
         self.restore_base();
-        let Some((route, room)) = self.search(length_to_beat) else { return };
+        let Some((route, room)) = self.search(length_to_beat).await else { return };
         if length_to_beat.is_some_and(|length| ManifoldPoint::length_of(&route) >= length) {
             return;
         }
@@ -199,7 +203,7 @@ impl<'s, 'a> LegTrials<'s, 'a> {
             let BallCurve { curve, ball, .. } = &mut *self.state;
             let Some(mut start) = laid_along(curve, ball, self.leg, &route) else { return };
             start.iter_mut().for_each(|samples| samples.route_room = room * ROOM_PER_ATTEMPT.powi(attempt));
-            if self.try_start(&start) || self.best_energy.is_finite() {
+            if self.try_start(&start).await || self.best_energy.is_finite() {
                 return;
             }
             self.restore_base();
@@ -209,7 +213,7 @@ impl<'s, 'a> LegTrials<'s, 'a> {
     }
 
     /// A route, and the room in its tightest place if that is known.
-    fn search(&mut self, length_to_beat: Option<f64>) -> Option<(Vec<ManifoldPoint>, f64)> {
+    async fn search(&mut self, length_to_beat: Option<f64>) -> Option<(Vec<ManifoldPoint>, f64)> {
         let BallCurve { curve, ball, routes, .. } = &*self.state;
         let last_span = &curve.spans[curve.indices(self.leg).next_back()?];
         let [start, goal] = [curve.spans[self.leg.first].points[0], last_span.points[last_span.steps()]];
@@ -217,11 +221,12 @@ impl<'s, 'a> LegTrials<'s, 'a> {
         if curve.manifold.is_surface() {
             let length = curve.indices(self.leg).map(|span| curve.spans[span].length()).sum();
             let slack = |point, max_slack| ball.scene.slack(point, ball.radius, max_slack).0;
-            let route = route_round_obstacles_on_surface(curve.manifold, &slack, [start, goal], length, length_to_beat);
+            let route =
+                route_round_obstacles_on_surface(curve.manifold, &slack, [start, goal], length, length_to_beat).await;
             return Some((route?, f64::INFINITY));
         }
 
-        match routes.find([start.foot, goal.foot], ball.radius, length_to_beat) {
+        match routes.find([start.foot, goal.foot], ball.radius, length_to_beat).await {
             Ok(route) => {
                 let inner = route.corners.get(1..route.corners.len() - 1).unwrap_or_default();
                 let inner = inner.iter().map(|&foot| ManifoldPoint { foot, ..start });

@@ -72,7 +72,7 @@ struct SharpTurn {
 /// Opens out every sharp turn for which there is room. Returns whether the curve has changed.
 ///
 /// A shortest way is meant to have corners, so it is left alone.
-pub(super) fn open_out_turns(state: &mut BallCurve) -> bool {
+pub(super) async fn open_out_turns(state: &mut BallCurve<'_>) -> bool {
     if !state.steering.faces_along || state.curve.free.energy == Energy::Length || state.curve.manifold.is_surface() {
         return false;
     }
@@ -81,7 +81,7 @@ pub(super) fn open_out_turns(state: &mut BallCurve) -> bool {
         for span in 0..state.curve.spans.len() {
             let turns = sharp_turns(state, span);
             if !turns.is_empty() {
-                try_pushes(state, span, &turns);
+                try_pushes(state, span, &turns).await;
             }
         }
         if state.pushes.len() == count {
@@ -103,7 +103,7 @@ pub(super) fn pitches_over(state: &BallCurve, span: usize) -> bool {
 }
 
 /// Relaxes a span and its neighbours with more pushes, and undoes that if it breaks the clearance or the climb limit.
-fn try_pushes(state: &mut BallCurve, span: usize, turns: &[SharpTurn]) {
+async fn try_pushes(state: &mut BallCurve<'_>, span: usize, turns: &[SharpTurn]) {
     let window = state.curve.widened(SpanRange::single(span), 1);
     let (before, count) = (state.curve.save(window), state.pushes.len());
 
@@ -114,8 +114,8 @@ fn try_pushes(state: &mut BallCurve, span: usize, turns: &[SharpTurn]) {
     state.curve.refine(span, steps);
 
     state.pushes.extend(turns.iter().map(|turn| turn.push));
-    let is_settled =
-        state.settle(window, ROUGH).is_finite() || (state.is_too_steep(span) && state.settle(window, FINE).is_finite());
+    let is_settled = state.settle(window, ROUGH).await.is_finite()
+        || (state.is_too_steep(span) && state.settle(window, FINE).await.is_finite());
     if !is_settled {
         state.curve.restore(window, &before);
         state.pushes.truncate(count);

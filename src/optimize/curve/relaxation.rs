@@ -19,7 +19,7 @@ pub(in crate::optimize) enum EndCondition {
 }
 
 /// Finds where the spans of a range press on obstacles.
-pub(in crate::optimize) trait SpanContactFinder {
+pub(in crate::optimize) trait SpanContactFinder: Sync {
     /// Reports the penalty terms of the range's span at `place`, with samples counted from that span's start.
     ///
     /// Returns `false` if it pierces an obstacle. `look_ahead` is as for a [`ContactFinder`].
@@ -34,7 +34,7 @@ pub(in crate::optimize) trait SpanContactFinder {
 
 impl DiscreteCurve<'_> {
     /// Lowers a range's energy, and returns that without any penalty. It is infinite if the range pierces an obstacle.
-    pub(in crate::optimize) fn relax(
+    pub(in crate::optimize) async fn relax(
         &mut self,
         range: SpanRange,
         ends: EndCondition,
@@ -51,8 +51,10 @@ impl DiscreteCurve<'_> {
         let finder = contacts.map(|_| &find_all as ContactFinder<ManifoldPoint, 3>);
         let (with_penalty, report) = if manifold.is_space() {
             minimise(&objective, &DisplacementConstraint::<3> { manifold, free: &free }, finder, &mut points, criteria)
+                .await
         } else {
             minimise(&objective, &DisplacementConstraint::<2> { manifold, free: &free }, finder, &mut points, criteria)
+                .await
         };
 
         self.report = self.report.superseded_by(report);

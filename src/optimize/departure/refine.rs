@@ -13,6 +13,7 @@ use super::offset_spline::{OffsetSpline, SplineBasis};
 use super::problem::DepartureProblem;
 use super::trace::Trace;
 use crate::math::BandMatrix;
+use crate::slices::pause;
 
 /// The most active-set solves for one step. After `FREE_SOLVES`, springs may only become active, so the set cannot
 /// cycle.
@@ -43,7 +44,7 @@ impl DepartureProblem<'_> {
     }
 
     /// The best departure that at most `max_steps` steps lead to.
-    pub fn refine(&self, mut spline: OffsetSpline, max_steps: usize) -> CostedPlan {
+    pub async fn refine(&self, mut spline: OffsetSpline, max_steps: usize) -> CostedPlan {
         let (mut springs, mut last_cost) = (Vec::new(), f64::INFINITY);
         self.enforce_limits(&mut spline);
         let mut trace = Trace::new(self, &spline);
@@ -51,6 +52,7 @@ impl DepartureProblem<'_> {
 
         let mut spline = best.spline.clone();
         for _ in 0..max_steps {
+            pause().await;
             let Some(step) = self.best_step(&spline, &trace, &springs) else { break };
             for (control, change) in spline.controls[self.first_free_control()..].iter_mut().zip(step.as_chunks().0) {
                 *control += DVec4::from_array(*change);

@@ -13,6 +13,7 @@ use super::problem::DepartureProblem;
 use super::refine::CostedPlan;
 use super::trace::Trace;
 use crate::math::{smoothstep, sort_by_number};
+use crate::slices::pause;
 
 /// The smallest bump as a share of the scale, the factor from each size to the next, and the number of sizes.
 const SMALLEST_BUMP: f64 = 0.5;
@@ -73,7 +74,7 @@ fn regains_view(old: &CostReport, new: &CostReport) -> bool {
 
 impl DepartureProblem<'_> {
     /// A departure with as few conflicts as could be found. It never costs more than the given one.
-    pub fn repair(&self, mut plan: CostedPlan, effort: RepairEffort) -> CostedPlan {
+    pub async fn repair(&self, mut plan: CostedPlan, effort: RepairEffort) -> CostedPlan {
         for _ in 0..effort.rounds {
             let Some(conflict) = plan.appraisal.too_near.or(plan.appraisal.hidden) else { break };
             let mut best = plan.clone();
@@ -81,11 +82,11 @@ impl DepartureProblem<'_> {
             // For a hidden subject use only the last shape: a view that is worth a swerve is worth keeping.
             let skipped = if plan.appraisal.too_near.is_none() { effort.shapes.len() - 1 } else { 0 };
             for &shape in &effort.shapes[skipped..] {
-                for guess in self.best_bumps(&plan, conflict, shape, effort.finalists) {
+                for guess in self.best_bumps(&plan, conflict, shape, effort.finalists).await {
                     if self.work.is_used_up() && best.appraisal.cost < plan.appraisal.cost {
                         break;
                     }
-                    let refined = self.refine(guess.spline, effort.refinement_steps);
+                    let refined = self.refine(guess.spline, effort.refinement_steps).await;
                     if refined.appraisal.cost < best.appraisal.cost {
                         best = refined;
                     }
@@ -117,7 +118,13 @@ impl DepartureProblem<'_> {
     }
 
     /// The cheapest bumps of one shape, each in another direction.
-    fn best_bumps(&self, plan: &CostedPlan, conflict: Conflict, shape: BumpShape, count: usize) -> Vec<CostedPlan> {
+    async fn best_bumps(
+        &self,
+        plan: &CostedPlan,
+        conflict: Conflict,
+        shape: BumpShape,
+        count: usize,
+    ) -> Vec<CostedPlan> {
         let mut ways = if self.work.is_used_up() { Vec::new() } else { self.ways_to_bump(plan, conflict) };
         // The costs of each direction's best bump. A bump that cannot be among the cheapest `count` is cut off early.
         let mut costs = Vec::new();
@@ -127,6 +134,7 @@ impl DepartureProblem<'_> {
                 if !ways[index].is_open || size > ways[index].largest || self.work.is_used_up() {
                     continue;
                 }
+                pause().await;
                 costs.clear();
                 costs.extend(ways.iter().filter_map(|way| Some(way.best.as_ref()?.appraisal.cost)));
                 costs.sort_by(f64::total_cmp);

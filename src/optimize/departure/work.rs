@@ -1,6 +1,7 @@
 //! Counts the work of a search, so that it can be bounded with the same result on every machine.
 
-use std::cell::Cell;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::geometry::Collider;
 
@@ -14,17 +15,17 @@ const OF_SOLVED_CONTROL: u64 = 10;
 const MESH_FACTOR: u64 = 8;
 
 pub(crate) struct WorkMeter {
-    spent: Cell<u64>,
+    spent: AtomicU64,
     limit: u64,
 }
 
 impl WorkMeter {
     pub fn new(limit: u64) -> Self {
-        Self { spent: Cell::new(0), limit }
+        Self { spent: AtomicU64::new(0), limit }
     }
 
     pub fn spent(&self) -> u64 {
-        self.spent.get()
+        self.spent.load(Relaxed)
     }
 
     /// Whether the budget is spent. A search then tries nothing new, and refines the best that it has.
@@ -33,7 +34,7 @@ impl WorkMeter {
     }
 
     fn add(&self, work: u64) {
-        self.spent.set(self.spent() + work);
+        self.spent.store(self.spent() + work, Relaxed);
     }
 
     pub(super) fn add_distance(&self, collider: &Collider) {

@@ -34,4 +34,4 @@ pub(in crate::optimize) struct PenaltyTerm<const N: usize> {
 ///
 /// The `bool` asks it to look ahead, and also list the springs that are not yet pressed but that a step may press.
 pub(in crate::optimize) type ContactFinder<'a, P, const N: usize> =
-    &'a dyn Fn(&[P], bool, &mut Vec<PenaltyTerm<N>>) -> bool;
+    &'a (dyn Fn(&[P], bool, &mut Vec<PenaltyTerm<N>>) -> bool + Sync);

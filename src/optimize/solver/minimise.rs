@@ -5,6 +5,7 @@ use super::constraint::{Constraint, ContactFinder};
 use super::model::TangentModel;
 use super::objective::Objective;
 use super::report::SolverReport;
+use crate::slices::pause;
 
 /// The shares of the curvature term that are tried in turn. Far from the minimum the whole term can make the Hessian
 /// indefinite, and without it the Hessian never is.
@@ -59,10 +60,10 @@ pub(in crate::optimize) struct StoppingCriteria {
 /// Improves `points` in place, and returns their energy with any penalty.
 ///
 /// The energy is infinite if the points pierce an obstacle at the start. No step ever makes them pierce one.
-pub(in crate::optimize) fn minimise<const N: usize, const K: usize, C: Constraint<N, K>>(
+pub(in crate::optimize) async fn minimise<const N: usize, const K: usize, C: Constraint<N, K>>(
     objective: &Objective<N>,
     constraint: &C,
-    find_contacts: Option<ContactFinder<C::Point, N>>,
+    find_contacts: Option<ContactFinder<'_, C::Point, N>>,
     points: &mut Vec<C::Point>,
     criteria: StoppingCriteria,
 ) -> (f64, SolverReport) {
@@ -72,6 +73,7 @@ pub(in crate::optimize) fn minimise<const N: usize, const K: usize, C: Constrain
     let mut energy = f64::INFINITY;
 
     while report.iterations < criteria.max_iterations && !report.converged {
+        pause().await;
         let Some(before) = search.model.linearise(points) else { break };
         energy = before;
         let Some((mut step, is_newton)) = search.descent_step(points) else { break };
@@ -81,7 +83,9 @@ pub(in crate::optimize) fn minimise<const N: usize, const K: usize, C: Constrain
         }
         report.iterations += 1;
 
+        pause().await;
         let after = search.try_full_step(points, &mut step, before);
+        pause().await;
         let after = search.damp_until_it_gains(points, &mut step, before, after);
         let (length, mut after) = search.backtrack(points, &step, before, after);
         if after >= before {

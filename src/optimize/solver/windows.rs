@@ -5,6 +5,7 @@ use super::minimise::{StoppingCriteria, minimise};
 use super::objective::{BoundaryCondition, Objective};
 use super::report::SolverReport;
 use crate::math::Grid;
+use crate::slices::finish;
 use crate::spline::Energy;
 
 /// The spans that one window settles. Its matrices then take a few megabytes, and the overlap adds under a tenth.
@@ -25,7 +26,8 @@ pub(in crate::optimize) fn minimise_in_windows<const N: usize, const K: usize, C
 ) -> SolverReport {
     let (spans, count) = (grid.spans(), points.len());
     if spans <= WINDOW_SPANS {
-        let (_, report) = minimise(&Objective::new(grid, energy, conditions), constraint, None, points, criteria);
+        let (_, report) =
+            finish(minimise(&Objective::new(grid, energy, conditions), constraint, None, points, criteria));
         return report;
     }
 
@@ -43,7 +45,7 @@ pub(in crate::optimize) fn minimise_in_windows<const N: usize, const K: usize, C
         let mut own_points: Vec<_> = (0..window.samples()).map(|i| points[(grid.node(origin) + i) % count]).collect();
 
         let objective = Objective::new(&window, energy, &own_conditions);
-        let (_, outcome) = minimise(&objective, constraint, None, &mut own_points, criteria);
+        let (_, outcome) = finish(minimise(&objective, constraint, None, &mut own_points, criteria));
         // The windows together make one pass, so the slowest stands for it.
         report.iterations = report.iterations.max(outcome.iterations);
         report.converged &= outcome.converged;

@@ -113,9 +113,10 @@ impl SolveContext<'_> {
         Motion::new(Trajectory::new(self.unconstrained.clone(), correction))
     }
 
-    pub fn bake(&self, correction: Option<Correction>, report: SolverReport) -> Result<BakedMotion, PathError> {
+    pub async fn bake(&self, correction: Option<Correction>, report: SolverReport) -> Result<BakedMotion, PathError> {
         let motion = self.motion(correction);
-        let tables = BakedTables::new(&motion, self.path.accuracy).map_err(|span| self.schedule.unstable(span))?;
+        let tables =
+            BakedTables::new(&motion, self.path.accuracy).await.map_err(|span| self.schedule.unstable(span))?;
         Ok(BakedMotion { motion, tables, report, least_gap: None, obstacles: None, carried: Vec::new() })
     }
 

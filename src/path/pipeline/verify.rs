@@ -15,6 +15,7 @@ use crate::geometry::{AabbExt, BoundingVolume, Collider, Hull, Scene, bounding_b
 use crate::math::cubic_jet;
 use crate::optimize::{BlockedSpan, NodeConstraint};
 use crate::path::table::Cell;
+use crate::slices::pause;
 
 /// Stands for no obstacle at all. It is beyond any coordinate, and unlike infinity it can be added to and grown by.
 pub(in crate::path) const NO_GAP: f64 = 1e30;
@@ -47,6 +48,9 @@ const ESTIMATE_STRIDE: usize = 2;
 /// Bernstein weights add up to.
 const SAG_PER_CONTROL_POINT: f64 = 0.75;
 
+/// The cells between two pauses. Most are far from a collider, and take less time than reading the clock.
+const CELLS_PER_STEP: usize = 32;
+
 pub(super) struct ClearanceVerifier<'a> {
     pub scene: &'a Scene,
     pub hull: &'a Hull,
@@ -71,7 +75,7 @@ impl ClearanceVerifier<'_> {
     }
 
     /// The least gap to a solid obstacle, if there is one, or the spans that fail.
-    pub fn verify(&self, tables: &BakedTables) -> Result<Option<f64>, Vec<BlockedSpan>> {
+    pub async fn verify(&self, tables: &BakedTables) -> Result<Option<f64>, Vec<BlockedSpan>> {
         // A motion that crosses no surface is inside a solid throughout, or not at all.
         if let Some(solid) = self.scene.enclosing(self.pivot_pose(&tables.by_time.cells[0], 0.0).0) {
             return Err(vec![BlockedSpan::by(solid, 0)]);
@@ -80,7 +84,7 @@ impl ClearanceVerifier<'_> {
         let mut least_gap = self.estimate_least_gap(tables);
         let mut failures = Vec::new();
         for span in 0..tables.by_time.span_cells.len() - 1 {
-            if let Err(collider) = self.verify_span(tables, span, &mut least_gap) {
+            if let Err(collider) = self.verify_span(tables, span, &mut least_gap).await {
                 failures.push(BlockedSpan::by(collider, span));
             }
         }
@@ -101,15 +105,16 @@ impl ClearanceVerifier<'_> {
     }
 
     /// Fails with the first collider that the span is not proved clear of. It lowers `least_gap` as it goes.
-    fn verify_span(&self, tables: &BakedTables, span: usize, least_gap: &mut f64) -> Result<(), &Collider> {
+    async fn verify_span(&self, tables: &BakedTables, span: usize, least_gap: &mut f64) -> Result<(), &Collider> {
         let [by_time, by_distance] =
             [&tables.by_time, &tables.by_distance].map(|table| &table.cells[table.cells_of(span)]);
-        let cells = || by_time.iter().chain(by_distance);
-        let region = bounding_box(cells().flat_map(|cell| cell.control_points(0.0, 1.0)));
+        let region = bounding_box(by_time.iter().chain(by_distance).flat_map(|cell| cell.control_points(0.0, 1.0)));
         let length = tables.span_distance(span + 1) - tables.span_distance(span);
         let leeway = self.leeway(self.pivot_pose(&by_time[0], 0.0).0, length);
 
-        for collider in self.scene.near(region.grown(self.body_radius() + self.clearance.max(*least_gap))) {
+        for collider in
+            Vec::from_iter(self.scene.near(region.grown(self.body_radius() + self.clearance.max(*least_gap))))
+        {
             let mut proof = GapProof {
                 verifier: self,
                 collider,
@@ -117,8 +122,11 @@ impl ClearanceVerifier<'_> {
                 least_gap: if collider.is_obstacle() { *least_gap } else { 0.0 },
                 halvings_left: MAX_HALVINGS,
             };
-            if !cells().all(|cell| proof.prove_cell(cell)) {
-                return Err(collider);
+            for cells in by_time.chunks(CELLS_PER_STEP).chain(by_distance.chunks(CELLS_PER_STEP)) {
+                pause().await;
+                if !cells.iter().all(|cell| proof.prove_cell(cell)) {
+                    return Err(collider);
+                }
             }
             if collider.is_obstacle() {
                 *least_gap = proof.least_gap;

@@ -18,6 +18,7 @@ use super::narrows::NEAR_MISS;
 use super::survey::{REACH, SIZE_PER_CLEARANCE, room_of_empty, survey};
 use super::tile::{Link, Tile};
 use crate::geometry::{Aabb, AabbExt, BoundingVolume, bounding_box, hash_of};
+use crate::slices::pause;
 
 /// The octree reaches this many times as far from the origin as any obstacle or end does.
 const ROOT_SIZE: f64 = 1024.0;
@@ -171,7 +172,7 @@ impl<'a> MapGraph<'a> {
     }
 
     /// Adds a cluster's edges to a list. Returns the size of the largest tile beside it that is not exact, or zero.
-    pub fn edges_from(&mut self, cluster: usize, edges: &mut Vec<MapEdge>) -> f64 {
+    pub async fn edges_from(&mut self, cluster: usize, edges: &mut Vec<MapEdge>) -> f64 {
         let (node, bounds) = (self.clusters[cluster].0, self.bounds(cluster));
         let bounds = bounds.grown(if self.detail.looks_through_walls { NEAR_MISS * self.space.clearance } else { 0.0 });
         let own = self.load(node);
@@ -183,6 +184,9 @@ impl<'a> MapGraph<'a> {
             let cube = self.nodes[*neighbour].cube;
             if !cube.bounds().intersects(&bounds) {
                 continue;
+            }
+            if links.is_none() {
+                pause().await;
             }
             let theirs = self.load(*neighbour);
             if cube.size() > self.exact_size && !self.is_empty(*neighbour) {

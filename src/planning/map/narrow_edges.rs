@@ -6,6 +6,7 @@ use super::graph::{MapEdge, MapGraph};
 use super::narrows::{NarrowPlace, Opening, opening_between};
 use super::search::Enclosure;
 use super::survey::SIZE_PER_CLEARANCE;
+use crate::slices::pause;
 
 /// An opening with no room costs this many times the distance between the ends. So the search finds the widest nearby.
 const COST_OF_NARROWS: f64 = 4.0;
@@ -55,7 +56,7 @@ impl NarrowEdges {
     }
 
     /// Looks at the edges that lead out of an enclosure. Returns whether any has an opening.
-    pub fn open_ways_out(&mut self, graph: &MapGraph, enclosure: &Enclosure) -> bool {
+    pub async fn open_ways_out(&mut self, graph: &MapGraph<'_>, enclosure: &Enclosure) -> bool {
         let enclosed: BTreeSet<usize> = enclosure.clusters.iter().copied().collect();
         let mut exits = Vec::from_iter(std::mem::take(&mut self.pending));
         exits.retain(|[from, to]| enclosed.contains(from) && !enclosed.contains(to));
@@ -64,6 +65,7 @@ impl NarrowEdges {
         for of_cluster in exits.chunk_by(|a, b| a[0] == b[0]) {
             let lines = (LINES_PER_CLUSTER / of_cluster.len()).max(LEAST_LINES);
             for &clusters in of_cluster {
+                pause().await;
                 let opening = opening_between(&graph.space, self.scale, clusters.map(|own| graph.balls_of(own)), lines);
                 has_opening |= opening.is_some();
                 self.openings.insert(clusters, opening);

@@ -81,12 +81,12 @@ pub(crate) enum RouteFailure {
 }
 
 impl RouteQuery<'_> {
-    pub fn find(&self) -> Result<Route, RouteFailure> {
+    pub async fn find(&self) -> Result<Route, RouteFailure> {
         let chart = Chart::new(self.plane_normal, self.ends);
         let ends = self.ends.map(|end| chart.flatten(end));
         let detail = Detail { tiles_per_distance: FIRST_DETAIL, least_size: 0.0, looks_through_walls: false };
         let graph = MapGraph::new(MappedSpace { level: self.level, chart, clearance: self.clearance }, ends, detail);
-        Router { query: self, graph, detail, chord: ends[0].distance(ends[1]), largest_balls: [0.0; 2] }.run()
+        Router { query: self, graph, detail, chord: ends[0].distance(ends[1]), largest_balls: [0.0; 2] }.run().await
     }
 }
 
@@ -101,24 +101,25 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    fn run(&mut self) -> Result<Route, RouteFailure> {
+    async fn run(&mut self) -> Result<Route, RouteFailure> {
         if let Some(length) = self.query.length_to_beat {
-            return self.shortcut(length, ZIGZAG * length).ok_or(RouteFailure::GaveUp);
+            return self.shortcut(length, ZIGZAG * length).await.ok_or(RouteFailure::GaveUp);
         }
 
-        match self.search_ever_closer(SearchBounds { max_cost: f64::INFINITY, max_work: MAX_WORK }) {
+        match self.search_ever_closer(SearchBounds { max_cost: f64::INFINITY, max_work: MAX_WORK }).await {
             SearchOutcome::Way { edges, cost, is_exact } => {
                 let route = self.route_along(&edges, None);
-                let shorter = if is_exact { None } else { self.shortcut(route.length, WORTHWHILE_SHORTCUT * cost) };
+                let shorter =
+                    if is_exact { None } else { self.shortcut(route.length, WORTHWHILE_SHORTCUT * cost).await };
                 Ok(shorter.unwrap_or(route))
             }
-            SearchOutcome::ShutIn(enclosure) => self.try_narrows(&enclosure),
+            SearchOutcome::ShutIn(enclosure) => self.try_narrows(&enclosure).await,
             SearchOutcome::TooLong { .. } | SearchOutcome::OutOfWork => Err(RouteFailure::GaveUp),
         }
     }
 
     /// Searches from the present detail on, until there is a way, or no finer search could find one within the bounds.
-    fn search_ever_closer(&mut self, bounds: SearchBounds) -> SearchOutcome {
+    async fn search_ever_closer(&mut self, bounds: SearchBounds) -> SearchOutcome {
         let (clearance, climb_cost) = (self.query.clearance, self.graph.space.chart.flatten(self.query.climb_cost));
         let mut edge_cost = |graph: &MapGraph, edge: &MapEdge| {
             let climb = climb_cost.dot(graph.hub(edge.to) - graph.hub(edge.from)).abs();
@@ -126,7 +127,7 @@ impl Router<'_> {
         };
 
         for _ in 0..MAX_SEARCHES {
-            match search_from_both_ends(&mut self.graph, &mut edge_cost, bounds) {
+            match search_from_both_ends(&mut self.graph, &mut edge_cost, bounds).await {
                 SearchOutcome::ShutIn(enclosure) if !self.is_sealed(&enclosure) => self.look_closer(),
                 SearchOutcome::TooLong { is_exact: false } => self.look_closer(),
                 outcome => return outcome,
@@ -138,7 +139,7 @@ impl Router<'_> {
     /// A route under `length`, through openings that the searches so far were too coarse for.
     ///
     /// It looks near the straight line first. A door there would otherwise wait for a survey of the whole wall.
-    fn shortcut(&mut self, length: f64, max_cost: f64) -> Option<Route> {
+    async fn shortcut(&mut self, length: f64, max_cost: f64) -> Option<Route> {
         let (first_detail, for_known_way) = (self.detail, self.graph.work);
         let mut bound = FIRST_SHORTCUT_BOUND * self.chord;
         loop {
@@ -149,7 +150,8 @@ impl Router<'_> {
 
             let is_last = bound * SHORTCUT_BOUND_GROWTH.sqrt() >= max_cost || bound == 0.0;
             let found = self
-                .shortest_within(length, SearchBounds { max_cost: if is_last { max_cost } else { bound }, max_work });
+                .shortest_within(length, SearchBounds { max_cost: if is_last { max_cost } else { bound }, max_work })
+                .await;
             if found.is_some() || is_last {
                 return found;
             }
@@ -158,10 +160,10 @@ impl Router<'_> {
     }
 
     /// The shortest route under `length` that is found within the bounds.
-    fn shortest_within(&mut self, mut length: f64, mut bounds: SearchBounds) -> Option<Route> {
+    async fn shortest_within(&mut self, mut length: f64, mut bounds: SearchBounds) -> Option<Route> {
         let mut best = None;
         while length > WORTH_SHORTENING * self.chord
-            && let SearchOutcome::Way { edges, cost, is_exact } = self.search_ever_closer(bounds)
+            && let SearchOutcome::Way { edges, cost, is_exact } = self.search_ever_closer(bounds).await
         {
             let route = self.route_along(&edges, None);
             if route.length < length {
@@ -197,7 +199,7 @@ impl Router<'_> {
     }
 
     /// Searches once more, through openings of any width. One that is only just wide enough still gives a route.
-    fn try_narrows(&mut self, enclosure: &Enclosure) -> Result<Route, RouteFailure> {
+    async fn try_narrows(&mut self, enclosure: &Enclosure) -> Result<Route, RouteFailure> {
         let mut narrows = NarrowEdges::new(enclosure, self.query.clearance, self.chord);
         let max_work = (2 * self.graph.work + WORK_FOR_NARROWS).min(MAX_WORK);
         let bounds = SearchBounds { max_cost: f64::INFINITY, max_work };
@@ -206,7 +208,7 @@ impl Router<'_> {
         self.detail.looks_through_walls = true;
         self.graph.set_detail(self.detail);
         for _ in 0..MAX_NARROW_SEARCHES {
-            match search_from_both_ends(&mut self.graph, &mut |_, edge| narrows.cost(edge), bounds) {
+            match search_from_both_ends(&mut self.graph, &mut |_, edge| narrows.cost(edge), bounds).await {
                 SearchOutcome::Way { edges, .. } => {
                     narrowest = narrows.narrowest_of(edges.iter().map(|(edge, _)| edge));
                     if narrowest.is_none_or(|place| place.room > self.query.clearance) {
@@ -217,7 +219,7 @@ impl Router<'_> {
                     self.look_closer();
                     continue;
                 }
-                SearchOutcome::ShutIn(wider) if narrows.open_ways_out(&self.graph, &wider) => continue,
+                SearchOutcome::ShutIn(wider) if narrows.open_ways_out(&self.graph, &wider).await => continue,
                 SearchOutcome::ShutIn(wider) => narrowest = Some(self.wall_of(&wider)),
                 SearchOutcome::TooLong { .. } | SearchOutcome::OutOfWork => (),
             }

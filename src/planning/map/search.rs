@@ -20,7 +20,7 @@ const ESTIMATE_WEIGHT: f64 = 0.75;
 const LENGTH_TOLERANCE: f64 = 0.2;
 
 /// What an edge costs, which is at least its length, or `None` if it is closed.
-pub(super) type EdgeCost<'a> = &'a mut dyn FnMut(&MapGraph, &MapEdge) -> Option<f64>;
+pub(super) type EdgeCost<'a> = &'a mut (dyn FnMut(&MapGraph, &MapEdge) -> Option<f64> + Send);
 
 #[derive(Clone, Copy)]
 pub(super) struct SearchBounds {
@@ -119,7 +119,11 @@ impl SearchSide {
     }
 }
 
-pub(super) fn search_from_both_ends(graph: &mut MapGraph, edge_cost: EdgeCost, bounds: SearchBounds) -> SearchOutcome {
+pub(super) async fn search_from_both_ends(
+    graph: &mut MapGraph<'_>,
+    edge_cost: EdgeCost<'_>,
+    bounds: SearchBounds,
+) -> SearchOutcome {
     let mut sides = ENDS.map(|end| SearchSide::new(graph, end));
     // Each priority includes a constant that keeps it positive.
     let tolerance = (LENGTH_TOLERANCE - 2.0 * ESTIMATE_WEIGHT) * sides[0].chord;
@@ -150,7 +154,7 @@ pub(super) fn search_from_both_ends(graph: &mut MapGraph, edge_cost: EdgeCost, b
             if is_backwards { (second, first, backwards.1) } else { (first, second, forwards.1) };
         own.visits[cluster].is_expanded = true;
         own.expanded.push(cluster);
-        own.coarsest_tile = own.coarsest_tile.max(graph.edges_from(cluster, &mut edges));
+        own.coarsest_tile = own.coarsest_tile.max(graph.edges_from(cluster, &mut edges).await);
 
         for edge in edges.drain(..) {
             let known = own.visit(edge.to);

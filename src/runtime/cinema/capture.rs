@@ -15,7 +15,7 @@ use bevy::time::TimeUpdateStrategy;
 use super::events::report;
 use super::sequence::{PlaySequence, SequencePlayer, advance_sequences};
 use crate::camerawork::CinemaError;
-use crate::runtime::solve::SolveMode;
+use crate::runtime::shared::SolveMode;
 
 /// Bevy clamps a frame's virtual time to a quarter of a second, which sets the lowest rate.
 const FRAME_RATES: std::ops::RangeInclusive<f64> = 4.0..=1000.0;

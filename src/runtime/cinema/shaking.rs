@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use super::events::LatchedError;
 use super::projection::optics_of;
 use crate::camerawork::{Impulse, Shake, ShakeOffset};
-use crate::geometry::AabbExt;
+use crate::geometry::{AabbExt, bounding_box};
 use crate::math::{RigidMotion, smoothstep, soft_limit};
 use crate::runtime::pose::ParentSpace;
 use crate::runtime::rig::USUAL_NEAR;
@@ -52,6 +52,8 @@ pub(crate) struct ShakeState {
     pub(super) of_sequence: Option<(ShakeOffset, f32)>,
     /// The seconds for which the camera has had a valid `Shake` of its own.
     age: f64,
+    /// How far its shift is held back, from 0 to 1, because a mesh near it is not ready or has just become so.
+    caution: f64,
     fault: LatchedError,
     overlay: Option<TransformOverlay>,
 }
@@ -118,9 +120,17 @@ pub(super) fn apply_shake(
                 let is_near = piece.bounds.is_none_or(|bounds| bounds.distance_to(eye) < most);
                 is_near && !hierarchy.is_within(piece.holder, camera.entity)
             };
-            let walls = obstacles.all().filter(is_wall).filter_map(|piece| piece.wall(RigidMotion::IDENTITY));
+            let region = bounding_box([eye]).grown(most);
+            let near = || obstacles.still_in(region).chain(obstacles.moving_in(region, 0.0)).filter(is_wall);
+            let walls = near().filter_map(|piece| piece.wall(RigidMotion::IDENTITY));
             let room = (Walls(walls.collect()).without_containing(eye).room_at(eye, most) as f32 - kept).max(0.0);
-            offset.position = offset.position.normalize_or_zero() * soft_limit(reach, [0.5 * room, room]);
+
+            // A mesh that is not ready may be right beside the camera.
+            let step = time.delta_secs_f64() / FADE_IN_SECONDS;
+            let caution = &mut camera.state.caution;
+            *caution = if near().all(ObstaclePiece::is_ready) { (*caution - step).max(0.0) } else { 1.0 };
+            let share = smoothstep(1.0 - *caution) as f32;
+            offset.position = offset.position.normalize_or_zero() * share * soft_limit(reach, [0.5 * room, room]);
         }
 
         let parent = ParentSpace::new(&hierarchy.parent_space(camera.entity));

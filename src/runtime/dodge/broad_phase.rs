@@ -84,7 +84,11 @@ impl DodgeBroadPhase<'_, '_> {
             if state.proved_revision() < scene.obstacles.revision {
                 let last_move = state.watch.as_ref().and_then(|watch| watch.last_move());
                 let new = scene.obstacles.all().filter(|piece| piece.history.revision > state.proved_revision());
-                let walls = new.filter(|piece| piece.layers & avoid.layers != 0 && piece.stands_still(last_move));
+                let walls = new.filter(|piece| {
+                    piece.layers & avoid.layers != 0
+                        && piece.stands_still(last_move)
+                        && !piece.leaves(|carrier| scene.hierarchy.is_within(entity, carrier))
+                });
                 unproved.extend(walls.map(|piece| (piece.entity, piece.layers, piece.bounds)));
             }
 
@@ -154,7 +158,7 @@ impl PathScan<'_, '_, '_> {
             * f64::from(placement.scale());
         let position = placement.to_world(location.local_pose()).translation.as_dvec3();
         let aside = follower.offset.map_or(0.0, |offset| f64::from(offset.translation.length()));
-        let own_pieces = self.scene.obstacles.pieces_of(entity).iter();
+        let own_pieces = self.scene.obstacles.body_of(entity);
         let own_size = own_pieces.filter_map(|piece| Some(piece.bounds?.diagonal())).fold(0.0, f64::max);
 
         let reach =

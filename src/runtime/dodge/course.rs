@@ -18,6 +18,7 @@ pub(crate) enum LagPolicy {
 }
 
 /// The clock that a path's `Moving` obstacles keep.
+#[derive(Clone)]
 pub(crate) struct PathClock {
     pub solved: SolvedPath,
     pub time: f64,
@@ -26,6 +27,7 @@ pub(crate) struct PathClock {
 }
 
 /// One mover's next few seconds: its reference motion, its subject and its limits.
+#[derive(Clone)]
 pub(crate) struct Course {
     /// The reference motion: where the mover would be with nothing in its way, at `SampleTimes::REFERENCE`.
     pub base: Vec<ReferenceSample>,

@@ -19,6 +19,9 @@ use crate::runtime::solve::{ObstaclePiece, may_overlap};
 /// than a plan, since it may speed up.
 pub(crate) const MOVER_REACH_SECONDS: f64 = 1.3 * PLAN_SECONDS;
 
+/// Only this many of the nearest moving obstacles are considered, which bounds the cost of a plan within a swarm.
+const MAX_MOVERS: usize = 64;
+
 /// An obstacle whose motion is extrapolated may stop dead. So its place this many samples earlier is avoided too, which
 /// leaves a third of a second to notice the stop and swerve.
 const STOPPING_SAMPLES: usize = 5;
@@ -85,17 +88,23 @@ impl HazardFinder<'_, '_, '_> {
     /// The avoided pieces that may reach `region`, sorted by position so that plans do not depend on entity IDs.
     fn pieces_in(&self, region: Aabb) -> Vec<&ObstaclePiece> {
         let [first, last] = [0, self.frames.len() - 1].map(|index| region.transformed(self.frames[index].to_affine()));
-        let (obstacles, region) = (self.obstacle_view.obstacles, Some(first.merged(&last)));
-        let reach = |piece: &ObstaclePiece| {
-            obstacles.mover(piece).map_or(piece.bounds, |mover| mover.reach(MOVER_REACH_SECONDS))
-        };
+        let (obstacles, region) = (self.obstacle_view.obstacles, first.merged(&last));
+        let counts = |piece: &&ObstaclePiece| self.obstacle_view.avoids(piece);
 
-        let mut pieces = Vec::from_iter(
-            obstacles.all().filter(|piece| may_overlap(reach(piece), region) && self.obstacle_view.avoids(piece)),
-        );
+        let mut pieces = Vec::from_iter(obstacles.moving_in(region, MOVER_REACH_SECONDS).filter(counts));
+        if pieces.len() > MAX_MOVERS {
+            pieces.sort_by_cached_key(|piece| self.distance_from_course(piece).to_bits());
+            pieces.truncate(MAX_MOVERS);
+        }
+        pieces.extend(obstacles.still_in(region).filter(counts));
         let place = |piece: &ObstaclePiece| piece.transform.translation.to_array();
         pieces.sort_by(|a, b| place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal));
         pieces
+    }
+
+    /// How far a piece's box is from the start of the course.
+    fn distance_from_course(&self, piece: &ObstaclePiece) -> f64 {
+        piece.bounds.map_or(0.0, |bounds| bounds.distance_to(self.frames[0].apply(self.course.base[0].position)))
     }
 
     fn overhang(&self) -> f64 {
@@ -115,8 +124,7 @@ impl HazardFinder<'_, '_, '_> {
             let radius = if is_round { DVec3::from(axes).max_element() } else { DVec3::from(axes).length() };
             Some(in_plane(pose.apply(bounds.center()) - origin.translation).length() + radius)
         };
-        let is_own = |piece: &&ObstaclePiece| piece.carrier.unwrap_or(piece.entity) == self.obstacle_view.mover;
-        self.obstacle_view.obstacles.all().filter(is_own).filter_map(reach).fold(0.0, f64::max)
+        self.obstacle_view.obstacles.body_of(self.obstacle_view.mover).filter_map(reach).fold(0.0, f64::max)
     }
 
     /// Lowers a hazard's clearance to fit the gap at `point`, as between the carriages of a train or at a goal beside a
@@ -144,6 +152,7 @@ impl HazardFinder<'_, '_, '_> {
     fn is_solved_for(&self, piece: &ObstaclePiece) -> bool {
         piece.history.revision <= self.course.proved_revision
             && !self.shares_path(piece)
+            && !self.obstacle_view.is_leaving(piece)
             && !self.course.left_out.contains(&piece.entity)
     }
 
@@ -196,7 +205,11 @@ impl HazardFinder<'_, '_, '_> {
         }
 
         let Some(mover) = self.obstacle_view.obstacles.mover(piece) else {
-            return Hazard::new(collider, unmoved(), still);
+            return Hazard::new(
+                collider,
+                unmoved(),
+                if self.obstacle_view.is_leaving(piece) { HazardKind::Moving } else { still },
+            );
         };
         let Some(prediction) = mover.track.prediction(self.predictor.moment()) else {
             return Hazard::new(collider, unmoved(), HazardKind::Moving);

@@ -8,7 +8,7 @@ use crate::geometry::{Aabb, AabbExt};
 use crate::math::RigidMotion;
 use crate::path::{ObstacleId, PlacedObstacle, Surroundings};
 use crate::runtime::shared::{Hierarchy, ReferenceFrame};
-use crate::runtime::solve::{ObstaclePiece, WorldObstacles, may_overlap};
+use crate::runtime::solve::{ObstaclePiece, WorldObstacles};
 use crate::transition::{RouteObstacles, Wall, Walls};
 
 /// The world's obstacles, filtered for one mover. Positions are in the mover's reference frame.
@@ -51,22 +51,28 @@ impl<'a> ObstacleView<'a, '_, '_> {
         self.rules.plane_normal.map_or(DVec3::ZERO, |normal| self.rules_frame().rotation * normal)
     }
 
-    /// The pieces that stand still, and may reach into a region. `None` is all of space.
-    pub fn still_pieces(&self, region: Option<Aabb>) -> impl Iterator<Item = &'a ObstaclePiece> {
-        let region = region.map(|region| region.transformed(self.frame.now.to_affine()));
-        let is_actor =
-            |piece: &ObstaclePiece| self.actors.iter().any(|&actor| self.hierarchy.is_within(piece.holder, actor));
-        self.obstacles.all().filter(move |piece| {
-            may_overlap(piece.bounds, region)
-                && piece.stands_still(self.frame.last_move)
-                && self.avoids(piece)
-                && !is_actor(piece)
-        })
+    /// Whether a piece has been told to move, and will not take the mover's reference frame with it.
+    pub fn is_leaving(&self, piece: &ObstaclePiece) -> bool {
+        piece.leaves(|carrier| self.frame.anchor.is_some_and(|anchor| self.hierarchy.is_within(anchor, carrier)))
+    }
+
+    fn is_wall(&self, piece: &ObstaclePiece) -> bool {
+        piece.stands_still(self.frame.last_move)
+            && !self.is_leaving(piece)
+            && self.avoids(piece)
+            && !self.actors.iter().any(|&actor| self.hierarchy.is_within(piece.holder, actor))
+    }
+
+    /// The pieces that stand still, and may reach into a region.
+    pub fn still_pieces(&self, region: Aabb) -> impl Iterator<Item = &'a ObstaclePiece> {
+        let region = region.transformed(self.frame.now.to_affine());
+        let carried = self.frame.last_move.into_iter().flat_map(move |_| self.obstacles.moving_in(region, 0.0));
+        self.obstacles.still_in(region).chain(carried).filter(|piece| self.is_wall(piece))
     }
 
     /// The static pieces in `region` that pass `counts`, as walls. `counts(None)` decides on the path's own obstacles.
     pub fn walls(&self, region: Aabb, counts: impl Fn(Option<&ObstaclePiece>) -> bool) -> Walls {
-        let of_world = self.still_pieces(Some(region)).filter(|piece| counts(Some(piece)));
+        let of_world = self.still_pieces(region).filter(|piece| counts(Some(piece)));
         let own = self.rules.own_colliders.iter().filter(|collider| collider.is_obstacle() && counts(None));
         let pose = self.rules_frame();
         let own = own.map(|collider| Wall { collider: collider.clone(), pose });
@@ -78,14 +84,14 @@ impl<'a> ObstacleView<'a, '_, '_> {
         let carrier =
             self.hierarchy.ancestry(self.mover).skip(1).take_while(|&above| Some(above) != self.frame.anchor).last();
         let is_carrier = |piece: &ObstaclePiece| carrier.is_some_and(|top| self.hierarchy.is_within(piece.holder, top));
-        let mut near = self.still_pieces(Some(Aabb::new(point, point))).filter(|piece| !is_carrier(piece));
+        let mut near = self.still_pieces(Aabb::new(point, point)).filter(|piece| !is_carrier(piece));
         near.find(|piece| piece.wall(self.frame.now).is_some_and(|wall| wall.holds(point))).map(|piece| piece.entity)
     }
 
     /// The obstacles and clearance for a route search. A body counts as its bounding ball.
     pub fn route_setting(&self) -> RouteObstacles {
         let (to_world, to_frame) = (self.frame.now.to_affine(), self.frame.now.inverse().to_affine());
-        let obstacles = self.still_pieces(None).map(|piece| PlacedObstacle {
+        let obstacles = self.obstacles.all().filter(|piece| self.is_wall(piece)).map(|piece| PlacedObstacle {
             shape: piece.shape.clone(),
             transform: to_frame * piece.transform,
             to_world: piece.transform,

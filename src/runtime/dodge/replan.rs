@@ -6,18 +6,21 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use bevy::math::DVec3;
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
 use super::course::{Course, LagPolicy};
 use super::hazards::{HazardFinder, HazardList};
-use super::horizon::{REPLAN_SECONDS, SampleTimes};
+use super::horizon::{PLAN_SECONDS, REPLAN_SECONDS, SampleTimes};
 use super::obstacle_view::ObstacleView;
 use super::plan::Plan;
 use super::predictor::Predictor;
-use super::state::{Departure, reference_of};
+use super::search::DodgeSearch;
+use super::state::{Departure, PlanMemory, reference_of};
 use super::tuning::{self, SEARCH};
 use crate::geometry::{AabbExt, bounding_box};
 use crate::optimize::{Conflict, CostedPlan, DepartureProblem, HazardKind, OffsetSpline, Reference, WorkMeter};
+use crate::slices::finish;
 
 /// Obstacles within this many scales of the reference or the old plan are looked at.
 const REACH: f64 = 10.0;
@@ -72,17 +75,20 @@ pub(crate) struct PlanReport {
 
 impl Departure {
     /// Makes a new plan. If a game's distance function panics, the old plan stays, and the path's solve reports the
-    /// panic.
+    /// panic. A search that has not ended by `slice_end` goes on in later frames.
     pub(crate) fn replan<'a, 'w, 's>(
         &mut self,
         course: &Course,
         predictor: Predictor<'a, 'w, 's>,
         obstacle_view: ObstacleView<'a, 'w, 's>,
+        slice_end: Option<Instant>,
     ) -> PlanReport {
         let work = WorkMeter::new(PLAN_WORK);
         self.until_plan = REPLAN_SECONDS;
-        let report = catch_unwind(AssertUnwindSafe(|| self.try_replan(course, predictor, obstacle_view, &work)));
-        PlanReport { work: work.spent() + PREDICTION_WORK, ..report.unwrap_or_default() }
+        let report =
+            catch_unwind(AssertUnwindSafe(|| self.try_replan(course, predictor, obstacle_view, (&work, slice_end))));
+        let report = report.unwrap_or_default();
+        PlanReport { work: report.work.max(work.spent()) + PREDICTION_WORK, ..report }
     }
 
     fn try_replan<'a, 'w, 's>(
@@ -90,7 +96,7 @@ impl Departure {
         course: &Course,
         predictor: Predictor<'a, 'w, 's>,
         obstacle_view: ObstacleView<'a, 'w, 's>,
-        work: &WorkMeter,
+        (work, slice_end): (&WorkMeter, Option<Instant>),
     ) -> PlanReport {
         let (guide, old) = (reference_of(&course.base), self.plan.remaining());
         let setting = (obstacle_view.rules_frame().rotation * self.rules.up, work);
@@ -111,7 +117,10 @@ impl Departure {
         // A mover that is already on screen is excused a clearance that it has lost. A mover that is starting is not.
         let as_given = tuning::problem(self, course, &guide, &list.hazards, setting);
         let untouched = DepartureProblem { has_free_start: course.is_starting, ..as_given }.appraised(zero).appraisal;
+        let first_conflict = untouched.too_near.or(untouched.hidden);
+        self.memory.until_conflict = first_conflict.map_or(PLAN_SECONDS, |own| own.sample * SampleTimes::PLAN.interval);
         if self.plan.is_zero() && self.delay == 0.0 && untouched.cost == 0.0 {
+            self.search = None;
             (self.plan.age, self.memory.base, self.memory.is_blocked) = (0.0, Some(guide), false);
             return PlanReport::default();
         }
@@ -119,13 +128,24 @@ impl Departure {
             self.memory.view_hold = VIEW_HOLD_SECONDS;
         }
 
-        let mut problem = tuning::problem(self, course, &guide, &list.hazards, setting);
+        let settings = self.settings();
+        let mut problem = tuning::problem(&settings, course, &guide, &list.hazards, setting);
         let starts_in_conflict =
             [untouched.too_near, untouched.hidden].iter().flatten().any(|conflict| conflict.sample == 0.0);
         problem.has_free_start = course.is_starting && starts_in_conflict;
-        let best = self.best_plan(&problem, old);
+        let (mut best, has_found) = self.refined(&problem, old);
+        let mut searched = 0;
+        if self.search.is_none() && !has_found && self.wants_search(&best) {
+            let mut search = search_from(best.clone(), self.settings(), course, &problem, setting.0);
+            // A mover that is starting has no old plan to go on with.
+            search.run_until(slice_end.filter(|_| !course.is_starting));
+            (best, searched) = search.found.take().unwrap_or((best, 0));
+            self.search = Some(search).filter(|search| !search.has_ended());
+        }
 
-        let (is_blocked, is_negligible) = (self.is_blocked_by(&best), is_negligible(&problem, &best.spline, course));
+        // A search may yet find a way past.
+        let is_blocked = if self.search.is_some() { self.memory.is_blocked } else { self.is_blocked_by(&best) };
+        let is_negligible = is_negligible(&problem, &best.spline, course);
         let entity_of = |conflict: Conflict| list.entities[conflict.hazard];
         let report = PlanReport {
             blocked_by: best
@@ -139,7 +159,7 @@ impl Departure {
                 .pierced
                 .is_some_and(|conflict| list.hazards[conflict.hazard].kind != HazardKind::Moving),
             is_stranded: self.memory.view_hold <= 0.0 && is_stranded(&problem, &best, &list, course.arrival),
-            work: 0,
+            work: searched,
         };
 
         let memory = &mut self.memory;
@@ -149,29 +169,58 @@ impl Departure {
         report
     }
 
-    fn best_plan(&self, problem: &DepartureProblem, old: OffsetSpline) -> CostedPlan {
-        let is_review = self.memory.plans_made.is_multiple_of(REVIEW_PLANS);
-        let mut best = problem.refine(old, WARM_STEPS);
+    /// A copy of what a plan depends on.
+    fn settings(&self) -> Self {
+        let memory = PlanMemory { base: None, ..self.memory };
+        Self { plan: self.plan.clone(), delay: self.delay, memory, ..Self::new(self.rules.clone()) }
+    }
 
-        // If the last plan could not keep the subject in view, the search for a view is repeated only at reviews.
-        if best.appraisal.too_near.is_some()
-            || (best.appraisal.hidden.is_some() && (is_review || !self.memory.loses_view))
-        {
-            best = problem.repair(best, SEARCH);
+    /// Refines the old plan, and the result of a search that has ended. Returns the better, and whether that is new.
+    fn refined(&mut self, problem: &DepartureProblem, old: OffsetSpline) -> (CostedPlan, bool) {
+        let [value, rate, bend, _] = old.jet(0.0);
+        let best = finish(problem.refine(old, WARM_STEPS));
+        let ended = self.search.take_if(|search| search.has_ended());
+        let Some(mut guess) = ended.and_then(|search| Some(search.found?.0.spline.after(search.age))) else {
+            return (best, false);
+        };
+
+        guess.set_start([value, rate, bend]);
+        let found = finish(problem.refine(guess, WARM_STEPS));
+        (if found.appraisal.cost < best.appraisal.cost { found } else { best }, true)
+    }
+
+    fn is_review(&self) -> bool {
+        self.memory.plans_made.is_multiple_of(REVIEW_PLANS)
+    }
+
+    /// If the last plan could not keep the subject in view, the search for a view is repeated only at reviews.
+    fn needs_repair(&self, plan: &CostedPlan) -> bool {
+        plan.appraisal.too_near.is_some()
+            || (plan.appraisal.hidden.is_some() && (self.is_review() || !self.memory.loses_view))
+    }
+
+    fn wants_search(&self, plan: &CostedPlan) -> bool {
+        self.needs_repair(plan) || (self.is_review() && !self.plan.is_zero())
+    }
+
+    async fn search(&self, problem: &DepartureProblem<'_>, mut best: CostedPlan) -> CostedPlan {
+        let is_review = self.is_review();
+        if self.needs_repair(&best) {
+            best = problem.repair(best, SEARCH).await;
         }
         if self.plan.is_zero() || problem.work.is_used_up() || !(is_review || best.appraisal.too_near.is_some()) {
             return best;
         }
 
         let in_the_open =
-            DepartureProblem { hazards: &[], subject: &[], ..*problem }.refine(best.spline.clone(), WARM_STEPS);
+            DepartureProblem { hazards: &[], subject: &[], ..*problem }.refine(best.spline.clone(), WARM_STEPS).await;
         let due_to_hazards = best.appraisal.cost - in_the_open.appraisal.cost;
         if due_to_hazards < LEAST_REVIEWED_SECONDS * problem.weights.pull * problem.scale {
             return best;
         }
         let to_beat = in_the_open.appraisal.cost + SWITCHING_SHARE * due_to_hazards;
-        let fresh = problem.repair(problem.appraised(in_the_open.spline), SEARCH);
-        let fresh = problem.refine(fresh.spline, WARM_STEPS);
+        let fresh = problem.repair(problem.appraised(in_the_open.spline), SEARCH).await;
+        let fresh = problem.refine(fresh.spline, WARM_STEPS).await;
         if fresh.appraisal.cost < to_beat { fresh } else { best }
     }
 
@@ -197,6 +246,24 @@ impl Departure {
             (self.plan.age, self.delay) = (0.0, 0.0);
         }
     }
+}
+
+/// A search that improves on a plan. It owns copies of the `problem`'s parts, since it may outlast the frame.
+fn search_from(
+    plan: CostedPlan,
+    settings: Departure,
+    course: &Course,
+    problem: &DepartureProblem,
+    up: DVec3,
+) -> DodgeSearch {
+    let (course, guide, hazards) = (course.clone(), problem.reference.clone(), problem.hazards.to_vec());
+    let (spent, has_free_start) = (problem.work.spent(), problem.has_free_start);
+
+    DodgeSearch::new(async move {
+        let work = WorkMeter::new(PLAN_WORK.saturating_sub(spent));
+        let problem = tuning::problem(&settings, &course, &guide, &hazards, (up, &work));
+        (settings.search(&DepartureProblem { has_free_start, ..problem }, plan).await, spent + work.spent())
+    })
 }
 
 fn position_at(guide: &Reference, plan: &OffsetSpline, time: f64) -> DVec3 {

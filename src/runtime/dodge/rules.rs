@@ -67,9 +67,11 @@ impl AvoidanceRules {
         let stretch = placement.solved.as_ref().map_or(DMat3::IDENTITY, SolvedPath::stretch) * scale;
         let clearance = f64::from(path.clearance.max(avoid.map_or(0.0, |avoid| avoid.clearance))) * scale;
 
+        // Until the first solve has built their search trees, placing them would do that within the frame.
+        let solved_for = if placement.solved.is_some() { &path.obstacles[..] } else { &[] };
         let place = |shape: &ObstacleShape| Collider::new(shape, DAffine3::from_mat3(stretch), &path.meshes, 0).ok();
         let (own_shapes, mut colliders): (Vec<_>, Vec<_>) =
-            path.obstacles.iter().filter_map(|shape| Some((Arc::new(shape.clone()), place(shape)?))).unzip();
+            solved_for.iter().filter_map(|shape| Some((Arc::new(shape.clone()), place(shape)?))).unzip();
         let sides = path.region.iter().flat_map(|region| region.sides(stretch, clearance));
         colliders.extend(sides.map(|(point, normal)| Collider::fence(point, normal, 0)));
 

@@ -8,10 +8,11 @@ use bevy::prelude::*;
 use super::horizon::{PLAN_STEP, SampleTimes};
 use super::plan::Plan;
 use super::rules::AvoidanceRules;
+use super::search::DodgeSearch;
 use super::turn::{AddedTurn, SwerveFacing, TURN_LEAD};
 use crate::math::{cubic_jet, hermite, shortest_turn};
 use crate::optimize::{Reference, ReferenceSample};
-use crate::runtime::shared::MotionTrack;
+use crate::runtime::shared::{MotionTrack, Planner, Planning};
 
 /// An offset that there has been no time to plan for fades out over this many seconds.
 const FADE_SECONDS: f64 = 2.0;
@@ -39,6 +40,8 @@ pub(crate) struct Departure {
     pub facing: SwerveFacing,
     /// The seconds for which a finished follower still holds its added turn.
     pub turn_hold: f64,
+    /// The search for a better way, if it did not fit into the frame of its plan.
+    pub search: Option<DodgeSearch>,
 }
 
 /// What one plan leaves for the next.
@@ -57,6 +60,8 @@ pub(crate) struct PlanMemory {
     pub loses_view: bool,
     /// The seconds for which a camera still holds a place from which it sees its subject.
     pub view_hold: f64,
+    /// The seconds from the last plan to its reference's first conflict, or else the length of a plan.
+    pub until_conflict: f64,
 }
 
 /// Makes a `Reference` from samples at `SampleTimes::REFERENCE`, or at the first few of those times.
@@ -72,12 +77,12 @@ fn faded([value, rate]: [DVec4; 2], seconds: f64) -> DVec4 {
 impl Departure {
     pub fn new(rules: Arc<AvoidanceRules>) -> Self {
         let (plan, turn, goal, memory, facing) = default();
-        Self { rules, plan, turn, delay: 0.0, until_plan: 0.0, goal, memory, facing, turn_hold: 0.0 }
+        Self { rules, plan, turn, delay: 0.0, until_plan: 0.0, goal, memory, facing, turn_hold: 0.0, search: None }
     }
 
     /// Drops the offset, for a new reference that starts where the mover is shown or has just been cut to.
     pub fn start_over(&mut self) {
-        (self.plan, self.memory.base, self.until_plan) = (Plan::default(), None, 0.0);
+        (self.plan, self.memory.base, self.until_plan, self.search) = default();
     }
 
     /// Whether the departure has an offset or a lag. An added turn does not count.
@@ -92,6 +97,7 @@ impl Departure {
     /// Rotates the departure into the axes of a new reference frame.
     pub fn turn_axes(&mut self, rotation: DQuat) {
         self.plan.turn(rotation);
+        self.search = None;
         (self.turn, self.goal, self.memory.base) = (self.turn.turned(rotation), default(), None);
     }
 
@@ -139,7 +145,7 @@ impl Departure {
         }
 
         spline.set_start([value, rate, bend]);
-        self.memory.base = None;
+        (self.memory.base, self.search) = (None, None);
         self.plan = Plan::new(spline, (!is_whole).then_some(FADE_SECONDS + 2.0 * PLAN_STEP));
     }
 
@@ -171,7 +177,19 @@ impl Departure {
         self.memory.view_hold -= seconds;
         self.turn_hold -= seconds;
         self.until_plan -= seconds;
+        self.search.iter_mut().for_each(|search| search.age += seconds);
         played
+    }
+
+    /// Gives an unfinished search what is left of the budget. Once it ends, a plan is due, which takes up its result.
+    pub fn go_on_searching(&mut self, planner: &Planner) {
+        let kind = Planning::Dodges;
+        if let Some(search) = self.search.as_mut().filter(|search| !search.has_ended() && planner.has_time_for(kind)) {
+            planner.spend(kind, || search.run_until(planner.slice_end()));
+            if search.has_ended() {
+                self.until_plan = self.until_plan.min(0.0);
+            }
+        }
     }
 
     /// Whether a plan is due in a frame of so many seconds.

@@ -76,7 +76,7 @@ impl Rig {
         let reach = obstacle_view.rules.radius() + now.translation.distance(before.translation);
         let region = bounding_box([before.undo(shown.view.eye().as_dvec3())]).grown(2.0 * reach);
 
-        let mut near = obstacle_view.still_pieces(Some(region)).peekable();
+        let mut near = obstacle_view.still_pieces(region).peekable();
         near.peek().is_none() || near.any(|piece| root_of(piece.holder) == root_of(anchor))
     }
 }

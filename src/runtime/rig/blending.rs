@@ -82,7 +82,7 @@ impl RigDriver<'_, '_, '_, '_, '_> {
     }
 
     fn count_time(&self, transition: &mut Transition, played: f64) {
-        let is_loading = self.rig.dodge.rules.layers & self.view.scene.obstacles.loading_layers != 0;
+        let is_loading = self.rig.awaits_level(&self.view.scene.obstacles);
         let is_excused = transition.is_waiting
             && (transition.goal.is_none() || is_loading || self.rig.navigator.search_age().is_some());
         transition.overdue += if transition.remaining() == 0.0 { self.seconds } else { 0.0 };

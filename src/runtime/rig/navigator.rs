@@ -2,14 +2,12 @@
 
 use bevy::math::DVec3;
 use bevy::prelude::*;
-use bevy::tasks::AsyncComputeTaskPool;
 
 use crate::geometry::{AabbExt, bounding_box};
 use crate::math::RigidMotion;
 use crate::path::PathError;
 use crate::runtime::dodge::ObstacleView;
-use crate::runtime::shared::Job;
-use crate::runtime::solve::SolveMode;
+use crate::runtime::shared::{Job, Planner};
 use crate::transition::{
     BlendRoute, BlendWay, LEAST_CLEARANCE, NeededRoom, RouteObstacles, RouteRequest, Walls, top_speed_after,
 };
@@ -20,6 +18,9 @@ pub(crate) const IMMINENT_SECONDS: f64 = 0.4;
 
 /// The seconds between two searches for one mover.
 const SEARCH_PAUSE: f64 = 0.2;
+
+/// While walls keep coming and going, as when a swarm lands, a way is checked against them only this often, in seconds.
+const CHECK_PAUSE: f64 = 0.1;
 
 /// A way is checked again when its goal's motion has shifted it by this share of the clearance.
 const NOTICED_DRAG: f64 = 0.02;
@@ -36,6 +37,8 @@ pub(crate) struct Navigator {
     pub(super) pause: f64,
     /// The inputs of the last collision check, and the time on the blend's clock at which the way hits a wall, if any.
     last_look: Option<(WayCheck, Option<f64>)>,
+    /// The seconds until a change to the walls calls for another check.
+    check_pause: f64,
     /// The mean speed of the blend's first route.
     pub first_speed: Option<f32>,
     /// The seconds that the next route must take at least, since the last was too fast.
@@ -58,7 +61,7 @@ impl WayCheck {
 
 impl Navigator {
     pub fn advance(&mut self, seconds: f64) {
-        self.pause -= seconds;
+        (self.pause, self.check_pause) = (self.pause - seconds, self.check_pause - seconds);
         self.search.iter_mut().for_each(|(_, age)| *age += seconds);
     }
 
@@ -71,10 +74,8 @@ impl Navigator {
         self.search.is_none() && self.pause <= 0.0
     }
 
-    pub fn search(&mut self, order: RouteRequest, setting: RouteObstacles, mode: SolveMode) {
-        let may_be_slow = mode == SolveMode::Background && !setting.surroundings.obstacles.is_empty();
-        let job = Job::start(AsyncComputeTaskPool::try_get().filter(|_| may_be_slow), move || order.solve(&setting));
-        (self.search, self.pause) = (Some((job, 0.0)), SEARCH_PAUSE);
+    pub fn search(&mut self, order: RouteRequest, setting: RouteObstacles, planner: &Planner) {
+        (self.search, self.pause) = (Some((search_route(order, setting, planner), 0.0)), SEARCH_PAUSE);
     }
 
     /// The search's result and the seconds that it took, once it has ended.
@@ -114,16 +115,39 @@ impl Navigator {
         obstacle_view: ObstacleView,
         run_out: f32,
     ) -> Option<f64> {
-        let look = WayCheck::new(way, obstacle_view);
-        let is_same = |(last, _): &(WayCheck, _)| {
-            (last.still_changes, last.frame) == (look.still_changes, look.frame)
-                && f64::from(last.drift.distance(look.drift)) <= NOTICED_DRAG * obstacle_view.rules.radius()
-        };
-        let known = self.last_look.filter(is_same).filter(|(_, contact)| contact.is_none_or(|contact| contact >= time));
-        let (_, contact) =
-            *self.last_look.insert(known.unwrap_or_else(|| (look, first_contact(way, time, obstacle_view, run_out))));
-        contact.map(|contact| contact - time)
+        if self.is_check_due(way, time, obstacle_view) {
+            let (look, contact) = (WayCheck::new(way, obstacle_view), first_contact(way, time, obstacle_view, run_out));
+            if self.last_look.replace((look, contact)).is_some_and(|(last, _)| last.still_changes != look.still_changes)
+            {
+                self.check_pause = CHECK_PAUSE;
+            }
+        }
+        self.known_contact(time)
     }
+
+    /// The seconds from `time` until the way meets a wall, as far as the last check knows.
+    pub(super) fn known_contact(&self, time: f64) -> Option<f64> {
+        self.last_look?.1.map(|contact| contact - time)
+    }
+
+    pub(super) fn is_check_due(&self, way: &BlendWay, time: f64, obstacle_view: ObstacleView) -> bool {
+        let look = WayCheck::new(way, obstacle_view);
+        self.last_look.is_none_or(|(last, contact)| {
+            (last.still_changes != look.still_changes && self.check_pause <= 0.0)
+                || last.frame != look.frame
+                || f64::from(last.drift.distance(look.drift)) > NOTICED_DRAG * obstacle_view.rules.radius()
+                || contact.is_some_and(|contact| contact < time)
+        })
+    }
+}
+
+/// Solves a route: in the background, if it has anything to go round.
+pub(crate) fn search_route(
+    order: RouteRequest,
+    setting: RouteObstacles,
+    planner: &Planner,
+) -> Job<Result<BlendRoute, PathError>> {
+    planner.start(!setting.surroundings.obstacles.is_empty(), async move { order.solve(&setting).await })
 }
 
 /// The first time from `time` on at which a way is too near a wall. Walls that contain its start are ignored, as are

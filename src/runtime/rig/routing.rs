@@ -13,6 +13,7 @@ use crate::geometry::{AabbExt, bounding_box};
 use crate::path::{KnotFault, PathError};
 use crate::runtime::dodge::{ObstacleView, PLAN_SECONDS, SampleTimes};
 use crate::runtime::orders::FlightError;
+use crate::runtime::shared::Planning;
 use crate::transition::{
     BlendRoute, BlendWay, Forecast, MAX_PAUSE, NeededRoom, Remedy, RouteRequest, Setback, ViewMotion,
 };
@@ -160,14 +161,19 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         }
 
         let (way, run_out) = (&transition.blend.way, transition.run_out());
+        let (planner, kind) = (&self.steering.view.planner, Planning::Ways);
         let contact = if transition.is_waiting {
             None
+        } else if self.navigator.is_check_due(way, transition.clock, self.obstacle_view) && planner.has_time_for(kind) {
+            planner
+                .spend(kind, || self.navigator.seconds_to_contact(way, transition.clock, self.obstacle_view, run_out))
         } else {
-            self.navigator.seconds_to_contact(way, transition.clock, self.obstacle_view, run_out)
+            self.navigator.known_contact(transition.clock)
         };
         let needs_way = self.transition.is_waiting || is_cut_off || contact.is_some() || self.is_way_outdated();
 
-        let direct = if needs_way && self.may_ask() { self.ask() } else { None };
+        let is_asking = needs_way && self.may_ask();
+        let direct = if is_asking && planner.has_time_for(kind) { planner.spend(kind, || self.ask()) } else { None };
         let decision = direct.or_else(|| self.navigator.poll().map(|(outcome, age)| self.take_outcome(outcome, age)));
         match decision.unwrap_or(Decision::Keep) {
             Decision::Keep if contact.is_some_and(|seconds| seconds < IMMINENT_SECONDS) => {
@@ -214,7 +220,7 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
     }
 
     fn may_ask(&self) -> bool {
-        let is_level_there = self.obstacle_view.rules.layers & self.obstacle_view.obstacles.loading_layers == 0;
+        let is_level_there = !self.steering.rig.awaits_level(self.obstacle_view.obstacles);
         let is_too_fast =
             self.transition.comfort().is_some_and(|comfort| self.from.velocity().length() > OVERSPEED * comfort.speed);
         self.navigator.may_search() && is_level_there && !(is_too_fast && self.transition.is_waiting)
@@ -297,7 +303,7 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         {
             return Some(self.take_unless_too_fast(direct));
         }
-        self.navigator.search(order, self.obstacle_view.route_setting(), *self.steering.view.mode);
+        self.navigator.search(order, self.obstacle_view.route_setting(), &self.steering.view.planner);
         None
     }
 

@@ -8,6 +8,7 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::guard::Guard;
+use super::hold::LevelHold;
 use super::navigator::Navigator;
 use super::transition::{BRAKING_SECONDS, Order, Transition};
 use super::zoom::RigZoom;
@@ -85,6 +86,7 @@ pub(crate) struct Rig {
     pub navigator: Navigator,
     pub dodge: Departure,
     pub guard: Guard,
+    pub(super) hold: LevelHold,
     /// Whether the last dodge plan could not get back to its reference, because a wall lies between them.
     pub is_stranded: bool,
     pub zoom: RigZoom,
@@ -169,6 +171,7 @@ impl Rig {
             navigator: default(),
             dodge: Departure::new(Arc::new(AvoidanceRules::none())),
             guard: default(),
+            hold: default(),
             is_stranded: false,
             zoom: default(),
             camera: default(),
@@ -230,7 +233,12 @@ impl Rig {
     }
 
     pub(super) fn is_departing(&self) -> bool {
-        self.dodge.is_off_course() || !self.dodge.turn.is_zero()
+        self.dodge.is_off_course() || !self.dodge.turn.is_zero() || self.hold.tempo() < 1.0
+    }
+
+    /// Whether a mesh that it must avoid is still loading, or is beside it and not ready.
+    pub(super) fn awaits_level(&self, obstacles: &WorldObstacles) -> bool {
+        self.hold.is_on || self.dodge.rules.layers & obstacles.loading_layers != 0
     }
 
     /// The view from a pose, with the zoom that the source asks for.

@@ -15,12 +15,20 @@ use crate::runtime::dodge::{
     PlanReport, Predictor, SampleTimes, SceneView, TURN_LEAD,
 };
 use crate::runtime::orders::FlightError;
-use crate::runtime::shared::{Displacement, Displacements, FollowClock};
-use crate::runtime::solve::{KeepInView, SolveMode};
+use crate::runtime::shared::{Displacement, Displacements, FollowClock, Planner, Planning};
+use crate::runtime::solve::KeepInView;
 
-/// No more followers plan in a frame after this much work, which is a few milliseconds. In a larger crowd each plans
-/// less often.
+/// Blocking mode reads no clock. So there, no more followers plan in a frame after this much work, which is a few
+/// milliseconds.
 const FRAME_WORK: u64 = 25_000;
+
+/// When not all can plan, a blend or a likely camera has this many seconds' start in the queue. Any mover falls back
+/// by `CALM_SHARE` of the time until its next conflict.
+const HEAD_START: f64 = 1.0;
+const CALM_SHARE: f64 = 0.1;
+
+/// A way that strays from its route by under this share of `RigZoom::least_jump` has the route's speeds.
+const ON_ROUTE_SHARE: f32 = 0.01;
 
 /// A follower that has waited this many seconds behind a static obstacle searches for a route round it.
 const VAIN_WAIT_SECONDS: f64 = 0.25;
@@ -40,7 +48,7 @@ pub(crate) fn watch_followers(
 #[derive(SystemParam)]
 pub(crate) struct SteeringView<'w, 's> {
     pub scene: SceneView<'w, 's>,
-    pub mode: Res<'w, SolveMode>,
+    pub planner: Planner<'w>,
     views: Query<'w, 's, &'static KeepInView>,
     pub clocks: PhaseClocks<'w, 's>,
 }
@@ -50,10 +58,10 @@ pub(crate) fn steer_rigs(
     mut commands: Commands,
     (mut rigs, mut displacements): (ResMut<Rigs>, ResMut<Displacements>),
     view: SteeringView,
-    mut turns: Local<Vec<(Entity, (bool, f64, [f64; 3]))>>,
+    mut turns: Local<Vec<(Entity, (f64, [f64; 3]))>>,
 ) {
     // Each rig plans round the latest plans of the others, so the order matters, and must not depend on entity IDs.
-    // Blends and likely cameras come first, then the rigs whose plans are most overdue. Position breaks ties.
+    // The most urgent come first, and position breaks ties.
     let is_due = |rig: &Rig| {
         rig.phase() == *phase
             && !matches!(rig.source, RigSource::Sequence)
@@ -61,7 +69,7 @@ pub(crate) fn steer_rigs(
     };
     turns.extend(rigs.iter().filter(|(_, rig)| is_due(rig)).filter_map(|(entity, rig)| {
         let place = view.scene.hierarchy.pose(entity)?.translation.to_array();
-        Some((entity, (!view.comes_first(entity, rig), rig.dodge.until_plan, place)))
+        Some((entity, (view.place_in_queue(entity, rig), place)))
     }));
     turns.sort_unstable_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(Ordering::Equal));
 
@@ -73,7 +81,10 @@ pub(crate) fn steer_rigs(
         rigs.with_others(entity, |rig, others| {
             let predictor = Predictor::new(&view.scene, others, view.clocks.of(*phase), rig.clock).in_frame(&rig.frame);
             let follower = view.scene.followers.get(entity).ok().filter(|_| matches!(rig.source, RigSource::Path(_)));
-            let may_plan = work_left > 0 || rig.transition.is_some();
+            let may_plan = match view.planner.is_blocking() {
+                true => work_left > 0 || rig.transition.is_some(),
+                false => view.planner.has_time_for(Planning::Dodges),
+            };
             let mut steering = RigSteering {
                 entity,
                 rig,
@@ -100,9 +111,11 @@ pub(crate) fn steer_rigs(
 }
 
 impl SteeringView<'_, '_> {
-    fn comes_first(&self, entity: Entity, rig: &Rig) -> bool {
-        let follower = self.scene.followers.get(entity);
-        rig.transition.is_some() || follower.is_ok_and(|own| own.dolly.is_some() || self.views.contains(own.follow.0))
+    /// The lower, the sooner a rig has its turn.
+    fn place_in_queue(&self, entity: Entity, rig: &Rig) -> f64 {
+        let is_camera = |own: FollowerViewItem| own.dolly.is_some() || self.views.contains(own.follow.0);
+        let comes_first = rig.transition.is_some() || self.scene.followers.get(entity).is_ok_and(is_camera);
+        rig.dodge.until_plan + CALM_SHARE * rig.dodge.memory.until_conflict - if comes_first { HEAD_START } else { 0.0 }
     }
 }
 
@@ -121,6 +134,7 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
     /// Updates the rig's way, and its dodge plan if that is due. Returns the work that planning took.
     fn steer(&mut self, may_plan: bool) -> u64 {
         self.watch_goal();
+        self.look_for_unready_meshes();
         let mut follower_course = self.follower.map(|follower| FollowerCourse {
             follower,
             predictor: self.predictor,
@@ -135,18 +149,45 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
             self.navigate();
         }
 
-        let rig = &*self.rig;
-        let is_waiting = rig.transition.as_ref().is_some_and(|transition| transition.is_waiting);
-        let has_limits =
-            rig.transition.as_ref().is_some_and(|transition| transition.comfort().is_some()) && !is_waiting;
-        let may_meet_any = rig.dodge.rules.avoids_anything() && self.may_meet_anything();
-        if !(may_plan
-            && rig.dodge.is_due(self.predictor.seconds())
-            && (may_meet_any || has_limits || rig.dodge.is_off_course()))
-        {
+        let planner = &self.view.planner;
+        self.rig.dodge.go_on_searching(planner);
+        if !self.rig.dodge.is_due(self.predictor.seconds()) {
             return 0;
         }
-        self.plan(follower_course.as_ref())
+        let rig = &*self.rig;
+        let may_meet_any = || rig.dodge.rules.avoids_anything() && self.may_meet_anything();
+        if !(rig.dodge.is_off_course() || self.may_break_limits() || may_meet_any()) {
+            self.rig.dodge.until_plan = 0.0;
+            return 0;
+        }
+
+        // A follower that starts in an obstacle must be put beside it before it is first shown.
+        let is_starting = follower_course.as_ref().is_some_and(FollowerCourse::is_starting) && !planner.is_blocking();
+        let must_plan = is_starting && self.rig.this_frame.is_needed;
+        if may_plan || must_plan { planner.spend(Planning::Dodges, || self.plan(follower_course.as_ref())) } else { 0 }
+    }
+
+    /// Whether a flight may exceed its `Comfort`. Its route keeps within that, but its way can be dragged off the route.
+    fn may_break_limits(&self) -> bool {
+        let Some(own) = self.rig.transition.as_ref().filter(|own| own.comfort().is_some() && !own.is_waiting) else {
+            return false;
+        };
+        own.goal_entity().is_some()
+            || !own.blend.way.keeps_to_route(ON_ROUTE_SHARE * self.rig.zoom.least_jump().distance)
+    }
+
+    fn look_for_unready_meshes(&mut self) {
+        let (scene, rig) = (&self.view.scene, &mut *self.rig);
+        if !(scene.obstacles.is_building() && rig.shown.is_some()) {
+            rig.hold.is_on = false;
+            return;
+        }
+        let on_path = self.follower.filter(|_| rig.transition.is_none() && !rig.dodge.is_off_course());
+        let proved =
+            on_path.and_then(|own| scene.paths.get(own.follow.0).ok()).map_or(0, |(_, own)| own.proved_revision());
+        let (start, goal) = (rig.start().waypoint(), rig.goal_entity());
+        let obstacle_view = obstacle_view_of(self.entity, (&rig.dodge.rules, &rig.frame), scene.level(), goal);
+        rig.hold.look((start.position.into(), start.velocity.into()), proved, obstacle_view);
     }
 
     /// Whether the world holds any obstacle that the rig's reference motion does not already avoid.
@@ -263,6 +304,7 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
     }
 
     fn plan(&mut self, follower_course: Option<&FollowerCourse>) -> u64 {
+        let slice_end = self.view.planner.slice_end();
         let (rules, goal) =
             (self.rig.dodge.rules.clone(), self.rig.transition.as_ref().and_then(|own| own.goal_entity()));
         let obstacle_view = obstacle_view_of(self.entity, (&rules, &self.rig.frame), self.view.scene.level(), goal);
@@ -277,7 +319,7 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
             .filter(|_| swerves)
             .map(|follower_course| follower_course.swerve_facing(obstacle_view))
             .unwrap_or_default();
-        let report = self.rig.dodge.replan(&course, self.predictor, obstacle_view);
+        let report = self.rig.dodge.replan(&course, self.predictor, obstacle_view, slice_end);
         self.take_report(&report, &course);
         report.work
     }
@@ -310,7 +352,8 @@ impl Rig {
         self.navigator.advance(seconds);
         self.since_overwritten += seconds;
         let seconds = if self.this_frame.cutting.is_some() { 0.0 } else { seconds };
-        let played = self.dodge.advance(seconds);
+        self.hold.advance(seconds);
+        let played = self.dodge.advance(seconds * self.hold.tempo());
         (self.this_frame.played, self.this_frame.is_driven) = (Some(played), false);
 
         // A follower that has finished holds its rotation, so that it does not sway while its path is solved

@@ -1,19 +1,24 @@
 //! Keeps [`WorldObstacles`] up to date with the entities that have an [`Obstacle`].
+//!
+//! It visits only the entities that have been touched, so one new or moving mesh in a large level costs only itself.
 
 use std::sync::Arc;
 
 use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::system::SystemParam;
 use bevy::math::{DAffine3, DVec3};
 use bevy::prelude::*;
 
 #[cfg(feature = "mesh")]
-use super::meshes::{MeshesFound, ObstacleMeshes};
+use super::meshes::{MeshFound, ObstacleMeshes};
 use super::obstacles::{NotObstacle, Obstacle};
+use super::piece::ObstaclePiece;
 use super::scene_changes::SceneChanges;
-use super::world_obstacles::{ObstaclePiece, WorldObstacles};
+use super::world_obstacles::WorldObstacles;
 use crate::geometry::{AabbExt, ObstacleShape, in_range};
+use crate::runtime::orders::FlyTo;
 use crate::runtime::playback::FollowPath;
-use crate::runtime::shared::{Hierarchy, name_of};
+use crate::runtime::shared::{Hierarchy, Planner, name_of};
 
 /// The linear and angular velocity of an obstacle's origin, where a physics engine tells them.
 #[derive(Component, Default, PartialEq)]
@@ -44,84 +49,73 @@ pub(crate) struct GeneratedFrom {
 #[derive(Default)]
 pub(crate) struct GatherBuffers {
     pieces: Vec<ObstaclePiece>,
-    entities: Vec<Entity>,
-    /// The obstacles that lacked a mesh in the last frame. They are checked again, since the mesh can come at any time.
+    holders: Vec<Entity>,
+    /// The entities that lacked a mesh or a scene in the last frame. They are checked again, since it can come at any time.
     incomplete: Vec<Entity>,
-    /// The obstacles that are flawed, and have had their warning.
+    /// The entities whose shapes are flawed, and have had their warning.
     flawed: EntityHashSet,
+}
+
+/// The components that make up a piece.
+#[derive(SystemParam)]
+pub(crate) struct PieceSources<'w, 's> {
+    obstacles: Query<'w, 's, (Ref<'static, Obstacle>, Option<&'static KnownVelocity>, Option<&'static PhysicsShape>)>,
+    left_out: Query<'w, 's, (), With<NotObstacle>>,
+    loads: Query<'w, 's, &'static LoadOf>,
+    carriers: Query<'w, 's, AnyOf<(&'static FollowPath, &'static FlyTo)>>,
+    generated: Query<'w, 's, &'static GeneratedFrom>,
+    hierarchy: Hierarchy<'w, 's>,
+    changes: Res<'w, SceneChanges>,
 }
 
 pub(crate) fn gather_obstacles(
     mut known: ResMut<WorldObstacles>,
-    obstacles: Query<(Entity, Ref<Obstacle>, Option<&KnownVelocity>, Option<&PhysicsShape>)>,
-    (left_out, loads): (Query<(), With<NotObstacle>>, Query<&LoadOf>),
-    (time, names, changes): (Res<Time>, Query<&Name>, Res<SceneChanges>),
-    (hierarchy, followers, generated): (Hierarchy, Query<&FollowPath>, Query<&GeneratedFrom>),
+    sources: PieceSources,
+    (time, names, planner): (Res<Time>, Query<&Name>, Planner),
     #[cfg(feature = "mesh")] mut meshes: ObstacleMeshes,
     mut buffers: Local<GatherBuffers>,
 ) {
     let known = known.bypass_change_detection();
-    let GatherBuffers { pieces, entities, incomplete, flawed } = &mut *buffers;
+    let GatherBuffers { pieces, holders, incomplete, flawed } = &mut *buffers;
     known.loading_layers = 0;
-    known.start_frame(time.elapsed_secs_f64(), entities);
+    known.start_frame(time.elapsed_secs_f64(), holders);
+    known.take_built_colliders(&planner);
 
-    entities.extend(changes.touched.iter().chain(&changes.reshaped));
-    entities.append(incomplete);
+    holders.extend(&sources.changes.touched);
+    holders.append(incomplete);
     #[cfg(feature = "mesh")]
-    if meshes.take_changes() {
-        entities
-            .extend(obstacles.iter().filter(|(_, obstacle, ..)| obstacle.shape.is_none()).map(|(entity, ..)| entity));
-    }
-    entities.sort_unstable();
-    entities.dedup();
+    meshes.add_changed_to(holders);
+    holders.sort_unstable();
+    holders.dedup();
 
-    for entity in entities.drain(..) {
-        let counts = |_: &_| !hierarchy.ancestry(entity).any(|above| left_out.contains(above));
-        let Some((_, obstacle, velocity, physics_shape)) = obstacles.get(entity).ok().filter(counts) else {
-            known.set_pieces(entity, &mut [], None);
-            flawed.remove(&entity);
-            continue;
-        };
-        let of_hierarchy = || hierarchy.ancestry(entity).find(|&above| followers.contains(above));
-        let carrier = loads.get(entity).ok().map(|load| load.0).or_else(of_hierarchy);
-        let follows = carrier.and_then(|carrier| Some(followers.get(carrier).ok()?.0));
-        let owner = PieceOwner {
-            entity,
-            layers: obstacle.layers,
-            is_shell: obstacle.shell,
-            generated: &generated,
-            carrier,
-            follows,
-        };
+    for holder in holders.drain(..) {
+        let counts = !sources.hierarchy.ancestry(holder).any(|above| sources.left_out.contains(above));
+        pieces.extend(counts.then(|| sources.own_piece(holder, known)).flatten());
 
-        if let Some(physics) = physics_shape {
-            let pose = (physics.pose)(&hierarchy);
-            pieces.extend(pose.and_then(|pose| owner.place_at(pose, physics.shape.clone(), entity, &hierarchy)));
-        } else if let Some(shape) = &obstacle.shape {
-            let shape = shared_shape(shape, obstacle.is_changed(), known.pieces_of(entity));
-            pieces.extend(owner.place(shape, entity, &hierarchy));
-        } else {
-            #[cfg(feature = "mesh")]
-            match meshes.visit(entity, &mut |shape, holder| pieces.extend(owner.place(shape, holder, &hierarchy))) {
-                MeshesFound::All => (),
-                MeshesFound::SomeMissing => incomplete.push(entity),
-                MeshesFound::SomeLoading => {
-                    incomplete.push(entity);
-                    known.loading_layers |= obstacle.layers;
+        #[cfg(feature = "mesh")]
+        if counts && meshes.may_have_mesh(holder) {
+            for (entity, obstacle) in sources.mesh_obstacles_over(holder) {
+                let found = meshes.find(holder, entity, &planner);
+                incomplete.extend(matches!(found, MeshFound::Missing | MeshFound::Loading).then_some(holder));
+                match found {
+                    MeshFound::Shape(shape) => pieces.extend(sources.place(entity, obstacle, shape, holder)),
+                    MeshFound::Loading => known.loading_layers |= obstacle.layers,
+                    MeshFound::Nothing | MeshFound::Missing => (),
                 }
             }
         }
 
         // One bad obstacle must not fail every path that avoids the others.
-        match pieces.extract_if(.., |piece| flaw_of(piece).is_some()).last().as_ref().and_then(flaw_of) {
-            Some(flaw) if flawed.insert(entity) => {
+        let bad = pieces.extract_if(.., |piece| flaw_of(piece).is_some()).last();
+        match bad.and_then(|piece| Some((piece.entity, flaw_of(&piece)?))) {
+            Some((entity, flaw)) if flawed.insert(holder) => {
                 warn!("the obstacle on {} is ignored: it {flaw}", name_of(entity, names.get(entity).ok()))
             }
             Some(_) => (),
-            None => _ = flawed.remove(&entity),
+            None => _ = flawed.remove(&holder),
         }
-        known.set_pieces(entity, pieces, velocity.map(|velocity| velocity.0));
-        pieces.clear();
+        let velocities = pieces.first().and_then(|piece| Some(sources.obstacles.get(piece.entity).ok()?.1?.0));
+        known.set_pieces(holder, pieces, velocities, &planner);
     }
 }
 
@@ -132,37 +126,47 @@ fn flaw_of(piece: &ObstaclePiece) -> Option<String> {
     piece.bounds.is_none().then(|| piece.shape.bounds(&default()).err())?.map(|fault| fault.to_string())
 }
 
-/// An obstacle's shape, in the `Arc` that it had before if it is still the same. Pieces are compared by that pointer.
-fn shared_shape(shape: &ObstacleShape, may_differ: bool, old_pieces: &[ObstaclePiece]) -> Arc<ObstacleShape> {
-    match old_pieces.first() {
-        Some(old) if !may_differ || *old.shape == *shape => old.shape.clone(),
-        _ => Arc::new(shape.clone()),
+impl PieceSources<'_, '_> {
+    /// The piece of an entity whose `Obstacle` has a shape of its own.
+    fn own_piece(&self, entity: Entity, known: &WorldObstacles) -> Option<ObstaclePiece> {
+        let (obstacle, _, physics) = self.obstacles.get(entity).ok()?;
+        if let Some(physics) = physics {
+            return self.place_at((physics.pose)(&self.hierarchy)?, entity, &obstacle, physics.shape.clone(), entity);
+        }
+
+        // Pieces are compared by the address of their shape, so an unchanged shape keeps its `Arc`.
+        let shape = obstacle.shape.as_ref()?;
+        let old = known.get((entity, entity)).filter(|old| !obstacle.is_changed() || *old.shape == *shape);
+        self.place(entity, &obstacle, old.map_or_else(|| Arc::new(shape.clone()), |old| old.shape.clone()), entity)
     }
-}
 
-/// What all the pieces of one obstacle have in common.
-struct PieceOwner<'a, 'w, 's, 'd> {
-    entity: Entity,
-    layers: u32,
-    is_shell: bool,
-    /// The follower that the obstacle is or rides on, and that follower's path.
-    carrier: Option<Entity>,
-    follows: Option<Entity>,
-    generated: &'a Query<'w, 's, &'d GeneratedFrom>,
-}
+    /// The obstacles that take in any mesh on an entity.
+    #[cfg(feature = "mesh")]
+    fn mesh_obstacles_over(&self, holder: Entity) -> impl Iterator<Item = (Entity, &Obstacle)> {
+        self.hierarchy.ancestry(holder).filter_map(|above| {
+            let (obstacle, _, physics) = self.obstacles.get(above).ok()?;
+            (obstacle.shape.is_none() && physics.is_none()).then(|| (above, obstacle.into_inner()))
+        })
+    }
 
-impl PieceOwner<'_, '_, '_, '_> {
-    /// The piece for a shape on the entity `holder`, which is the obstacle or one of its descendants.
-    fn place(&self, shape: Arc<ObstacleShape>, holder: Entity, hierarchy: &Hierarchy) -> Option<ObstaclePiece> {
-        self.place_at(hierarchy.precise_world(holder)?, shape, holder, hierarchy)
+    /// The piece for a shape on the entity `holder`, which is the obstacle's `entity` or one of its descendants.
+    fn place(
+        &self,
+        entity: Entity,
+        obstacle: &Obstacle,
+        shape: Arc<ObstacleShape>,
+        holder: Entity,
+    ) -> Option<ObstaclePiece> {
+        self.place_at(self.hierarchy.precise_world(holder)?, entity, obstacle, shape, holder)
     }
 
     fn place_at(
         &self,
         transform: DAffine3,
+        entity: Entity,
+        obstacle: &Obstacle,
         shape: Arc<ObstacleShape>,
         holder: Entity,
-        hierarchy: &Hierarchy,
     ) -> Option<ObstaclePiece> {
         // Scaling to nothing is a common way to hide something.
         if transform.matrix3.determinant() == 0.0 {
@@ -173,23 +177,28 @@ impl PieceOwner<'_, '_, '_, '_> {
             Ok(Some(bounds)) if transform.is_finite() => Some(bounds.transformed(transform)),
             _ => None,
         };
-        let generated_by = hierarchy.self_and_ancestors(holder).find_map(|(above, _)| {
+        let generated_by = self.hierarchy.ancestry(holder).find_map(|above| {
             self.generated
                 .get(above)
                 .ok()
                 .filter(|from| above == holder || from.includes_children)
                 .map(|from| from.path)
         });
+        let of_hierarchy = || self.hierarchy.ancestry(entity).find(|&above| self.carriers.contains(above));
+        let carrier = self.loads.get(entity).ok().map(|load| load.0).or_else(of_hierarchy);
+        let (follow, flight) = carrier.and_then(|carrier| self.carriers.get(carrier).ok()).unwrap_or_default();
+        let has_set_off = follow.and(carrier).is_some_and(|follower| self.changes.departures.is_told_to_move(follower));
 
         Some(ObstaclePiece {
-            entity: self.entity,
+            entity,
             holder,
             shape,
             transform,
-            layers: self.layers,
-            is_shell: self.is_shell,
-            carrier: self.carrier,
-            follows: self.follows,
+            layers: obstacle.layers,
+            is_shell: obstacle.shell,
+            carrier,
+            follows: follow.map(|follow| follow.0),
+            is_told_to_move: flight.is_some() || has_set_off,
             generated_by,
             bounds,
             history: default(),

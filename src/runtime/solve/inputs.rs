@@ -5,11 +5,12 @@
 
 use std::sync::Arc;
 
+use arrayvec::ArrayVec;
 use bevy::math::{DAffine3, DMat3, DVec3};
 use bevy::prelude::*;
 
 use super::obstacles::AvoidObstacles;
-use super::world_obstacles::{ObstaclePiece, may_overlap};
+use super::piece::{ObstaclePiece, may_overlap};
 use crate::geometry::{Aabb, AabbExt, in_range};
 use crate::path::{MotionPath, ObstacleId, PathError, PlacedObstacle, SolvedPath, Surroundings, WarmStart};
 
@@ -56,6 +57,8 @@ pub(super) struct SolveInputs {
     /// count.
     pub ignores_movers: bool,
     pub own_move: Option<DAffine3>,
+    /// The nearest few ancestors of the path that have been told to move. Their obstacles still count too.
+    pub carriers: ArrayVec<Entity, 4>,
     /// Changes when the path is edited, and not when the world moves.
     pub edition: u64,
     /// The revision of the world's obstacles.
@@ -96,6 +99,7 @@ impl SolveInputs {
             subject: None,
             ignores_movers: false,
             own_move: None,
+            carriers: ArrayVec::new(),
             edition: 0,
             revision: 0,
             obstacles: None,
@@ -133,7 +137,8 @@ impl SolveInputs {
         let layers = self.avoid.map_or(0, |avoid| avoid.layers);
         let pieces = self.obstacles.as_deref().unwrap_or_default();
         pieces.iter().filter(move |piece| {
-            let is_ignored = self.ignores_movers && piece.moves_relative_to(self.own_move);
+            let is_ignored = self.ignores_movers
+                && (piece.moves_relative_to(self.own_move) || piece.leaves(|carrier| self.carriers.contains(&carrier)));
             piece.layers & layers != 0 && ![piece.follows, piece.generated_by].contains(&Some(self.path)) && !is_ignored
         })
     }
@@ -143,21 +148,17 @@ impl SolveInputs {
         region.map(|region| region.transformed(self.to_local.inverse()))
     }
 
-    /// Solves the path, on this thread.
-    pub fn solve(&self, path: &MotionPath, mut warm_start: WarmStart) -> SolveOutcome {
+    pub async fn solve(&self, path: &MotionPath, mut warm_start: WarmStart) -> SolveOutcome {
         let mut surroundings = self.surroundings();
-        let mut solve = |surroundings: &Surroundings| {
-            check_surroundings(surroundings).and_then(|()| path.solve_in(surroundings, &mut warm_start))
-        };
-        let mut result = solve(&surroundings);
+        let mut result = solve_checked(path, &surroundings, &mut warm_start).await;
         if result.is_err() && self.subject.is_some() && surroundings.keep_in_view.take().is_some() {
-            result = solve(&surroundings);
+            result = solve_checked(path, &surroundings, &mut warm_start).await;
         }
         let is_subject = |obstacle: &Entity| Some(*obstacle) == self.subject;
         let in_the_way = result.as_ref().err().and_then(PathError::obstacle_entity).filter(is_subject);
         if let Some(subject) = in_the_way {
             surroundings.obstacles.retain(|obstacle| obstacle.id != ObstacleId::Entity(subject));
-            result = solve(&surroundings);
+            result = solve_checked(path, &surroundings, &mut warm_start).await;
         }
         let left_out = self.avoided().filter(|piece| Some(piece.entity) == in_the_way);
         let first_left_out = left_out.map(|piece| piece.history.revision).min();
@@ -193,15 +194,19 @@ impl SolveInputs {
     }
 }
 
-/// Refuses values from the game's components that the solver cannot work with.
-fn check_surroundings(surroundings: &Surroundings) -> Result<(), PathError> {
+/// Refuses values from the game's components that the solver cannot work with, and otherwise solves the path.
+async fn solve_checked(
+    path: &MotionPath,
+    surroundings: &Surroundings,
+    warm_start: &mut WarmStart,
+) -> Result<SolvedPath, PathError> {
     if !(0.0..=MAX_CLEARANCE).contains(&surroundings.clearance) {
         return Err(PathError::setting("AvoidObstacles", "has a clearance that is negative or not finite"));
     }
     if surroundings.keep_in_view.is_some_and(|target| !in_range(target.as_vec3().to_array())) {
         return Err(PathError::setting("KeepInView", "is at a point that is not finite"));
     }
-    Ok(())
+    path.solve_in(surroundings, warm_start).await
 }
 
 /// The rotation in a matrix, by Gram–Schmidt orthogonalisation from Y and then Z, as for a path's placement.

@@ -5,20 +5,22 @@ use std::sync::Arc;
 use bevy::asset::{RenderAssetUsages, UntypedAssetId};
 use bevy::ecs::message::{MessageCursor, Messages};
 use bevy::ecs::system::SystemParam;
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use bevy::world_serialization::WorldInstance;
 
-use super::obstacles::{NotObstacle, Obstacle};
-use crate::geometry::{ObstacleShape, TriangleMesh};
-use crate::runtime::shared::MAX_HIERARCHY_DEPTH;
+use super::obstacles::Obstacle;
+use super::scene_changes::Watched;
+use crate::geometry::{MeshCopy, ObstacleShape, TriangleMesh};
+use crate::runtime::shared::{Planner, Planning};
 
-/// Whether all of an obstacle's meshes are available. When answers are combined, the greatest wins.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum MeshesFound {
-    All,
-    SomeMissing,
-    SomeLoading,
+/// What an entity adds to an obstacle that is made of meshes.
+pub(super) enum MeshFound {
+    Shape(Arc<ObstacleShape>),
+    Nothing,
+    /// Its mesh or its scene is not there, and is not on its way.
+    Missing,
+    Loading,
 }
 
 /// The obstacle shape of each mesh. A mesh is copied once, and all its instances share its search tree.
@@ -27,14 +29,17 @@ pub(crate) struct MeshShapes {
     /// `None` for a mesh with no triangles.
     shapes: HashMap<AssetId<Mesh>, Option<Arc<ObstacleShape>>>,
     cursor: MessageCursor<AssetEvent<Mesh>>,
-    /// Whether any shape has been dropped since the last call of `take_changes`.
-    has_changed: bool,
+    /// The copies that did not fit into one frame.
+    copies: HashMap<AssetId<Mesh>, MeshCopy>,
+    /// The meshes whose shapes have been dropped since the last call of `add_changed_to`.
+    changed: HashSet<AssetId<Mesh>>,
 }
 
 /// Finds the meshes of an obstacle. The resources are optional, since an app may have no assets.
 #[derive(SystemParam)]
 pub(crate) struct ObstacleMeshes<'w, 's> {
-    nodes: Query<'w, 's, (Option<&'static Mesh3d>, Option<&'static Children>), Without<NotObstacle>>,
+    watched: Query<'w, 's, (Entity, &'static Mesh3d), With<Watched>>,
+    meshes: Query<'w, 's, &'static Mesh3d>,
     scenes:
         Query<'w, 's, (AnyOf<(&'static WorldAssetRoot, &'static DynamicWorldRoot)>, Option<&'static WorldInstance>)>,
     obstacles: Query<'w, 's, &'static Obstacle>,
@@ -44,8 +49,6 @@ pub(crate) struct ObstacleMeshes<'w, 's> {
     spawner: Option<Res<'w, WorldInstanceSpawner>>,
     events: Option<Res<'w, Messages<AssetEvent<Mesh>>>>,
     known: ResMut<'w, MeshShapes>,
-    /// The entities that a depth-first search has yet to visit, each with its depth.
-    stack: Local<'s, Vec<(Entity, usize)>>,
 }
 
 /// Copies `RENDER_WORLD`-only meshes before the renderer takes their data, at the end of the frame in which they load.
@@ -55,22 +58,27 @@ pub(crate) fn copy_meshes_before_rendering(mut meshes: ObstacleMeshes) {
 }
 
 impl ObstacleMeshes<'_, '_> {
-    /// Whether any mesh has been modified, or is no longer used, since the last call.
-    pub(super) fn take_changes(&mut self) -> bool {
+    /// Lists the entities whose meshes have been modified, or removed, since the last call.
+    pub(super) fn add_changed_to(&mut self, holders: &mut Vec<Entity>) {
         self.take_in_events();
-        std::mem::take(&mut self.known.has_changed)
+        let changed = &mut self.known.changed;
+        if !changed.is_empty() {
+            holders.extend(self.watched.iter().filter(|(_, mesh)| changed.contains(&mesh.id())).map(|(own, _)| own));
+            changed.clear();
+        }
     }
 
     /// Drops the shapes of modified and unused meshes. If any mesh obstacle exists, also copies the meshes whose data
     /// the renderer will take.
     fn take_in_events(&mut self) {
         let (Some(events), Some(assets)) = (&self.events, &self.assets) else { return };
-        let MeshShapes { shapes, cursor, has_changed } = &mut *self.known;
+        let MeshShapes { shapes, cursor, copies, changed } = &mut *self.known;
         let mut is_wanted = None;
 
         for event in cursor.read(events) {
             if let AssetEvent::Modified { id } | AssetEvent::Unused { id } = event {
-                *has_changed |= shapes.remove(id).is_some();
+                copies.remove(id);
+                changed.extend(shapes.remove(id).map(|_| *id));
             }
             if let AssetEvent::Added { id } | AssetEvent::Modified { id } = *event
                 && let Some(mesh) = assets.get(id).filter(|mesh| mesh.asset_usage == RenderAssetUsages::RENDER_WORLD)
@@ -82,59 +90,56 @@ impl ObstacleMeshes<'_, '_> {
         }
     }
 
-    /// Reports the shape and entity of each mesh on `root` and below it.
-    pub(super) fn visit(&mut self, root: Entity, report: &mut dyn FnMut(Arc<ObstacleShape>, Entity)) -> MeshesFound {
-        let mut found = MeshesFound::All;
-        self.stack.push((root, 0));
-
-        while let Some((entity, depth)) = self.stack.pop() {
-            let Ok((mesh, children)) = self.nodes.get(entity) else { continue };
-            if depth < MAX_HIERARCHY_DEPTH {
-                self.stack.extend(children.into_iter().flatten().map(|&child| (child, depth + 1)));
-            }
-            found = found.max(self.scene_on(entity));
-            let Some(id) = mesh.map(|mesh| mesh.id()) else { continue };
-
-            if !self.known.shapes.contains_key(&id) {
-                let Some(mesh) = self.assets.as_ref().and_then(|assets| assets.get(id)) else {
-                    found = found.max(self.absent(id.untyped(), false));
-                    continue;
-                };
-                let shape = self.shape_or_warn(mesh, root, entity);
-                self.known.shapes.insert(id, shape);
-            }
-            if let Some(shape) = &self.known.shapes[&id] {
-                report(shape.clone(), entity);
-            }
-        }
-        found
+    pub(super) fn may_have_mesh(&self, entity: Entity) -> bool {
+        self.meshes.contains(entity) || self.scenes.contains(entity)
     }
 
-    /// Whether a scene on an entity has spawned its meshes.
-    fn scene_on(&self, entity: Entity) -> MeshesFound {
-        let (Ok(((fixed, dynamic), instance)), Some(spawner)) = (self.scenes.get(entity), &self.spawner) else {
-            return MeshesFound::All;
-        };
-        match fixed.map(|root| root.id().untyped()).or(dynamic.map(|root| root.id().untyped())) {
-            Some(id) if instance.is_none_or(|instance| !spawner.instance_is_ready(**instance)) => self.absent(id, true),
-            _ => MeshesFound::All,
+    /// The mesh on `holder`, for the obstacle on `root`. A mesh counts as loading until it has been copied.
+    pub(super) fn find(&mut self, holder: Entity, root: Entity, planner: &Planner) -> MeshFound {
+        if let Some(scene) = self.unspawned_scene_on(holder) {
+            return self.absent(scene, true);
         }
+        let Ok(id) = self.meshes.get(holder).map(|mesh| mesh.id()) else { return MeshFound::Nothing };
+
+        if !self.known.shapes.contains_key(&id) {
+            let Some(mesh) = self.assets.as_ref().and_then(|assets| assets.get(id)) else {
+                return self.absent(id.untyped(), false);
+            };
+            let (copy, kind) = (self.known.copies.entry(id).or_default(), Planning::Obstacles);
+            // The renderer is about to take the data of a mesh that is not for the main world.
+            let must_end = !mesh.asset_usage.contains(RenderAssetUsages::MAIN_WORLD);
+            while copy.is_behind(mesh) {
+                if !(must_end || planner.has_time_for(kind)) {
+                    return MeshFound::Loading;
+                }
+                planner.spend(kind, || copy.copy_more(mesh));
+            }
+
+            let triangles = planner.spend(kind, || self.known.copies.remove(&id)?.into_triangles(mesh));
+            let shape = triangles.map(|triangles| Arc::new(triangles.into()));
+            let shape = shape.or_else(|| self.warn_and_bound(mesh, root, holder));
+            self.known.shapes.insert(id, shape);
+        }
+        self.known.shapes[&id].clone().map_or(MeshFound::Nothing, MeshFound::Shape)
+    }
+
+    /// The scene on an entity, if that has yet to spawn its meshes.
+    fn unspawned_scene_on(&self, entity: Entity) -> Option<UntypedAssetId> {
+        let (((fixed, dynamic), instance), spawner) = (self.scenes.get(entity).ok()?, self.spawner.as_ref()?);
+        let id = fixed.map(|root| root.id().untyped()).or(dynamic.map(|root| root.id().untyped()));
+        id.filter(|_| instance.is_none_or(|instance| !spawner.instance_is_ready(**instance)))
     }
 
     /// Whether to wait for an asset that is not there yet. With `must_spawn`, a loaded scene is awaited until it
     /// spawns.
-    fn absent(&self, id: UntypedAssetId, must_spawn: bool) -> MeshesFound {
+    fn absent(&self, id: UntypedAssetId, must_spawn: bool) -> MeshFound {
         let state = self.server.as_ref().map(|server| server.load_state(id));
         let is_coming = state.is_some_and(|state| state.is_loading() || (must_spawn && state.is_loaded()));
-        if is_coming { MeshesFound::SomeLoading } else { MeshesFound::SomeMissing }
+        if is_coming { MeshFound::Loading } else { MeshFound::Missing }
     }
 
-    /// A mesh's shape. If the renderer has already taken the mesh's data, this warns and uses its bounding box.
-    fn shape_or_warn(&self, mesh: &Mesh, root: Entity, entity: Entity) -> Option<Arc<ObstacleShape>> {
-        if let Some(triangles) = TriangleMesh::from_mesh(mesh) {
-            return Some(Arc::new(triangles.into()));
-        }
-
+    /// The shape of a mesh whose triangles cannot be had: its bounding box, if the renderer has taken them.
+    fn warn_and_bound(&self, mesh: &Mesh, root: Entity, entity: Entity) -> Option<Arc<ObstacleShape>> {
         let [root, entity] =
             [root, entity].map(|entity| self.names.get(entity).map_or(entity.to_string(), |name| name.to_string()));
         let Some(bounds) = mesh.final_aabb else {

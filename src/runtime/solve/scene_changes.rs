@@ -2,7 +2,7 @@
 //!
 //! Bevy tells whether an entity's own component has changed. But a path also moves with its ancestors, and an obstacle
 //! changes with the meshes below it. So all of those entities are *watched*, and a change to one is passed down to its
-//! descendants, and up to the obstacle that it is a part of.
+//! descendants.
 
 use bevy::ecs::entity::{Entities, EntityHashMap, EntityHashSet};
 use bevy::ecs::storage::TableId;
@@ -10,9 +10,10 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::obstacles::{AvoidObstacles, Obstacle};
+use super::under_way::{Departures, FollowersUnderWay};
 use crate::path::{MotionPath, SolvedPath};
 use crate::runtime::playback::FollowPath;
-use crate::runtime::shared::Changes;
+use crate::runtime::shared::{Changes, MAX_HIERARCHY_DEPTH};
 
 /// Marks a path, an obstacle, an ancestor of either, or an entity below an obstacle that is made of meshes.
 ///
@@ -28,8 +29,7 @@ pub(crate) struct Watched(Option<(TableId, u32)>);
 pub(crate) struct SceneChanges {
     /// Entities whose own components or world transforms may have changed.
     pub(super) touched: EntityHashSet,
-    /// Mesh obstacles that are touched, or have a changed descendant.
-    pub(super) reshaped: EntityHashSet,
+    pub(super) departures: Departures,
 }
 
 impl SceneChanges {
@@ -87,32 +87,33 @@ pub(crate) struct Watchlist<'w, 's> {
 #[derive(Default)]
 pub(crate) struct ChangeBuffers {
     touched: Vec<Entity>,
-    /// Entities with something changed below them.
-    above: Vec<Entity>,
+    /// Entities that may have new children.
+    parents: Vec<Entity>,
 }
 
 pub(crate) fn find_changes(
     components: WatchedComponents,
     children: Changes<Children, With<Watched>>,
+    under_way: FollowersUnderWay<With<Watched>>,
     mut watchlist: Watchlist,
     mut changes: ResMut<SceneChanges>,
     mut buffers: Local<ChangeBuffers>,
 ) {
-    let (changes, ChangeBuffers { touched, above }) = (&mut *changes, &mut *buffers);
+    let (changes, ChangeBuffers { touched, parents }) = (&mut *changes, &mut *buffers);
     changes.touched.clear();
-    changes.reshaped.clear();
 
     watchlist.find_table_changes(touched);
-    watchlist.forget_missing(touched, above);
+    watchlist.forget_missing(touched, &mut changes.departures);
     components.add_changed_to(touched);
+    under_way.update(&mut changes.departures, touched);
     watchlist.pass_down(touched, &mut changes.touched);
 
-    children.add_to(above);
-    above.extend(&changes.touched);
-    watchlist.pass_up(above, &mut changes.reshaped);
-
-    above.extend(&changes.reshaped);
-    watchlist.watch_descendants(above);
+    touched.extend(&changes.touched);
+    children.add_to(parents);
+    parents.extend(touched.iter().copied());
+    parents.retain(|&parent| watchlist.has_children_in_mesh_obstacle(parent));
+    watchlist.watch_new_descendants(parents, &mut changes.touched);
+    watchlist.watch_ancestors(touched);
 }
 
 impl Watchlist<'_, '_> {
@@ -143,15 +144,15 @@ impl Watchlist<'_, '_> {
         }
     }
 
-    /// Adds despawned or disabled entities and their children to `touched`, and their parents to `above`.
-    fn forget_missing(&mut self, touched: &mut Vec<Entity>, above: &mut Vec<Entity>) {
+    /// Adds despawned or disabled entities and their children to `touched`.
+    fn forget_missing(&mut self, touched: &mut Vec<Entity>, departures: &mut Departures) {
         if self.parents.len() <= self.marks.count() {
             return;
         }
 
-        for (entity, parent) in self.parents.extract_if(|&entity, _| !self.marks.contains(entity)) {
+        for (entity, _) in self.parents.extract_if(|&entity, _| !self.marks.contains(entity)) {
             self.visited.insert(entity);
-            above.extend(parent);
+            departures.forget(entity);
         }
         let orphans =
             self.parents.iter().filter(|(_, parent)| parent.is_some_and(|parent| self.visited.contains(&parent)));
@@ -170,36 +171,41 @@ impl Watchlist<'_, '_> {
         }
     }
 
-    /// Watches these entities and their ancestors, and notes the obstacles of meshes among them.
-    fn pass_up(&mut self, stack: &mut Vec<Entity>, reshaped: &mut EntityHashSet) {
-        while let Some(entity) = stack.pop() {
-            let Ok((parent, _, obstacle)) = self.nodes.get(entity) else {
-                self.await_return(entity);
-                continue;
-            };
-            if !self.visited.insert(entity) {
-                continue;
-            }
-
-            let parent = parent.map(ChildOf::parent);
-            if obstacle.is_some_and(|obstacle| obstacle.shape.is_none()) {
-                reshaped.insert(entity);
-            }
-            stack.extend(parent);
-            self.watch(entity, parent);
-        }
-        self.visited.clear();
+    fn has_children_in_mesh_obstacle(&self, entity: Entity) -> bool {
+        let first = self.nodes.get(entity).ok().filter(|(_, children, _)| children.is_some());
+        let ancestry = std::iter::successors(first, |(parent, ..)| self.nodes.get((*parent)?.parent()).ok());
+        ancestry.take(MAX_HIERARCHY_DEPTH).any(|(.., obstacle)| obstacle.is_some_and(|own| own.shape.is_none()))
     }
 
-    fn watch_descendants(&mut self, stack: &mut Vec<Entity>) {
+    /// Watches the descendants that are not watched yet, and adds them to `touched`.
+    fn watch_new_descendants(&mut self, stack: &mut Vec<Entity>, touched: &mut EntityHashSet) {
+        while let Some(parent) = stack.pop() {
+            let children = self.nodes.get(parent).ok().and_then(|(_, children, _)| children);
+            let first = stack.len();
+            stack.extend(children.into_iter().flatten().filter(|&child| !self.parents.contains_key(child)));
+
+            for &child in &stack[first..] {
+                if self.nodes.contains(child) {
+                    self.watch(child, Some(parent));
+                    touched.insert(child);
+                } else {
+                    self.await_return(child);
+                }
+            }
+        }
+    }
+
+    /// Watches these entities and their ancestors.
+    fn watch_ancestors(&mut self, stack: &mut Vec<Entity>) {
         while let Some(entity) = stack.pop() {
-            let Ok((parent, children, _)) = self.nodes.get(entity) else {
+            let Ok((parent, ..)) = self.nodes.get(entity) else {
                 self.await_return(entity);
                 continue;
             };
             if self.visited.insert(entity) {
-                stack.extend(children.into_iter().flatten());
-                self.watch(entity, parent.map(ChildOf::parent));
+                let parent = parent.map(ChildOf::parent);
+                stack.extend(parent);
+                self.watch(entity, parent);
             }
         }
         self.visited.clear();

@@ -3,18 +3,22 @@
 use bevy::ecs::system::SystemParam;
 use bevy::math::{DAffine3, DVec3};
 use bevy::prelude::*;
-use bevy::tasks::AsyncComputeTaskPool;
 
 use super::events::{PathFailed, PathSolved};
 use super::inputs::SolveInputs;
 use super::obstacles::{AvoidObstacles, KeepInView};
 use super::scene_changes::SceneChanges;
-use super::state::{SolveMode, SolveState};
+use super::state::SolveState;
+use super::under_way::is_under_way;
 use super::watch::PathWatch;
 use super::world_obstacles::WorldObstacles;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath};
-use crate::runtime::playback::{Followers, PathProgress, Playback, Request};
-use crate::runtime::shared::{Hierarchy, PathPlacement, name_in_log, with_name};
+use crate::runtime::playback::{Followers, PathProgress, Playback};
+use crate::runtime::shared::{Hierarchy, PathPlacement, Planner, Planning, name_in_log, with_name};
+
+/// Cheap paths with this many knots in all are solved in a frame even if the budget is spent. A level's few paths are
+/// then ready in their first frame on any machine.
+const PROMISED_KNOTS: usize = 256;
 
 /// Tells which paths may need a solve, without looking at the others.
 #[derive(SystemParam)]
@@ -48,14 +52,10 @@ pub(crate) struct PlayingFollowers<'w, 's> {
 }
 
 impl PlayingFollowers<'_, '_> {
-    /// A follower that waits for the path to be solved counts, and so does a paused follower that the game moves
-    /// itself.
     fn is_any_under_way(&self, path: Entity) -> bool {
         let mut followers =
             self.followers.get(path).into_iter().flat_map(|followers| self.playing.iter_many(followers.iter()));
-        followers.any(|(playback, progress)| {
-            !progress.is_finished() && (!playback.paused || !progress.is_at_rest() || progress.request == Request::Move)
-        })
+        followers.any(|(playback, progress)| is_under_way(playback, progress))
     }
 }
 
@@ -63,7 +63,7 @@ pub(crate) fn solve_paths(
     mut commands: Commands,
     mut paths: Query<(Ref<MotionPath>, &mut SolveState, Option<&AvoidObstacles>, Option<&KeepInView>)>,
     mut obstacles: ResMut<WorldObstacles>,
-    mode: Res<SolveMode>,
+    planner: Planner,
     hierarchy: Hierarchy,
     (mut to_check, playing): (PathsToCheck, PlayingFollowers),
     (mut entities, mut last_edition): (Local<Vec<Entity>>, Local<u64>),
@@ -71,6 +71,7 @@ pub(crate) fn solve_paths(
     let obstacles = obstacles.bypass_change_detection();
     to_check.list(obstacles, &mut entities);
 
+    let mut knots_solved = 0;
     for entity in entities.drain(..) {
         let Ok((path, mut tracked_state, avoid, view)) = paths.get_mut(entity) else { continue };
 
@@ -78,11 +79,15 @@ pub(crate) fn solve_paths(
         let was_pending = tracked_state.is_pending();
         let state = tracked_state.bypass_change_detection();
 
-        let mut result = state.poll_task();
         let Some(mut inputs) = current_inputs(entity, avoid, view, state, &hierarchy) else { continue };
 
         if avoid.is_some() {
             state.watch.get_or_insert_with(|| PathWatch::after(hierarchy.last_move(entity)).into());
+            inputs.carriers = hierarchy
+                .ancestry(entity)
+                .filter(|&above| obstacles.is_told_to_move(above))
+                .take(inputs.carriers.capacity())
+                .collect();
             leave_movers_to_followers(&mut inputs, state, obstacles, || playing.is_any_under_way(entity));
         } else {
             state.watch = None;
@@ -90,10 +95,13 @@ pub(crate) fn solve_paths(
 
         inputs.subject = view.and_then(KeepInView::entity);
         let is_edited = state.changed.replace(path.last_changed()) != Some(path.last_changed());
-        if is_edited || state.inputs.as_ref().is_none_or(|last| !inputs.has_same_settings(last)) {
+        let is_edited = is_edited || state.inputs.as_ref().is_none_or(|last| !inputs.has_same_settings(last));
+        if is_edited {
             *last_edition += 1;
             (state.edition, state.is_outdated) = (*last_edition, true);
         }
+        state.abandon_if_edited(is_edited);
+        let mut result = state.poll_task();
         state.is_outdated |= state.inputs.as_ref().is_some_and(|last| !inputs.has_same_view_target(last));
         (inputs.edition, inputs.revision) = (state.edition, obstacles.revision);
 
@@ -104,12 +112,20 @@ pub(crate) fn solve_paths(
             state.is_outdated = state.have_obstacles_changed(&mut inputs, obstacles, avoid.layers, result.is_some());
         }
 
+        if result.is_some() && !state.restarts.end(state.is_outdated) {
+            result.take_if(|result| result.is_err());
+        }
+
         let waits_for_meshes = avoid.is_some_and(|avoid| avoid.layers & obstacles.loading_layers != 0);
         if state.is_outdated && !waits_for_meshes {
             inputs.obstacles = avoid.map(|_| obstacles.snapshot());
-            match background_pool(*mode, &path, &inputs) {
-                Some(pool) => state.solve_in_background(pool, &path, inputs),
-                None => result = Some(state.solve_now(&path, inputs)),
+            let is_cheap = path.is_cheap_to_solve() && inputs.avoided().next().is_none();
+            let has_time = knots_solved + path.knots.len() <= PROMISED_KNOTS || planner.has_time_for(Planning::Paths);
+            if planner.is_blocking() || (is_cheap && has_time) {
+                knots_solved += path.knots.len();
+                result = Some(planner.spend(Planning::Paths, || state.solve_now(&path, inputs)));
+            } else {
+                state.solve_in_background(&planner, &path, inputs);
             }
         }
 
@@ -167,12 +183,6 @@ fn view_target(view: &KeepInView, hierarchy: &Hierarchy) -> Option<DVec3> {
         KeepInView::Point(point) => Some(point.as_dvec3()),
         KeepInView::Entity(target) => hierarchy.precise_world(target).map(|world| world.translation),
     }
-}
-
-/// The pool to solve a path in, or `None` to solve it within the frame.
-fn background_pool(mode: SolveMode, path: &MotionPath, inputs: &SolveInputs) -> Option<&'static AsyncComputeTaskPool> {
-    let is_cheap = path.is_cheap_to_solve() && inputs.avoided().next().is_none();
-    if mode == SolveMode::Background && !is_cheap { AsyncComputeTaskPool::try_get() } else { None }
 }
 
 /// Puts a result on its path's entity, and triggers its event. An error leaves the last good [`SolvedPath`] in place.

@@ -1,30 +1,15 @@
-//! Where paths are solved, and how far each path's solve has got.
+//! How far each path's solve has got.
 
 use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
-use bevy::tasks::futures::check_ready;
-use bevy::tasks::{AsyncComputeTaskPool, Task};
 
 use super::inputs::{SolveInputs, SolveOutcome};
 use super::watch::PathWatch;
 use super::world_obstacles::WorldObstacles;
 use crate::geometry::Aabb;
 use crate::path::{Bottleneck, MotionPath, PathError, SolvedPath, WarmStart};
-use crate::runtime::shared::PathPlacement;
-
-/// Where paths are solved. Change this resource at any time.
-#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
-#[reflect(Resource, Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-#[type_path = "bevy_motion_paths::runtime::solving"]
-pub enum SolveMode {
-    /// Solves a cheap path in the frame in which it changes, and any other on another thread while its last good solve
-    /// plays.
-    #[default]
-    Background,
-    /// Solves every path in the frame in which it changes, however long that takes: for replays and lockstep games.
-    Blocking,
-}
+use crate::runtime::shared::{Job, PathPlacement, Planner, Restarts};
+use crate::slices::finish;
 
 /// Whether a path is being solved, such as for a loading screen. The plugin keeps it beside each [`MotionPath`].
 #[derive(Component, Default, Reflect)]
@@ -36,7 +21,9 @@ pub struct SolveState {
     pub(super) is_outdated: bool,
     /// The background solve. There is one at most, so that results arrive in order.
     #[reflect(ignore)]
-    task: Option<Task<SolveOutcome>>,
+    task: Option<Job<SolveOutcome>>,
+    #[reflect(ignore)]
+    pub(super) restarts: Restarts,
     /// The inputs of the latest solve to start.
     #[reflect(ignore)]
     pub(super) inputs: Option<SolveInputs>,
@@ -91,9 +78,14 @@ impl SolveState {
         self.bottleneck
     }
 
+    /// Stops the background solve, if an edit has made its result unwanted.
+    pub(super) fn abandon_if_edited(&mut self, is_edited: bool) {
+        self.task.take_if(|_| self.restarts.should_abandon(is_edited));
+    }
+
     /// The result of the background solve, if that has just ended.
     pub(super) fn poll_task(&mut self) -> Option<Result<SolvedPath, PathError>> {
-        let outcome = check_ready(self.task.as_mut()?)?;
+        let outcome = self.task.as_mut()?.poll()?;
         self.task = None;
         Some(self.take_in(outcome))
     }
@@ -123,7 +115,7 @@ impl SolveState {
         let Some(last) = &self.inputs else { return false };
         let region = self.warm_start.region;
 
-        let minds_movers = !inputs.ignores_movers || inputs.own_move.is_some();
+        let minds_movers = !inputs.ignores_movers || inputs.own_move.is_some() || !inputs.carriers.is_empty();
         let may_have_changed = has_just_ended
             || inputs.to_local != last.to_local
             || (last.ignores_movers != inputs.ignores_movers && obstacles.movers().next().is_some())
@@ -136,23 +128,24 @@ impl SolveState {
         !inputs.has_same_obstacles(last, region)
     }
 
-    /// Starts a solve on another thread. If one is running, the path stays outdated until that has ended.
-    pub(super) fn solve_in_background(&mut self, pool: &AsyncComputeTaskPool, path: &MotionPath, inputs: SolveInputs) {
+    /// Starts a solve in the background. If one is running, the path stays outdated until that has ended.
+    pub(super) fn solve_in_background(&mut self, planner: &Planner, path: &MotionPath, inputs: SolveInputs) {
         if self.task.is_some() {
             return;
         }
         self.inputs = Some(inputs.clone());
         self.is_outdated = false;
 
-        let path = path.clone();
-        let warm_start = std::mem::take(&mut self.warm_start);
-        self.task = Some(pool.spawn(async move { inputs.solve(&path, warm_start) }));
+        // The warm start stays here too, in case the solve is abandoned.
+        let (path, warm_start) = (path.clone(), self.warm_start.clone());
+        self.warm_start.region = None;
+        self.task = Some(planner.start(true, async move { inputs.solve(&path, warm_start).await }));
     }
 
     /// Solves on this thread. Any background solve is dropped, since its result would be older.
     pub(super) fn solve_now(&mut self, path: &MotionPath, inputs: SolveInputs) -> Result<SolvedPath, PathError> {
-        self.task = None;
-        let outcome = inputs.solve(path, std::mem::take(&mut self.warm_start));
+        (self.task, self.restarts) = default();
+        let outcome = finish(inputs.solve(path, std::mem::take(&mut self.warm_start)));
 
         self.inputs = Some(inputs);
         self.is_outdated = false;

@@ -5,7 +5,8 @@ use bevy::prelude::*;
 
 use super::inputs::SolveInputs;
 use super::obstacles::AvoidObstacles;
-use super::world_obstacles::{ObstaclePiece, WorldObstacles};
+use super::piece::ObstaclePiece;
+use super::world_obstacles::WorldObstacles;
 use crate::geometry::Aabb;
 use crate::math::RigidMotion;
 use crate::path::Surroundings;

@@ -1,99 +1,18 @@
 //! Every obstacle's shapes in the world, which of them keep moving, and what has changed among them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use bevy::math::{DAffine3, DVec3};
+use bevy::math::DVec3;
 use bevy::prelude::*;
 
-use crate::geometry::{Aabb, AabbExt, BoundingVolume, Collider, ObstacleShape};
-use crate::math::RigidMotion;
-use crate::runtime::shared::{Moment, MotionTrack};
+use super::piece::{ObstaclePiece, PieceKey, may_overlap};
+use super::piece_index::PieceIndex;
+use crate::geometry::{Aabb, AabbExt};
+use crate::runtime::shared::{Job, Moment, MotionTrack, Planner, Planning};
 
-/// Two moves that differ by less than this share of the distance from the origin count as one move of a common parent.
-const COMMON_MOVE_TOLERANCE: f64 = 1e-7;
-
-/// A scale that changes by less than this share is the rounding of an `f32` rotation.
-const STRETCH_TOLERANCE: f64 = 1e-5;
-
-/// One shape of an obstacle, in the world. An obstacle that is made of meshes has one for each.
-#[derive(Clone)]
-pub(crate) struct ObstaclePiece {
-    /// The entity with the `Obstacle`.
-    pub entity: Entity,
-    /// The entity with the shape: `entity` itself, or a descendant.
-    pub holder: Entity,
-    pub shape: Arc<ObstacleShape>,
-    pub transform: DAffine3,
-    pub layers: u32,
-    pub is_shell: bool,
-    /// The follower that the obstacle is or rides on, and that follower's path, which must not avoid the obstacle.
-    pub carrier: Option<Entity>,
-    pub follows: Option<Entity>,
-    /// The path that generated the piece, which must not avoid it either.
-    pub generated_by: Option<Entity>,
-    /// `None` if it has no bounds.
-    pub bounds: Option<Aabb>,
-    /// [`WorldObstacles::set_pieces`] fills this in.
-    pub history: PieceHistory,
-}
-
-/// What a piece carries over from earlier frames.
-#[derive(Clone, Default)]
-pub(crate) struct PieceHistory {
-    /// Its last move, if it keeps moving.
-    pub last_move: Option<DAffine3>,
-    /// The revision of the world's obstacles at which the piece last changed.
-    pub revision: u64,
-    /// The lazily built collider, shared while the shape and its scale stay the same. `None` only before `set_pieces`.
-    collider: Option<Arc<OnceLock<Option<Arc<Collider>>>>>,
-}
-
-impl ObstaclePiece {
-    /// Whether both are the same shape of the same obstacle, wherever they are.
-    pub fn has_same_shape(&self, other: &Self) -> bool {
-        self.entity == other.entity && Arc::ptr_eq(&self.shape, &other.shape) && self.is_shell == other.is_shell
-    }
-
-    /// Whether the piece keeps moving relative to something whose last move was `other`, or to the world for `None`.
-    pub fn moves_relative_to(&self, other: Option<DAffine3>) -> bool {
-        let tolerance = COMMON_MOVE_TOLERANCE * self.transform.translation.length().max(1.0);
-        self.history.last_move.is_some_and(|own| other.is_none_or(|other| !own.abs_diff_eq(other, tolerance)))
-    }
-
-    /// From the space of its [`collider`](Self::collider) to the world's.
-    pub fn pose(&self) -> RigidMotion {
-        RigidMotion::within(self.transform)
-    }
-
-    /// The shape at its scale. It is made on first use. `None` if it is flawed.
-    pub fn collider(&self) -> Option<&Arc<Collider>> {
-        let place = || {
-            let collider = Collider::new(&self.shape, self.stretch(), &default(), 0).ok()?;
-            Some(Arc::new(if self.is_shell { collider.into_shell() } else { collider }))
-        };
-        self.history.collider.as_ref()?.get_or_init(place).as_ref()
-    }
-
-    fn stretch(&self) -> DAffine3 {
-        DAffine3::from_mat3(self.pose().inverse().to_affine().matrix3 * self.transform.matrix3)
-    }
-
-    fn has_same_collider(&self, other: &Self) -> bool {
-        let tolerance = STRETCH_TOLERANCE * self.transform.matrix3.y_axis.length();
-        self.has_same_shape(other)
-            && (self.transform.matrix3 == other.transform.matrix3
-                || self.stretch().abs_diff_eq(other.stretch(), tolerance))
-    }
-
-    fn is_identical(&self, other: &Self) -> bool {
-        self.has_same_shape(other)
-            && self.transform == other.transform
-            && self.layers == other.layers
-            && (self.carrier, self.follows, self.generated_by) == (other.carrier, other.follows, other.generated_by)
-            && self.history.last_move == other.history.last_move
-    }
-}
+/// The most triangles whose search tree is built within a frame, which takes about a third of a millisecond.
+const FEW_TRIANGLES: usize = 512;
 
 /// A box in which a piece has appeared or disappeared. A piece that moves does both.
 struct ObstacleChange {
@@ -102,7 +21,7 @@ struct ObstacleChange {
     is_moving: bool,
 }
 
-/// A piece that has moved recently.
+/// A piece that has moved recently, or has been told to.
 #[derive(Default)]
 pub(crate) struct MovedPiece {
     pub track: MotionTrack,
@@ -110,6 +29,8 @@ pub(crate) struct MovedPiece {
     bounds: Option<Aabb>,
     /// Whether the piece keeps moving. It mirrors `PieceHistory::last_move`.
     is_moving: bool,
+    is_told_to_move: bool,
+    pub carrier: Option<Entity>,
 }
 
 impl MovedPiece {
@@ -126,13 +47,16 @@ impl MovedPiece {
 /// Every obstacle's pieces in world space, with their recent motion and changes.
 #[derive(Resource, Default)]
 pub(crate) struct WorldObstacles {
-    /// Ordered by entity, so that a solve sees them in the same order in every run.
+    /// By holder, and then by obstacle. A solve sees them in the same order in every run.
     pieces: BTreeMap<Entity, Vec<ObstaclePiece>>,
-    /// The recently moved pieces, keyed by obstacle entity and holder.
-    moved: BTreeMap<(Entity, Entity), MovedPiece>,
-    /// A path and an obstacle on one of its followers. The obstacle is never `None`, which only serves to start a
-    /// range.
-    on_paths: BTreeSet<(Entity, Option<Entity>)>,
+    still: PieceIndex,
+    /// The pieces that have moved recently, or have been told to.
+    moved: BTreeMap<PieceKey, MovedPiece>,
+    /// The pieces on each path's followers, and on each follower or flight.
+    on_paths: PieceGroups,
+    on_carriers: PieceGroups,
+    /// The colliders that are being built in the background.
+    building: BTreeMap<PieceKey, Job<()>>,
     /// The changes since `solve_paths` last ran.
     changes: Vec<ObstacleChange>,
     /// The layers of obstacles whose meshes are still loading.
@@ -146,6 +70,23 @@ pub(crate) struct WorldObstacles {
     pub moment: Moment,
 }
 
+/// Pieces, grouped by an entity that they belong to.
+#[derive(Default)]
+struct PieceGroups(BTreeSet<(Entity, Option<PieceKey>)>);
+
+impl PieceGroups {
+    fn of(&self, owner: Entity) -> impl Iterator<Item = PieceKey> {
+        self.0.range((owner, None)..).take_while(move |(own, _)| *own == owner).filter_map(|&(_, key)| key)
+    }
+
+    fn regroup(&mut self, key: PieceKey, [old, new]: [Option<Entity>; 2]) {
+        if old != new {
+            old.inspect(|&owner| _ = self.0.remove(&(owner, Some(key))));
+            self.0.extend(new.map(|owner| (owner, Some(key))));
+        }
+    }
+}
+
 impl WorldObstacles {
     /// All the pieces as they are now, in a form that solves on other threads can share.
     pub(super) fn snapshot(&mut self) -> Arc<[ObstaclePiece]> {
@@ -156,112 +97,180 @@ impl WorldObstacles {
         self.pieces.values().flatten()
     }
 
-    pub fn pieces_of(&self, entity: Entity) -> &[ObstaclePiece] {
-        self.pieces.get(&entity).map_or(&[], Vec::as_slice)
+    pub(super) fn get(&self, (holder, entity): PieceKey) -> Option<&ObstaclePiece> {
+        self.pieces.get(&holder)?.iter().find(|piece| piece.entity == entity)
     }
 
-    /// The pieces that keep moving, each with its obstacle.
+    /// The pieces that may reach into a region, except those that keep moving.
+    pub fn still_in(&self, region: Aabb) -> impl Iterator<Item = &ObstaclePiece> {
+        self.still.near(region).filter_map(|key| self.get(key))
+    }
+
+    /// The pieces that keep moving, and may reach into a region within so many seconds.
+    pub fn moving_in(&self, region: Aabb, seconds: f64) -> impl Iterator<Item = &ObstaclePiece> {
+        let is_near = move |moved: &MovedPiece| moved.is_moving && may_overlap(moved.reach(seconds), Some(region));
+        self.moved.iter().filter(move |(_, moved)| is_near(moved)).filter_map(|(&key, _)| self.get(key))
+    }
+
+    /// The pieces of a mover's own body.
+    pub fn body_of(&self, mover: Entity) -> impl Iterator<Item = &ObstaclePiece> {
+        let own = self.get((mover, mover)).filter(|piece| piece.carrier.is_none());
+        self.on_carriers.of(mover).filter_map(|key| self.get(key)).chain(own)
+    }
+
+    /// Whether an entity carries an obstacle, and has been told to move.
+    pub fn is_told_to_move(&self, entity: Entity) -> bool {
+        self.body_of(entity).any(|piece| piece.is_told_to_move)
+    }
+
+    /// The pieces that keep moving or have been told to, each with its obstacle.
     pub fn movers(&self) -> impl Iterator<Item = (Entity, &MovedPiece)> {
-        self.moved.iter().filter(|(_, moved)| moved.is_moving).map(|(&(entity, _), moved)| (entity, moved))
+        let moving = self.moved.iter().filter(|(_, moved)| moved.is_moving || moved.is_told_to_move);
+        moving.map(|(&(_, entity), moved)| (entity, moved))
     }
 
     /// The stationary pieces on the followers of a path.
     pub fn parked_on(&self, path: Entity) -> impl Iterator<Item = &ObstaclePiece> {
-        let own = self.on_paths.range((path, None)..).take_while(move |(own, _)| *own == path);
-        own.filter_map(|&(_, entity)| entity)
-            .flat_map(|entity| self.pieces_of(entity))
-            .filter(|piece| piece.history.last_move.is_none())
+        self.on_paths.of(path).filter_map(|key| self.get(key)).filter(|piece| piece.history.last_move.is_none())
     }
 
     /// A piece's motion. `None` unless the piece keeps moving.
     pub fn mover(&self, piece: &ObstaclePiece) -> Option<&MovedPiece> {
-        piece.history.last_move.and_then(|_| self.moved.get(&(piece.entity, piece.holder)))
+        piece.history.last_move.and_then(|_| self.moved.get(&piece.key()))
     }
 
     /// Whether a piece has moved so recently that it is too early to say that it stands still.
     pub fn has_just_moved(&self, piece: &ObstaclePiece) -> bool {
-        piece.history.last_move.is_none() && self.moved.contains_key(&(piece.entity, piece.holder))
+        piece.history.last_move.is_none() && self.moved.contains_key(&piece.key())
     }
 
-    /// Advances the clock. Adds to `resting` each obstacle with a piece that has come to rest, which must be set again.
+    /// Whether any collider is being built in the background.
+    pub fn is_building(&self) -> bool {
+        !self.building.is_empty()
+    }
+
+    /// Advances the clock. Adds to `resting` the holder of each piece that has come to rest, which must be set again.
     pub(super) fn start_frame(&mut self, now: f64, resting: &mut Vec<Entity>) {
         let moment = Moment { now, before: self.moment.now };
         self.moment = moment;
 
-        self.moved.retain(|&(entity, _), moved| {
+        self.moved.retain(|&(holder, _), moved| {
             if moved.is_moving && !moved.track.is_moving(moment) {
                 moved.is_moving = false;
-                resting.push(entity);
+                resting.push(holder);
             }
-            !moved.track.is_forgotten(moment)
+            moved.is_told_to_move || !moved.track.is_forgotten(moment)
         });
     }
 
-    /// Sets an obstacle's pieces, and notes what has changed. With no pieces, the obstacle is forgotten.
-    ///
-    /// `velocities` are the linear and angular ones that a physics engine gives it.
-    pub(super) fn set_pieces(&mut self, entity: Entity, new: &mut [ObstaclePiece], velocities: Option<[DVec3; 2]>) {
-        let mut old = self.pieces.get_mut(&entity).map(std::mem::take).unwrap_or_default();
-        for index in 0..new.len().max(old.len()) {
-            let mut before = old.get(index);
-            if let Some(piece) = new.get_mut(index) {
-                self.carry_over(piece, before.filter(|before| before.holder == piece.holder), velocities);
-                if before.take_if(|before| before.is_identical(piece)).is_some() {
-                    continue;
-                }
-                self.revision += 1;
-                piece.history.revision = self.revision;
-            }
-
-            self.snapshot = None;
-            self.still_changes +=
-                u64::from(before.into_iter().chain(new.get(index)).any(|piece| piece.history.last_move.is_none()));
-            self.changes.extend(before.into_iter().chain(new.get(index)).map(|piece| ObstacleChange {
-                layers: piece.layers,
-                bounds: piece.bounds,
-                is_moving: piece.history.last_move.is_some(),
-            }));
-        }
-
-        let [old_path, new_path] = [&old[..], new].map(|pieces| pieces.first().and_then(|piece| piece.follows));
-        if old_path != new_path {
-            old_path.inspect(|&path| _ = self.on_paths.remove(&(path, Some(entity))));
-            self.on_paths.extend(new_path.map(|path| (path, Some(entity))));
-        }
-
-        if new.is_empty() {
-            self.pieces.remove(&entity);
-        } else {
-            new.clone_into(&mut old);
-            self.pieces.insert(entity, old);
+    /// Takes in the colliders that have been built. In blocking mode, the rest are left to their first use.
+    pub(super) fn take_built_colliders(&mut self, planner: &Planner) {
+        let is_built = |_: &PieceKey, job: &mut Job<()>| planner.is_blocking() || job.poll().is_some();
+        for ((holder, entity), _) in self.building.extract_if(.., is_built) {
+            let pieces = self.pieces.get_mut(&holder).into_iter().flatten();
+            pieces.filter(|piece| piece.entity == entity).for_each(ObstaclePiece::set_built);
+            self.still_changes += 1;
         }
     }
 
-    /// Copies a piece's history from its version `before`, and records any move that it has made since.
-    fn carry_over(
+    /// Sets the pieces whose shapes are on the entity `holder`, and notes what has changed. It empties `new`.
+    ///
+    /// `velocities` are the linear and angular ones that a physics engine gives the entity.
+    pub(super) fn set_pieces(
         &mut self,
-        piece: &mut ObstaclePiece,
-        before: Option<&ObstaclePiece>,
+        holder: Entity,
+        new: &mut Vec<ObstaclePiece>,
         velocities: Option<[DVec3; 2]>,
+        planner: &Planner,
     ) {
-        piece.history = before.map(|before| before.history.clone()).unwrap_or_default();
-        if before.is_none_or(|before| !piece.has_same_collider(before)) {
-            piece.history.collider = Some(Arc::default());
+        let mut old = self.pieces.get_mut(&holder).map(std::mem::take).unwrap_or_default();
+        for gone in old.iter().filter(|old| new.iter().all(|piece| piece.entity != old.entity)) {
+            self.building.remove(&gone.key());
+            self.moved.remove(&gone.key());
+            self.replace(Some(gone), None);
+        }
+        for piece in new.iter_mut() {
+            let before = old.iter().find(|old| old.entity == piece.entity);
+            if piece.inherit(before) {
+                self.build_collider(piece, planner);
+            }
+            self.track(piece, before, velocities);
+            if before.is_none_or(|before| !before.is_identical(piece)) {
+                self.replace(before, Some(piece));
+            }
         }
 
-        let key = (piece.entity, piece.holder);
-        let Some(before) = before.filter(|before| before.transform != piece.transform) else {
-            piece.history.last_move.take_if(|_| self.moved.get(&key).is_none_or(|moved| !moved.is_moving));
+        if !new.is_empty() {
+            old.clear();
+            old.append(new);
+            self.pieces.insert(holder, old);
+        } else if !old.is_empty() {
+            self.pieces.remove(&holder);
+        }
+    }
+
+    /// Notes that a piece has appeared, changed or gone.
+    fn replace(&mut self, old: Option<&ObstaclePiece>, mut new: Option<&mut ObstaclePiece>) {
+        old.inspect(|old| self.still.remove(old));
+        if let Some(new) = new.as_deref_mut() {
+            self.revision += 1;
+            new.history.revision = self.revision;
+            self.still.insert(new);
+        }
+
+        let versions = [old, new.as_deref()];
+        let Some(key) = old.or(versions[1]).map(ObstaclePiece::key) else { return };
+        self.on_paths.regroup(key, versions.map(|piece| piece?.follows));
+        self.on_carriers.regroup(key, versions.map(|piece| piece?.carrier));
+
+        self.snapshot = None;
+        self.still_changes += u64::from(versions.iter().flatten().any(|piece| piece.history.last_move.is_none()));
+        self.changes.extend(versions.iter().flatten().map(|piece| ObstacleChange {
+            layers: piece.layers,
+            bounds: piece.bounds,
+            is_moving: piece.history.last_move.is_some() || piece.is_told_to_move,
+        }));
+    }
+
+    /// Builds a mesh's search tree before any frame can need it: now if it is small, or else in the background.
+    fn build_collider(&mut self, piece: &mut ObstaclePiece, planner: &Planner) {
+        self.building.remove(&piece.key());
+        let triangles = if planner.is_blocking() { 0 } else { piece.triangles_to_index() };
+        let build = |piece: &ObstaclePiece| _ = piece.built_collider().inspect(|collider| collider.find_solids());
+
+        if triangles > FEW_TRIANGLES || (triangles > 0 && !planner.has_time_for(Planning::Obstacles)) {
+            piece.history.is_building = true;
+            let own = piece.clone();
+            self.building.insert(piece.key(), planner.start(true, async move { build(&own) }));
+            return;
+        }
+        piece.set_built();
+        if triangles > 0 {
+            planner.spend(Planning::Obstacles, || build(piece));
+        }
+    }
+
+    /// Records any move that a piece has made since its version `before`.
+    fn track(&mut self, piece: &mut ObstaclePiece, before: Option<&ObstaclePiece>, velocities: Option<[DVec3; 2]>) {
+        let moved_from = before.filter(|before| before.transform != piece.transform);
+        if moved_from.is_none() && !piece.is_told_to_move && !self.moved.contains_key(&piece.key()) {
+            piece.history.last_move = None;
+            return;
+        }
+
+        let moved = self.moved.entry(piece.key()).or_default();
+        (moved.layers, moved.bounds) = (piece.layers, piece.bounds);
+        (moved.carrier, moved.is_told_to_move) = (piece.carrier, piece.is_told_to_move);
+        let Some(before) = moved_from else {
+            piece.history.last_move.take_if(|_| !moved.is_moving);
             return;
         };
 
-        let moved = self.moved.entry(key).or_default();
         moved.track.observe([before.pose(), piece.pose()], self.moment);
         if let Some(velocities) = velocities {
             moved.track.set_known_velocity(velocities, self.moment);
         }
-        (moved.layers, moved.bounds, moved.is_moving) =
-            (piece.layers, piece.bounds, moved.track.is_moving(self.moment));
+        moved.is_moving = moved.track.is_moving(self.moment);
         piece.history.last_move = moved.is_moving.then(|| piece.transform * before.transform.inverse());
     }
 
@@ -278,9 +287,4 @@ impl WorldObstacles {
     pub(super) fn clear_changes(&mut self) {
         self.changes.clear();
     }
-}
-
-/// Whether two boxes overlap, where `None` is all of space.
-pub(crate) fn may_overlap(a: Option<Aabb>, b: Option<Aabb>) -> bool {
-    a.zip(b).is_none_or(|(a, b)| a.intersects(&b))
 }

@@ -147,7 +147,7 @@ impl<'a> RigidBodyOptimizer<'a> {
     }
 
     /// Starts from an earlier solve. Returns whether the result is clear, and within `MAX_ENERGY_DRIFT` in energy.
-    pub fn start_from(&mut self, earlier: &RigidWarmStart) -> bool {
+    pub async fn start_from(&mut self, earlier: &RigidWarmStart) -> bool {
         if (earlier.grid.spans(), earlier.grid.closed) != (self.grid.spans(), self.grid.closed) {
             return false;
         }
@@ -161,7 +161,7 @@ impl<'a> RigidBodyOptimizer<'a> {
         }
 
         self.energy_when_routed = Some(earlier.energy_when_routed);
-        self.settle() && self.energy <= MAX_ENERGY_DRIFT * earlier.energy_when_routed
+        self.settle().await && self.energy <= MAX_ENERGY_DRIFT * earlier.energy_when_routed
     }
 
     pub fn warm_start(&self) -> RigidWarmStart {
@@ -185,10 +185,10 @@ impl<'a> RigidBodyOptimizer<'a> {
     }
 
     /// Relaxes the whole body, and stiffens springs that yield too far. Returns whether the body keeps its clearance.
-    pub fn settle(&mut self) -> bool {
+    pub async fn settle(&mut self) -> bool {
         let hull = self.setting.hull();
         for _ in 0..SETTLING_ROUNDS {
-            if !self.relax(&hull, 1.0, SETTLING) {
+            if !self.relax(&hull, 1.0, SETTLING).await {
                 return false;
             }
 
@@ -210,24 +210,24 @@ impl<'a> RigidBodyOptimizer<'a> {
     }
 
     /// Solves again, with more margin in the spans that failed verification.
-    pub fn tighten(&mut self, failures: &[BlockedSpan]) {
+    pub async fn tighten(&mut self, failures: &[BlockedSpan]) {
         for failure in failures {
             self.springs[failure.span].margin *= MARGIN_GROWTH;
         }
-        self.settle();
+        self.settle().await;
     }
 
     /// Grows the body from a ball inside it, with a slight lean. Returns whether it got through.
-    pub fn grow(&mut self) -> bool {
-        self.grow_with(&LEANS[..1])
+    pub async fn grow(&mut self) -> bool {
+        self.grow_with(&LEANS[..1]).await
     }
 
     /// Like `grow`, but with each of the other leans in turn, which is slow.
-    pub fn grow_with_other_leans(&mut self) -> bool {
-        self.grow_with(&LEANS[1..])
+    pub async fn grow_with_other_leans(&mut self) -> bool {
+        self.grow_with(&LEANS[1..]).await
     }
 
-    fn grow_with(&mut self, leans: &[DVec3]) -> bool {
+    async fn grow_with(&mut self, leans: &[DVec3]) -> bool {
         let hull = self.setting.hull();
         let contacts = self.contacts(&hull, 1.0);
         let pierces: Vec<bool> =
@@ -235,11 +235,11 @@ impl<'a> RigidBodyOptimizer<'a> {
 
         for &lean in leans {
             let mut trial = self.leaning(lean, &pierces);
-            let is_grown = trial.grow_in_stages();
+            let is_grown = trial.grow_in_stages().await;
 
             // The lean was only to pick a way, and must not count as the free motion.
             trial.free.clone_from(&self.free);
-            if is_grown && trial.settle() {
+            if is_grown && trial.settle().await {
                 *self = trial;
                 return true;
             }
@@ -263,13 +263,13 @@ impl<'a> RigidBodyOptimizer<'a> {
         leaning
     }
 
-    fn grow_in_stages(&mut self) -> bool {
+    async fn grow_in_stages(&mut self) -> bool {
         let mut growth: f64 = 0.0;
         let mut stride = FIRST_STRIDE;
         for _ in 0..MAX_STAGES {
             let next = (growth + stride).min(1.0);
             let hull = Hull::partly_grown(Some(self.setting.body), self.setting.pivot, next);
-            if self.relax(&hull, GROWING_MARGIN_FACTOR, GROWING) {
+            if self.relax(&hull, GROWING_MARGIN_FACTOR, GROWING).await {
                 growth = next;
                 stride *= STRIDE_GROWTH;
             } else {
@@ -295,7 +295,7 @@ impl<'a> RigidBodyOptimizer<'a> {
     }
 
     /// Returns `false` if the body passes through an obstacle.
-    fn relax(&mut self, hull: &Hull, margin_factor: f64, criteria: StoppingCriteria) -> bool {
+    async fn relax(&mut self, hull: &Hull, margin_factor: f64, criteria: StoppingCriteria) -> bool {
         let conditions: Vec<_> = self.free_curve.nodes.iter().map(|node| node.boundary_condition()).collect();
         let objective = Objective::new(&self.grid, self.free_curve.energy, &conditions);
         let rotations = self.rotation_constraint();
@@ -308,10 +308,10 @@ impl<'a> RigidBodyOptimizer<'a> {
         let mut poses = self.poses.clone();
         let (energy, report) = if let Some(normal) = self.plane_normal {
             let constraint = PoseConstraint::in_plane(&rotations, &self.free, normal);
-            minimise(&objective, &constraint, Some(&find_contacts), &mut poses, criteria)
+            minimise(&objective, &constraint, Some(&find_contacts), &mut poses, criteria).await
         } else {
             let constraint = PoseConstraint::in_space(&rotations, &self.free);
-            minimise(&objective, &constraint, Some(&find_contacts), &mut poses, criteria)
+            minimise(&objective, &constraint, Some(&find_contacts), &mut poses, criteria).await
         };
 
         self.report = self.report.superseded_by(report);

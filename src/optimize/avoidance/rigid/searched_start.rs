@@ -19,10 +19,10 @@ const LAYINGS: u32 = 3;
 impl<'a> RigidBodyOptimizer<'a> {
     /// A settled motion near a ball's route, with the `rotation` that the body would have at each span and fraction of
     /// it.
-    pub fn searched(
+    pub async fn searched(
         setting: BodyInScene<'a>,
         route: &DiscreteCurve<'a>,
-        rotation: &dyn Fn(usize, f64) -> DQuat,
+        rotation: &(dyn Fn(usize, f64) -> DQuat + Sync),
         up: DVec3,
     ) -> Option<Self> {
         let (hull, mut route) = (setting.hull(), route.clone());
@@ -39,17 +39,20 @@ impl<'a> RigidBodyOptimizer<'a> {
                     rotation: rotation(span, sample as f64 / steps),
                 })
                 .collect();
-            ways.push(PoseWay::new(search.way_along(&guide)?, hull.outer_radius));
+            ways.push(PoseWay::new(search.way_along(&guide).await?, hull.outer_radius));
         }
 
-        (0..LAYINGS).find_map(|doublings| {
+        for doublings in 0..LAYINGS {
             for (span, way) in ways.iter().enumerate() {
                 route.refine(span, steps_for(way.travel() * f64::from(1 << doublings)));
             }
             let mut optimizer = Self::new(setting, &route, rotation);
             optimizer.set_poses(|span, u| ways[span].at(u));
-            optimizer.settle().then_some(optimizer)
-        })
+            if optimizer.settle().await {
+                return Some(optimizer);
+            }
+        }
+        None
     }
 }
 

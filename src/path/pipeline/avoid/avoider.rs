@@ -74,7 +74,7 @@ pub(super) struct ObstacleAvoider<'a> {
 
 impl<'a> ObstacleAvoider<'a> {
     /// The motion, and the detour from which a later solve can start.
-    pub fn solve(&self, earlier: &ShotWarmStart) -> Result<(BakedMotion, ShotWarmStart), AvoidFailure> {
+    pub async fn solve(&self, earlier: &ShotWarmStart) -> Result<(BakedMotion, ShotWarmStart), AvoidFailure> {
         let path = self.context.path;
         let on_surface = path.surface.is_some();
         let untouched = self.context.motion(on_surface.then(|| self.curve.correction()));
@@ -88,28 +88,30 @@ impl<'a> ObstacleAvoider<'a> {
         let inner = self.detour_solver(self.hull.inner_radius);
         if inner.looks_clear()
             && !inner.wants_steering()
-            && let Ok(baked) = self.bake_and_verify(untouched.trajectory.correction.clone(), self.curve.report)?
+            && let Ok(baked) = self.bake_and_verify(untouched.trajectory.correction.clone(), self.curve.report).await?
         {
             return Ok((baked, ShotWarmStart::default()));
         }
 
         match &path.body {
-            Some(body) if !self.hull.is_ball() && !on_surface => self.solve_as_rigid(body, inner, &untouched, earlier),
+            Some(body) if !self.hull.is_ball() && !on_surface => {
+                self.solve_as_rigid(body, inner, &untouched, earlier).await
+            }
             _ => {
                 self.check_knots(&untouched, self.outer_ball())?;
                 let outer = if self.hull.is_ball() { inner } else { self.detour_solver(self.hull.outer_radius) };
-                self.solve_as_ball(outer, earlier)
+                self.solve_as_ball(outer, earlier).await
             }
         }
     }
 
     /// Takes the outer ball round everything.
-    fn solve_as_ball(
+    async fn solve_as_ball(
         &self,
-        detour: DetourSolver,
+        detour: DetourSolver<'_>,
         earlier: &ShotWarmStart,
     ) -> Result<(BakedMotion, ShotWarmStart), AvoidFailure> {
-        let blocked = match self.prove_ball(detour, earlier)? {
+        let blocked = match self.prove_ball(detour, earlier).await? {
             Ok(solved) => return Ok(solved),
             Err(blocked) => blocked,
         };
@@ -119,34 +121,34 @@ impl<'a> ObstacleAvoider<'a> {
 
         // A cheap first way may have looked clear and not been. The map either has a true one, or proves that there is none.
         let afresh = self.detour_solver(self.hull.outer_radius).trusting_only_routes();
-        self.prove_ball(afresh, &ShotWarmStart::default())?.map_err(|blocked| self.error(&blocked))
+        self.prove_ball(afresh, &ShotWarmStart::default()).await?.map_err(|blocked| self.error(&blocked))
     }
 
     /// Finds a ball's detour, and tightens it until it is proved clear.
-    fn prove_ball(
+    async fn prove_ball(
         &self,
-        mut detour: DetourSolver,
+        mut detour: DetourSolver<'_>,
         earlier: &ShotWarmStart,
     ) -> Result<Result<(BakedMotion, ShotWarmStart), BlockedSpan>, AvoidFailure> {
-        if let Err(blocked) = detour.solve(earlier.ball.as_deref()) {
+        if let Err(blocked) = detour.solve(earlier.ball.as_deref()).await {
             return Ok(Err(blocked));
         }
 
         let mut tightenings_left = BALL_TIGHTENINGS;
         loop {
-            match self.verify_detour(&detour)? {
+            match self.verify_detour(&detour).await? {
                 Ok(baked) => {
                     let warm_start = ShotWarmStart { ball: Some(detour.into_samples()), ..ShotWarmStart::default() };
                     return Ok(Ok((baked, warm_start)));
                 }
                 Err(failures) if tightenings_left == 0 => return Ok(Err(failures[0].clone())),
-                Err(failures) => detour.tighten(&failures),
+                Err(failures) => detour.tighten(&failures).await,
             }
             tightenings_left -= 1;
         }
     }
 
-    fn solve_as_rigid(
+    async fn solve_as_rigid(
         &self,
         body: &'a Body,
         mut inner: DetourSolver<'a>,
@@ -154,24 +156,24 @@ impl<'a> ObstacleAvoider<'a> {
         earlier: &ShotWarmStart,
     ) -> Result<(BakedMotion, ShotWarmStart), AvoidFailure> {
         // Where the inner ball cannot pass, the body cannot.
-        inner.solve(earlier.ball.as_deref()).map_err(|blocked| self.error(&blocked))?;
+        inner.solve(earlier.ball.as_deref()).await.map_err(|blocked| self.error(&blocked))?;
         let mut warm_start = ShotWarmStart { ball: Some(inner.curve().spans.clone()), ..ShotWarmStart::default() };
         let mut last_failure = None;
 
         // First choice: the earlier motion, adjusted.
         if let Some(earlier) = &earlier.rigid {
             let mut resumed = self.rigid_optimizer(body, &inner);
-            if resumed.start_from(earlier)
-                && let Some(baked) = self.prove_rigid(resumed, &mut warm_start, &mut last_failure)?
+            if resumed.start_from(earlier).await
+                && let Some(baked) = self.prove_rigid(resumed, &mut warm_start, &mut last_failure).await?
             {
                 return Ok((baked, warm_start));
             }
         }
 
         // Second: the better of the ways that the two balls show.
-        let outer = self.outer_route(untouched);
-        for way in self.rigid_ways(body, untouched, &inner, outer.as_ref()) {
-            if let Some(baked) = self.prove_rigid(way, &mut warm_start, &mut last_failure)? {
+        let outer = self.outer_route(untouched).await;
+        for way in self.rigid_ways(body, untouched, &inner, outer.as_ref()).await {
+            if let Some(baked) = self.prove_rigid(way, &mut warm_start, &mut last_failure).await? {
                 return Ok((baked, warm_start));
             }
         }
@@ -179,16 +181,16 @@ impl<'a> ObstacleAvoider<'a> {
         // Third: a way that is searched for. If the inner ball went through a slot that is too small, a larger one may not.
         let radii = std::iter::successors(Some(self.hull.inner_radius), |radius| Some(self.next_guide_radius(*radius)));
         for radius in radii.take_while(|&radius| radius < self.hull.outer_radius && outer.is_none()) {
-            if let Some(way) = self.searched_way(body, untouched, radius)
-                && let Some(baked) = self.prove_rigid(way, &mut warm_start, &mut last_failure)?
+            if let Some(way) = self.searched_way(body, untouched, radius).await
+                && let Some(baked) = self.prove_rigid(way, &mut warm_start, &mut last_failure).await?
             {
                 return Ok((baked, warm_start));
             }
         }
         if outer.is_none()
             && let mut way = self.rigid_optimizer(body, &inner)
-            && way.grow_with_other_leans()
-            && let Some(baked) = self.prove_rigid(way, &mut warm_start, &mut last_failure)?
+            && way.grow_with_other_leans().await
+            && let Some(baked) = self.prove_rigid(way, &mut warm_start, &mut last_failure).await?
         {
             return Ok((baked, warm_start));
         }
@@ -196,44 +198,48 @@ impl<'a> ObstacleAvoider<'a> {
         // Last: a ball's own route, with no extra turning.
         if outer.is_some() {
             let (baked, _) =
-                self.solve_as_ball(self.detour_solver(self.hull.outer_radius), &ShotWarmStart::default())?;
+                self.solve_as_ball(self.detour_solver(self.hull.outer_radius), &ShotWarmStart::default()).await?;
             return Ok((baked, warm_start));
         }
         self.check_knots(untouched, KnotOutline::TrueShape)?;
-        match self.verify_detour(&inner)? {
+        match self.verify_detour(&inner).await? {
             Ok(baked) => Ok((baked, warm_start)),
             Err(failures) => Err(self.error(last_failure.as_ref().unwrap_or(&failures[0]))),
         }
     }
 
     /// The outer ball's detour, if it has one.
-    fn outer_route(&self, untouched: &Motion) -> Option<DetourSolver<'a>> {
+    async fn outer_route(&self, untouched: &Motion) -> Option<DetourSolver<'a>> {
         self.check_knots(untouched, self.outer_ball()).ok()?;
         let mut outer = self.detour_solver(self.hull.outer_radius);
-        outer.solve(None).ok()?;
+        outer.solve(None).await.ok()?;
         Some(outer)
     }
 
     /// The body's motions that start from the balls' routes and get through, least energy first.
-    fn rigid_ways(
+    async fn rigid_ways(
         &self,
         body: &'a Body,
         untouched: &Motion,
         inner: &DetourSolver<'a>,
         outer: Option<&DetourSolver<'a>>,
     ) -> Vec<RigidBodyOptimizer<'a>> {
-        let mut ways = Vec::from_iter(outer.map(|outer| self.rigid_optimizer(body, outer)));
-        ways.retain_mut(RigidBodyOptimizer::settle);
+        let mut ways = Vec::new();
+        if let Some(mut round) = outer.map(|outer| self.rigid_optimizer(body, outer))
+            && round.settle().await
+        {
+            ways.push(round);
+        }
 
         // Growing is slow, and only pays if the inner ball went somewhere else.
         let same_route = DIFFERENT_ROUTE * (self.hull.outer_radius - self.hull.inner_radius);
         if ways.first().is_none_or(|way| way.distance_from(inner.curve()) > same_route) {
             let mut through = self.rigid_optimizer(body, inner);
-            if through.grow() {
+            if through.grow().await {
                 ways.push(through);
             } else if outer.is_some() {
                 // The way through may still cost less than the way round.
-                ways.extend(self.searched_way(body, untouched, self.hull.inner_radius));
+                ways.extend(self.searched_way(body, untouched, self.hull.inner_radius).await);
             }
         }
         sort_by_number(&mut ways, |way| way.energy);
@@ -245,14 +251,14 @@ impl<'a> ObstacleAvoider<'a> {
     }
 
     /// A motion that is searched for along the route of a ball of this radius, which takes the middle of each door.
-    fn searched_way(&self, body: &'a Body, untouched: &Motion, radius: f64) -> Option<RigidBodyOptimizer<'a>> {
+    async fn searched_way(&self, body: &'a Body, untouched: &Motion, radius: f64) -> Option<RigidBodyOptimizer<'a>> {
         self.check_knots(untouched, KnotOutline::Ball { radius }).ok()?;
         let (steering, clearance) = (self.steering(radius), self.context.clearance());
         let preferred_radius = steering.preferred_radius.unwrap_or(0.0).max(self.hull.outer_radius + clearance);
         let steering = Steering { preferred_radius: Some(preferred_radius), ..steering };
 
         let mut guide = DetourSolver::new(self.curve.clone(), self.scene, self.routes, radius + clearance, steering);
-        guide.solve(None).ok()?;
+        guide.solve(None).await.ok()?;
         let motion = self.context.motion(Some(guide.curve().correction()));
         RigidBodyOptimizer::searched(
             self.setting(body),
@@ -260,23 +266,24 @@ impl<'a> ObstacleAvoider<'a> {
             &|span, u| motion.rotation_at(span, u),
             steering.up,
         )
+        .await
     }
 
     /// Tightens a body's motion until it is proved clear, and then notes it in `warm_start`. Or else notes what failed.
-    fn prove_rigid(
+    async fn prove_rigid(
         &self,
-        mut way: RigidBodyOptimizer,
+        mut way: RigidBodyOptimizer<'_>,
         warm_start: &mut ShotWarmStart,
         last_failure: &mut Option<BlockedSpan>,
     ) -> Result<Option<BakedMotion>, AvoidFailure> {
         for _ in 0..RIGID_ATTEMPTS {
-            match self.bake_and_verify(Some(way.correction()), way.report)? {
+            match self.bake_and_verify(Some(way.correction()), way.report).await? {
                 Ok(baked) => {
                     warm_start.rigid = Some(way.warm_start());
                     return Ok(Some(baked));
                 }
                 Err(failures) => {
-                    way.tighten(&failures);
+                    way.tighten(&failures).await;
                     *last_failure = failures.into_iter().next();
                 }
             }
@@ -333,20 +340,24 @@ impl<'a> ObstacleAvoider<'a> {
         }
     }
 
-    fn verify_detour(&self, detour: &DetourSolver) -> Result<Verdict, AvoidFailure> {
-        self.bake_and_verify(Some(detour.curve().correction()), detour.curve().report)
+    async fn verify_detour(&self, detour: &DetourSolver<'_>) -> Result<Verdict, AvoidFailure> {
+        self.bake_and_verify(Some(detour.curve().correction()), detour.curve().report).await
     }
 
     /// Every motion that this file returns comes from here.
-    fn bake_and_verify(&self, correction: Option<Correction>, report: SolverReport) -> Result<Verdict, AvoidFailure> {
-        let baked = self.context.bake(correction, report)?;
+    async fn bake_and_verify(
+        &self,
+        correction: Option<Correction>,
+        report: SolverReport,
+    ) -> Result<Verdict, AvoidFailure> {
+        let baked = self.context.bake(correction, report).await?;
         if let Some(max_climb) = self.context.path.max_climb
             && let steep = spans_too_steep(&baked.tables, self.context.unconstrained.up, max_climb.into())
             && !steep.is_empty()
         {
             return Ok(Err(steep));
         }
-        Ok(self.verifier().verify(&baked.tables).map(|least_gap| BakedMotion { least_gap, ..baked }))
+        Ok(self.verifier().verify(&baked.tables).await.map(|least_gap| BakedMotion { least_gap, ..baked }))
     }
 
     fn error(&self, blocked: &BlockedSpan) -> AvoidFailure {

@@ -27,9 +27,9 @@ const FIRST_BORDER_ON_SURFACE: f64 = 2.0;
 const DETOUR_BORDER: f64 = 0.1;
 
 /// The motion round the obstacles. It starts from `warm_start`, and leaves its own detour there.
-pub(in crate::path) fn avoid_obstacles(
-    context: &SolveContext,
-    curve: &DiscreteCurve,
+pub(in crate::path) async fn avoid_obstacles(
+    context: &SolveContext<'_>,
+    curve: &DiscreteCurve<'_>,
     warm_start: &mut ShotWarmStart,
 ) -> Result<BakedMotion, PathError> {
     let candidates = Candidates::new(context)?;
@@ -42,7 +42,7 @@ pub(in crate::path) fn avoid_obstacles(
         let avoider =
             ObstacleAvoider { context, candidates: &candidates, routes: &routes, scene: &scene, hull: &hull, curve };
         routes.begin(region);
-        let outcome = avoider.solve(warm_start);
+        let outcome = avoider.solve(warm_start).await;
         if let Some(wider) = routes.wanted_region() {
             region = wider;
             continue;

@@ -71,7 +71,7 @@ pub(in crate::path) struct CarriedDetour<'a> {
 
 impl CarriedDetour<'_> {
     /// `still` is the motion round all that stands still. It is kept as it is, if nothing meets it.
-    pub fn solve(&self, still: BakedMotion, warm_start: &mut ShotWarmStart) -> Result<BakedMotion, PathError> {
+    pub async fn solve(&self, still: BakedMotion, warm_start: &mut ShotWarmStart) -> Result<BakedMotion, PathError> {
         let mut contact = match self.verifier().verify(&still.tables.by_time) {
             Ok(least_gap) => return Ok(self.with_carried(still, least_gap)),
             Err(contact) => contact,
@@ -103,8 +103,9 @@ impl CarriedDetour<'_> {
                 pins: &pins,
                 ..self.problem(&reference, &hazards, scale, &work)
             };
-            let first = if attempt == 0 { problem.appraised(spline) } else { problem.refine(spline, FINAL_STEPS) };
-            let plan = problem.refine(problem.repair(first, SEARCH).spline, FINAL_STEPS);
+            let first =
+                if attempt == 0 { problem.appraised(spline) } else { problem.refine(spline, FINAL_STEPS).await };
+            let plan = problem.refine(problem.repair(first, SEARCH).await.spline, FINAL_STEPS).await;
             spline = plan.spline;
             if let Some(conflict) = plan.appraisal.pierced {
                 let time = self.times()[0] + conflict.sample * reference.interval;
@@ -116,13 +117,13 @@ impl CarriedDetour<'_> {
                 break;
             }
 
-            let baked = self.bake(&still, &spline)?;
+            let baked = self.bake(&still, &spline).await?;
             for (index, sample) in reference.samples.iter_mut().enumerate() {
                 let (span, u) = self.place_at(index as f64 * reference.interval);
                 sample.rotation = baked.motion.rotation_at(span, u);
             }
             match self.verifier().verify(&baked.tables.by_time) {
-                Ok(least_gap) if let Some(proved) = self.prove_still(baked, &candidates)? => {
+                Ok(least_gap) if let Some(proved) = self.prove_still(baked, &candidates).await? => {
                     return Ok(self.with_carried(proved, least_gap));
                 }
                 Ok(_) => (),
@@ -298,7 +299,7 @@ impl CarriedDetour<'_> {
         }
     }
 
-    fn bake(&self, still: &BakedMotion, spline: &OffsetSpline) -> Result<BakedMotion, PathError> {
+    async fn bake(&self, still: &BakedMotion, spline: &OffsetSpline) -> Result<BakedMotion, PathError> {
         let (trajectory, free, times) = (&still.motion.trajectory, &self.context.unconstrained.free, self.times());
         let position = |span: usize, u: f64| {
             let is_at = |node: usize, end: f64| u == end && free.nodes[node % free.nodes.len()].is_pinned();
@@ -317,11 +318,15 @@ impl CarriedDetour<'_> {
             wanted.next_multiple_of(trajectory.pieces(span))
         };
         let correction = DiscreteCurve::through(free, self.manifold, steps, position).correction();
-        self.context.bake(Some(correction.with_rotation_of(trajectory.correction.as_ref())), still.report)
+        self.context.bake(Some(correction.with_rotation_of(trajectory.correction.as_ref())), still.report).await
     }
 
     /// The motion with its least gap, if it is still clear of all that stands, and not too steep.
-    fn prove_still(&self, baked: BakedMotion, candidates: &Candidates) -> Result<Option<BakedMotion>, PathError> {
+    async fn prove_still(
+        &self,
+        baked: BakedMotion,
+        candidates: &Candidates<'_>,
+    ) -> Result<Option<BakedMotion>, PathError> {
         let (path, unconstrained) = (self.context.path, self.context.unconstrained);
         if path
             .max_climb
@@ -333,7 +338,7 @@ impl CarriedDetour<'_> {
         let scene = candidates.scene_in(region_of_tables(self.context, &baked.tables))?;
         let (pivot, clearance, nodes) = (unconstrained.pivot, self.context.clearance(), &unconstrained.free.nodes);
         let verdict =
-            ClearanceVerifier { scene: &scene, hull: &self.hull, pivot, clearance, nodes }.verify(&baked.tables);
+            ClearanceVerifier { scene: &scene, hull: &self.hull, pivot, clearance, nodes }.verify(&baked.tables).await;
         Ok(verdict.ok().map(|least_gap| BakedMotion {
             least_gap,
             obstacles: Some((scene, self.hull.clone())),

@@ -1,6 +1,6 @@
 //! Gives the solver routes from the map of free space, which knows every obstacle and not only the near ones.
 
-use std::cell::{Cell, OnceCell};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::DVec3;
 
@@ -9,6 +9,7 @@ use crate::geometry::{Aabb, AabbExt, BoundingVolume, Level, bounding_box};
 use crate::optimize::RouteFinder;
 use crate::path::pipeline::context::SolveContext;
 use crate::planning::{NarrowPlace, Route, RouteFailure, RouteQuery};
+use crate::slices::BoxedWork;
 
 /// The border round a route, as a share of its diagonal, which takes in the curve that is smoothed from it.
 const ROUTE_BORDER: f64 = 0.2;
@@ -21,32 +22,62 @@ pub(super) struct LevelRoutes<'a> {
     candidates: &'a Candidates<'a>,
     plane_normal: Option<DVec3>,
     /// Most solves never need it.
-    level: OnceCell<Level<'a>>,
-    /// The region whose obstacles the solver has been given.
-    region: Cell<Aabb>,
-    /// A route passes obstacles that the solver lacks, and `region` has grown to take them in.
-    has_outgrown_scene: Cell<bool>,
+    level: OnceLock<Level<'a>>,
+    scene: Mutex<SceneRegion>,
+}
+
+/// The region whose obstacles the solver has been given.
+struct SceneRegion {
+    bounds: Aabb,
+    /// A route passes obstacles that the solver lacks, and `bounds` has grown to take them in.
+    is_outgrown: bool,
 }
 
 impl<'a> LevelRoutes<'a> {
     pub fn new(context: &'a SolveContext<'a>, candidates: &'a Candidates<'a>, plane_normal: Option<DVec3>) -> Self {
-        let (region, has_outgrown_scene) = (Cell::new(bounding_box([])), Cell::new(false));
-        Self { context, candidates, plane_normal, level: OnceCell::new(), region, has_outgrown_scene }
+        let scene = Mutex::new(SceneRegion { bounds: bounding_box([]), is_outgrown: false });
+        Self { context, candidates, plane_normal, level: OnceLock::new(), scene }
+    }
+
+    fn scene(&self) -> MutexGuard<'_, SceneRegion> {
+        self.scene.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Starts a solve among the obstacles near a region.
     pub fn begin(&self, region: Aabb) {
-        self.region.set(region);
-        self.has_outgrown_scene.set(false);
+        *self.scene() = SceneRegion { bounds: region, is_outgrown: false };
     }
 
     /// The larger region with which that solve must start again, if a route has left its own.
     pub fn wanted_region(&self) -> Option<Aabb> {
-        self.has_outgrown_scene.get().then(|| self.region.get())
+        let scene = self.scene();
+        scene.is_outgrown.then_some(scene.bounds)
+    }
+
+    /// A route, unless it needs a larger region. Among too few obstacles, the solver would cut its corners through the
+    /// others.
+    async fn search_in_scene(
+        &self,
+        ends: [DVec3; 2],
+        radius: f64,
+        length_to_beat: Option<f64>,
+    ) -> Result<Route, RouteFailure> {
+        if self.wanted_region().is_some() {
+            return Err(RouteFailure::GaveUp);
+        }
+        let route = self.search(ends, radius, length_to_beat).await?;
+
+        let (swept, mut scene) = (bounding_box(route.corners.iter().copied()), self.scene());
+        let wider = scene.bounds.merged(&swept.grown(radius + ROUTE_BORDER * swept.diagonal()));
+        if self.candidates.near(wider).count() > self.candidates.near(scene.bounds).count() {
+            *scene = SceneRegion { bounds: wider, is_outgrown: true };
+            return Err(RouteFailure::GaveUp);
+        }
+        Ok(route)
     }
 
     /// A route in the path's space, wherever it goes.
-    pub fn search(&self, ends: [DVec3; 2], radius: f64, length_to_beat: Option<f64>) -> Result<Route, RouteFailure> {
+    async fn search(&self, ends: [DVec3; 2], radius: f64, length_to_beat: Option<f64>) -> Result<Route, RouteFailure> {
         let to_map = self.context.surroundings.to_map();
         let (from_map, up) = (to_map.inverse(), to_map.transform_vector3(self.context.unconstrained.up));
         let query = RouteQuery {
@@ -58,7 +89,7 @@ impl<'a> LevelRoutes<'a> {
             length_to_beat,
         };
 
-        match query.find() {
+        match query.find().await {
             Ok(mut route) => {
                 route.corners.iter_mut().for_each(|corner| *corner = from_map.transform_point3(*corner));
                 Ok(route)
@@ -72,20 +103,12 @@ impl<'a> LevelRoutes<'a> {
 }
 
 impl RouteFinder for LevelRoutes<'_> {
-    fn find(&self, ends: [DVec3; 2], radius: f64, length_to_beat: Option<f64>) -> Result<Route, RouteFailure> {
-        if self.has_outgrown_scene.get() {
-            return Err(RouteFailure::GaveUp);
-        }
-        let route = self.search(ends, radius, length_to_beat)?;
-
-        // Among too few obstacles, the solver would cut the route's corners through the others.
-        let swept = bounding_box(route.corners.iter().copied());
-        let wider = self.region.get().merged(&swept.grown(radius + ROUTE_BORDER * swept.diagonal()));
-        if self.candidates.near(wider).count() > self.candidates.near(self.region.get()).count() {
-            self.region.set(wider);
-            self.has_outgrown_scene.set(true);
-            return Err(RouteFailure::GaveUp);
-        }
-        Ok(route)
+    fn find(
+        &self,
+        ends: [DVec3; 2],
+        radius: f64,
+        length_to_beat: Option<f64>,
+    ) -> BoxedWork<'_, Result<Route, RouteFailure>> {
+        Box::pin(self.search_in_scene(ends, radius, length_to_beat))
     }
 }

@@ -7,6 +7,7 @@ use super::step_control::StepControl;
 use crate::path::model::Accuracy;
 use crate::path::pipeline::motion::Motion;
 use crate::path::table::{Cell, IntervalIndex, LookupTable};
+use crate::slices::pause;
 
 /// About how many cells a span takes at the default accuracy, for reserving memory.
 const TYPICAL_CELLS_PER_SPAN: usize = 8;
@@ -21,7 +22,7 @@ pub(in crate::path) struct BakedTables {
 
 impl BakedTables {
     /// Fails with the first span that is not finite.
-    pub fn new(motion: &Motion, accuracy: Accuracy) -> Result<Self, usize> {
+    pub async fn new(motion: &Motion, accuracy: Accuracy) -> Result<Self, usize> {
         let (times, spans) = (&motion.trajectory.unconstrained.times, motion.trajectory.spans());
         let mut by_time = TableBuilder::new(motion, accuracy, times[0]);
         let mut by_distance = TableBuilder::new(motion, accuracy, 0.0);
@@ -30,7 +31,7 @@ impl BakedTables {
         for span in 0..spans {
             let start = travelled[travelled.len() - 1];
             let (start_time, end_time) = (times[span], times[span + 1]);
-            let length = by_time.march(span, TableAxis::Time).ok_or(span)?;
+            let length = by_time.march(span, TableAxis::Time).await.ok_or(span)?;
             by_time
                 .place_cells(|end| if end.u < 1.0 { start_time + end.u * (end_time - start_time) } else { end_time });
             travelled.extend(by_time.new_ends.iter().map(|end| start + end.length));
@@ -41,7 +42,7 @@ impl BakedTables {
                 continue;
             }
             let axis = if length > 0.0 { TableAxis::Distance } else { TableAxis::Time };
-            let own_length = by_distance.march(span, axis).ok_or(span)?.max(f64::MIN_POSITIVE);
+            let own_length = by_distance.march(span, axis).await.ok_or(span)?.max(f64::MIN_POSITIVE);
 
             // The two marches measure slightly different lengths, and the tables must agree at every node.
             by_distance.place_cells(|end| start + length * (end.length / own_length));
@@ -89,13 +90,14 @@ impl<'a> TableBuilder<'a> {
     }
 
     /// Adds a span's cells, and returns its length. `None` if it is not finite.
-    fn march(&mut self, span: usize, axis: TableAxis) -> Option<f64> {
+    async fn march(&mut self, span: usize, axis: TableAxis) -> Option<f64> {
         let (fitter, mut start) = CellFitter::new(self.motion, span, axis, self.accuracy, self.last_rotation);
         let mut steps = StepControl::new(self.motion.trajectory.pieces(span));
         let mut length = 0.0;
         self.new_ends.clear();
 
         while start.sample.u < 1.0 {
+            pause().await;
             let mut cell = fitter.fit(&start, steps.next_width(1.0 - start.sample.u));
             if !cell.is_finite() {
                 return None;

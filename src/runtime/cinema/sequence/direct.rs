@@ -18,7 +18,7 @@ use crate::runtime::cinema::shaking::ShakeState;
 use crate::runtime::dodge::{ObstacleView, Predictor};
 use crate::runtime::orders::{FlyTo, JoinPath, LeavePath};
 use crate::runtime::playback::CutCounts;
-use crate::runtime::rig::{Rig, RigPhase, RigSource, Rigs, SteeringView, obstacle_view_of};
+use crate::runtime::rig::{Rig, RigPhase, RigSource, Rigs, SteeringView, obstacle_view_of, search_route};
 use crate::runtime::shared::{PlayClock, ReferenceFrame};
 use crate::transition::{Optics, View, ViewMotion};
 
@@ -166,10 +166,19 @@ impl SequenceFrame<'_, '_, '_> {
         let is_cut = self.has_cut() || (has_goal_jumped && self.cut_closing_short());
         let (time, rate, end) =
             (self.play.time, self.play.pace(), self.play.last_time(&self.run.stage.prepared.solved));
-        let (predictor, optics, mode) =
-            (self.predictor.in_frame(&frame), self.gameplay_optics(), *self.view.steering.mode);
-        let mut steering =
-            SequenceSteering { run: self.run, rig: self.rig, obstacle_view, predictor, optics, mode, time, rate, end };
+        let (predictor, optics, planner) =
+            (self.predictor.in_frame(&frame), self.gameplay_optics(), &self.view.steering.planner);
+        let mut steering = SequenceSteering {
+            run: self.run,
+            rig: self.rig,
+            obstacle_view,
+            predictor,
+            optics,
+            planner,
+            time,
+            rate,
+            end,
+        };
         let (sequence_view, is_cut) = steering.steer(is_cut);
 
         self.rig.this_frame.has_cut |= is_cut;
@@ -261,7 +270,7 @@ impl SequenceFrame<'_, '_, '_> {
         }
         self.run.searches.ask(blend, (order, obstacle_view.obstacles.still_changes), || {
             let setting = scene.sequence.setting_of(blend, obstacle_view.route_setting());
-            self.view.world.start(!setting.surroundings.obstacles.is_empty(), move || order.solve(&setting))
+            search_route(order, setting, &self.view.world.planner)
         });
         self.take_found_route();
     }

@@ -8,7 +8,6 @@ use bevy::ecs::system::SystemParam;
 use bevy::math::Affine3A;
 use bevy::math::DAffine3;
 use bevy::prelude::*;
-use bevy::tasks::AsyncComputeTaskPool;
 
 #[cfg(feature = "editor")]
 use crate::camerawork::Stage;
@@ -19,8 +18,8 @@ use crate::path::PathError;
 use crate::runtime::cinema::events::report;
 use crate::runtime::cinema::targets::TargetFinder;
 use crate::runtime::dodge::AvoidanceRules;
-use crate::runtime::shared::{Hierarchy, Job, with_name};
-use crate::runtime::solve::{AvoidObstacles, ObstaclePiece, SolveMode, StillObstacles, WorldObstacles};
+use crate::runtime::shared::{Hierarchy, Job, Planner, Restarts, with_name};
+use crate::runtime::solve::{AvoidObstacles, ObstaclePiece, StillObstacles, WorldObstacles};
 
 /// A solved sequence, and the world that it was solved in.
 pub(super) struct PreparedSequence {
@@ -38,6 +37,7 @@ pub(crate) struct SequenceState {
     /// The latest successful solve.
     pub(super) prepared: Option<Arc<PreparedSequence>>,
     job: Option<Job<Result<PreparedSequence, CinemaError>>>,
+    restarts: Restarts,
     is_edited: bool,
     edition: u64,
     /// Whether the last solve failed. The world cannot cause that, so only an edit starts another solve.
@@ -62,7 +62,7 @@ pub(crate) struct SequenceWorld<'w, 's> {
     pub(super) finder: TargetFinder<'w, 's>,
     pub(super) hierarchy: Hierarchy<'w, 's>,
     pub(super) obstacles: Res<'w, WorldObstacles>,
-    mode: Res<'w, SolveMode>,
+    pub(super) planner: Planner<'w>,
     cameras: Query<'w, 's, (), With<Camera>>,
     names: Query<'w, 's, &'static Name>,
 }
@@ -75,7 +75,7 @@ impl SequenceWorld<'_, '_> {
     }
 
     /// The obstacles that are static relative to a sequence that has made `last_move`, except those on a camera or an
-    /// actor.
+    /// actor, and those that have been told to move.
     fn still_obstacles(
         &self,
         (entity, sequence): (Entity, &Sequence),
@@ -85,7 +85,11 @@ impl SequenceWorld<'_, '_> {
         let actors =
             Vec::from_iter(sequence.actors.iter().filter_map(|actor| self.finder.find(&actor.target, entity).ok()));
         let is_exempt = |piece: &ObstaclePiece| {
-            self.hierarchy.ancestry(piece.holder).any(|above| actors.contains(&above) || self.cameras.contains(above))
+            piece.leaves(|carrier| self.hierarchy.is_within(entity, carrier))
+                || self
+                    .hierarchy
+                    .ancestry(piece.holder)
+                    .any(|above| actors.contains(&above) || self.cameras.contains(above))
         };
         StillObstacles::gather((entity, self.frame_of(entity), last_move), avoid, &self.obstacles, is_exempt)
     }
@@ -103,15 +107,6 @@ impl SequenceWorld<'_, '_> {
         Stage { surroundings: obstacles.surroundings(), located: located.collect() }
     }
 
-    /// Starts a solve: on another thread if it `may_be_slow` and the game allows that.
-    pub(super) fn start<T: Send + 'static>(
-        &self,
-        may_be_slow: bool,
-        work: impl FnOnce() -> T + Send + 'static,
-    ) -> Job<T> {
-        Job::start(AsyncComputeTaskPool::try_get().filter(|_| may_be_slow && *self.mode == SolveMode::Background), work)
-    }
-
     /// An error's text, with the name of any obstacle at fault.
     pub(super) fn describe(&self, error: &PathError) -> String {
         with_name(error, error.obstacle_entity().and_then(|obstacle| Some((obstacle, self.names.get(obstacle).ok()?))))
@@ -125,7 +120,11 @@ pub(crate) fn solve_sequences(
 ) {
     for (entity, sequence, avoid, mut state) in &mut sequences {
         let avoid = avoidance_of(&sequence, avoid);
-        state.is_edited |= state.changed.replace(sequence.last_changed()) != Some(sequence.last_changed());
+        let state = &mut *state;
+        let is_edited = state.changed.replace(sequence.last_changed()) != Some(sequence.last_changed());
+        state.is_edited |= is_edited;
+        state.job.take_if(|_| state.restarts.should_abandon(is_edited));
+
         let place = world.frame_of(entity);
         match state.place.replace(place) {
             Some(before) if before != place => state.last_move = Some((place * before.inverse()).to_affine()),
@@ -141,7 +140,9 @@ pub(crate) fn solve_sequences(
 
         if let Some(outcome) = state.job.as_mut().and_then(Job::poll) {
             (state.job, state.solves) = (None, state.solves + 1);
-            state.publish(outcome, entity, &world, &mut commands);
+            if state.restarts.end(state.is_edited) || outcome.is_ok() {
+                state.publish(outcome, entity, &world, &mut commands);
+            }
         }
         state.is_pending = state.is_edited || state.job.is_some() || waits_for_meshes;
     }
@@ -182,8 +183,8 @@ impl SequenceState {
         let (sequence, may_be_slow) = (sequence.clone(), !obstacles.is_empty() || !sequence.is_cheap_to_solve());
         self.edition += u64::from(std::mem::take(&mut self.is_edited));
         let edition = self.edition;
-        self.job = Some(world.start(may_be_slow, move || {
-            let solved = SolvedSequence::new(&sequence, &obstacles.surroundings())?;
+        self.job = Some(world.planner.start(may_be_slow, async move {
+            let solved = SolvedSequence::new(&sequence, &obstacles.surroundings()).await?;
             Ok(PreparedSequence { solved, avoid, rules: Arc::new(AvoidanceRules::of(avoid)), obstacles, edition })
         }));
     }

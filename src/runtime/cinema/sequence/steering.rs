@@ -11,7 +11,7 @@ use crate::camerawork::{BlendId, CameraMotion, SequenceScene, SequenceView};
 use crate::optimize::ReferenceSample;
 use crate::runtime::dodge::{Course, ObstacleView, Predictor, SampleTimes};
 use crate::runtime::rig::{GuardedStep, IMMINENT_SECONDS, Rig, is_walled_off};
-use crate::runtime::solve::SolveMode;
+use crate::runtime::shared::{Planner, Planning};
 use crate::transition::{Optics, Policy, Remedy, Setback};
 
 /// A sequence that plays faster than this dodges nothing. Predicting its next few seconds would cost too much.
@@ -27,7 +27,7 @@ pub(super) struct SequenceSteering<'a, 'w, 's> {
     pub obstacle_view: ObstacleView<'a, 'w, 's>,
     pub predictor: Predictor<'a, 'w, 's>,
     pub optics: Optics,
-    pub mode: SolveMode,
+    pub planner: &'a Planner<'w>,
     pub time: f64,
     /// Seconds of the sequence per second of the game.
     pub rate: f64,
@@ -87,12 +87,18 @@ impl SequenceSteering<'_, '_, '_> {
             && solved_among.left_out.is_empty()
             && world.movers().next().is_none();
 
+        self.rig.dodge.go_on_searching(self.planner);
         if self.rate <= 0.0 || self.rate > MAX_DODGING_RATE {
             self.rig.dodge.fade_out();
             self.rig.is_stranded = false;
         } else if self.rig.dodge.is_due(seconds) && (self.rig.dodge.is_off_course() || !is_all_solved_for) {
-            let course = Course { is_starting: is_cut, ..self.course(start, seconds) };
-            self.rig.is_stranded = self.rig.dodge.replan(&course, self.predictor, self.obstacle_view).is_stranded;
+            // What is on the screen is the most urgent of all, so it does not wait for a frame with time to spare.
+            self.planner.spend(Planning::Dodges, || {
+                let (slice_end, course) =
+                    (self.planner.slice_end(), Course { is_starting: is_cut, ..self.course(start, seconds) });
+                self.rig.is_stranded =
+                    self.rig.dodge.replan(&course, self.predictor, self.obstacle_view, slice_end).is_stranded;
+            });
         }
         self.rig.dodge.advance(if self.rate == 0.0 { 0.0 } else { seconds });
     }
@@ -173,7 +179,7 @@ impl SequenceSteering<'_, '_, '_> {
             navigator.may_search() || (seconds < IMMINENT_SECONDS && navigator.search_age().is_none())
         }) {
             let setting = self.run.stage.prepared.solved.setting_of(blend.id, obstacle_view.route_setting());
-            navigator.search(blend.order_from_here(), setting, self.mode);
+            navigator.search(blend.order_from_here(), setting, self.planner);
         }
         match navigator.poll() {
             Some((Ok(route), _)) if route.mean_speed() <= navigator.top_speed(blend.goal_speed(), obstacle_view) => {
