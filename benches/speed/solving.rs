@@ -57,3 +57,19 @@ pub fn run(bench: &mut Bench) {
         }
     }
 }
+
+/// A handheld shot that is baked and solved, as `motion-paths info` does.
+#[cfg(feature = "camera")]
+pub fn long_shots(bench: &mut Bench) {
+    use bevy_motion_paths::cinema::{Sequence, Shake, ShakeStyle, Shot};
+
+    if bench.is_chosen("solving/long shots") {
+        let [short, long] = [360.0, 720.0].map(|seconds| {
+            let shot = Shot::new(MotionPath::through([Vec3::ZERO, Vec3::X * 10.0]), seconds)
+                .with_shake(Shake::new(ShakeStyle::Handheld));
+            crate::seconds_of(|| Sequence::of([shot]).bake(&default()).unwrap().path.solve().unwrap())
+        });
+        report("a handheld shot of six minutes, baked and solved", short, "s");
+        report("one of twelve minutes", long / short, "times as long");
+    }
+}

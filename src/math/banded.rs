@@ -22,6 +22,9 @@
 /// still a normal number.
 const NEGLIGIBLE_ENTRY: f64 = 1e-140;
 
+/// The bands that have code of their own: those of a detour in a plane and in space, and of a dodge.
+const UNROLLED_BANDS: [usize; 3] = [7, 11, 15];
+
 /// A symmetric positive definite matrix in skyline storage.
 ///
 /// Fill it with [`add`](Self::add), [`factor`](Self::factor) it once, then [`solve`](Self::solve)
@@ -35,6 +38,8 @@ pub(crate) struct BandMatrix {
     /// The stored rows, end to end. Once factored they are the rows of `L`, but with the reciprocal
     /// of each diagonal entry, so that solving needs no division.
     values: Vec<f64>,
+    /// The entries to the left of the diagonal, if all but the first rows have as many. Otherwise it is zero.
+    band: usize,
 }
 
 impl BandMatrix {
@@ -47,7 +52,7 @@ impl BandMatrix {
             diagonal.push(size - 1);
         }
 
-        Self { first_columns, diagonal, values: vec![0.0; size] }
+        Self { first_columns, diagonal, values: vec![0.0; size], band: 0 }
     }
 
     /// A zero matrix of blocks, each coupled to the `reach` blocks on either side of it.
@@ -62,6 +67,11 @@ impl BandMatrix {
             first_columns.resize(starts[block + 1], column);
         }
 
+        // Rows of one length are quicker to factor than the few zeros that this adds.
+        let band = first_columns.iter().enumerate().map(|(row, first)| row - first).max().unwrap_or(0);
+        if !cyclic && UNROLLED_BANDS.contains(&band) {
+            return Self { band, ..Self::new((0..starts[blocks]).map(|row| row.saturating_sub(band)).collect()) };
+        }
         Self::new(first_columns)
     }
 
@@ -94,7 +104,23 @@ impl BandMatrix {
     /// Replaces the matrix by its factor `L`, row by row. Returns `false` unless it was positive definite.
     #[must_use]
     pub fn factor(&mut self) -> bool {
-        for row in 0..self.first_columns.len() {
+        let rows = self.first_columns.len();
+        // From here on, a row and all that it draws on are whole.
+        let whole = if self.band > 0 { rows.min(2 * self.band) } else { rows };
+        self.factor_rows(whole)
+            && (whole == rows || {
+                let rest = &mut self.values[self.diagonal[self.band] - self.band..];
+                match self.band {
+                    7 => factor_band::<8>(rest),
+                    11 => factor_band::<12>(rest),
+                    _ => factor_band::<16>(rest),
+                }
+            })
+    }
+
+    /// Factors so many of the first rows, whatever their lengths.
+    fn factor_rows(&mut self, count: usize) -> bool {
+        for row in 0..count {
             let first = self.first_columns[row];
             let (above, rest) = self.values.split_at_mut(self.diagonal[row] - (row - first));
             let entries = &mut rest[..=row - first];
@@ -146,6 +172,39 @@ impl BandMatrix {
     }
 }
 
+/// Factors rows of `N` entries each, of which the first `N − 1` rows are done.
+///
+/// Each entry is taken out of all the later ones at once. Those updates do not wait for each other, as the terms of a dot
+/// product do.
+fn factor_band<const N: usize>(values: &mut [f64]) -> bool {
+    let rows = values.as_chunks_mut::<N>().0;
+    for first in 0..rows.len() + 1 - N {
+        let Some(window) = rows[first..].first_chunk_mut::<N>() else { break };
+        let mut row = window[N - 1];
+
+        // The compiler would not unroll the outer loop by itself.
+        macro_rules! eliminate {
+            ($($column:literal)*) => {$(
+                if $column < N - 1 {
+                    let entry = flush_to_zero(row[$column % N] * window[$column % N][N - 1]);
+                    for later in $column + 1..N - 1 {
+                        row[later] -= entry * window[later][N - 1 + $column - later];
+                    }
+                    (row[$column % N], row[N - 1]) = (entry, row[N - 1] - entry * entry);
+                }
+            )*};
+        }
+        eliminate!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
+
+        if !(row[N - 1] > 0.0 && row[N - 1].is_finite()) {
+            return false;
+        }
+        row[N - 1] = row[N - 1].sqrt().recip();
+        window[N - 1] = row;
+    }
+    true
+}
+
 #[inline]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -175,6 +234,30 @@ mod tests {
                     dense[(i, j % size)] += value;
                     dense[(j % size, i)] += value;
                 }
+            }
+            let mut x: Vec<f64> = (0..size).map(|_| random.f64()).collect();
+            let expected = dense.lu().solve(&DVector::from_vec(x.clone())).unwrap();
+            assert!(band.factor());
+            band.solve(&mut x);
+            assert!((DVector::from_vec(x) - expected).norm() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn each_unrolled_band_agrees_with_a_dense_solve() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for (block, blocks) in [2, 3, 4].into_iter().flat_map(|block| [(block, 4), (block, 8), (block, 30)]) {
+            let size = block * blocks;
+            let mut band = BandMatrix::of_blocks(&Vec::from_iter((0..=size).step_by(block)), 3, false);
+            assert!(UNROLLED_BANDS.contains(&band.band));
+
+            let mut dense = DMatrix::<f64>::zeros(size, size);
+            for (i, j) in
+                (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))).filter(|(i, j)| i / block <= j / block + 3)
+            {
+                let value = random.f64() + if i == j { 30.0 } else { 0.0 };
+                band.add(i, j, value);
+                (dense[(i, j)], dense[(j, i)]) = (value, value);
             }
             let mut x: Vec<f64> = (0..size).map(|_| random.f64()).collect();
             let expected = dense.lu().solve(&DVector::from_vec(x.clone())).unwrap();

@@ -91,6 +91,9 @@ pub(crate) fn matching_sign(rotation: DQuat, neighbour: DQuat) -> DQuat {
 ///
 /// A half turn picks its direction from the axis alone, so the quaternions' signs never matter.
 pub(crate) fn shortest_turn(from: DQuat, to: DQuat) -> DVec3 {
+    if from == to {
+        return DVec3::ZERO;
+    }
     let turn = to * from.inverse();
     let (axis, sine) = turn.xyz().normalize_and_length();
     if sine == 0.0 {

@@ -18,6 +18,9 @@ use crate::transition::Optics;
 /// Knots a second. Every frame at 24, 30, 60 and 120 a second is then a knot.
 const KNOT_RATE: f64 = 120.0;
 
+/// The most seconds that can be baked. At that rate they leave a path's limit on knots some room for cuts.
+const LONGEST_BAKE: f64 = 7200.0;
+
 /// The two sides of a cut are sampled this many seconds from it, which is well clear of the rounding of either clock.
 const CUT_MARGIN: f64 = 1e-5;
 
@@ -82,6 +85,8 @@ impl Sequence {
     /// If it is invalid or too long, a path cannot be solved, or a target is neither an actor nor among the stand-ins.
     pub fn bake(&self, options: &BakeOptions) -> Result<BakedSequence, CinemaError> {
         require_positive(options.aspect_ratio, "aspect_ratio")?;
+        self.validate()?;
+        require_short(self.shots.iter().map(|shot| shot.duration).sum())?;
         let stage = Stage { surroundings: self.surroundings_of(&options.obstacles), located: Vec::new() };
         OfflineSequence::new(self, &stage, Optics::with_default_fov(options.aspect_ratio))?.bake(options.shake)
     }
@@ -103,8 +108,7 @@ impl OfflineSequence {
     /// The camera as one path, with a knot for every frame of the usual rates.
     pub fn bake(&self, shakes: bool) -> Result<BakedSequence, CinemaError> {
         let end = self.sequence.end_of_shots();
-        let is_short = end * KNOT_RATE < 0.9 * MotionPath::MAX_KNOTS as f64;
-        require(is_short, "shots", "last more than the two hours that can be baked")?;
+        require_short(end)?;
 
         let mut path = self.camera_path(KNOT_RATE, shakes);
         let cues = self.sequence.cues.iter().filter(|cue| cue.time <= end);
@@ -113,9 +117,15 @@ impl OfflineSequence {
     }
 
     /// The camera as one path, with `rate` knots a second.
+    ///
+    /// Knots so close need only be joined. This shape does that in closed form, for rotations too.
     pub fn camera_path(&self, rate: f64, shakes: bool) -> MotionPath {
-        MotionPath::through(knots_of(&self.scene(), rate, shakes)).with_shape(Shape::CatmullRom)
+        MotionPath::through(knots_of(&self.scene(), rate, shakes)).with_shape(Shape::Monotone)
     }
+}
+
+fn require_short(seconds: f64) -> Result<(), CinemaError> {
+    require(seconds <= LONGEST_BAKE, "shots", "last more than the two hours that can be baked")
 }
 
 /// The times of the cuts, in order, with the sequence's start and end.
