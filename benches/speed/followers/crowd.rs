@@ -87,7 +87,8 @@ impl Crowd {
 
     pub fn ours(&self) -> App {
         let mut app = new_app(self.threads);
-        app.add_plugins(MotionPathsPlugin::default());
+        // Every path is solved before the first frame is timed.
+        app.add_plugins(MotionPathsPlugin::default().blocking());
         app.add_observer(|_: On<MarkerPassed>, mut count: ResMut<EventCount>| count.0 += 1);
 
         let world = app.world_mut();

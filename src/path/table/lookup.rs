@@ -84,6 +84,12 @@ impl LookupTable {
         bounds.chain(self.cells.iter().map(Cell::touch)).fold(0, |sum, word| sum ^ word)
     }
 
+    /// The same for the cell of a cursor, which may be one of another table.
+    #[inline(always)]
+    pub fn touch_at(&self, cursor: CellCursor) -> Option<u32> {
+        self.cells.get(cursor.cell as usize).map(Cell::touch)
+    }
+
     /// Places beyond the ends are clamped.
     #[inline(always)]
     pub fn find(&self, at: f64) -> TablePlace<'_> {

@@ -45,6 +45,7 @@ impl<'a> FastPath<'a, '_, '_> {
         for first in (0..count).step_by(BATCH_SIZE) {
             self.prefetch_table(&chunk, first);
             let mut followers = chunk.part(first..count.min(first + BATCH_SIZE));
+            self.prefetch_cells(&followers);
             fill(&mut followers, &mut anchors, &mut batch);
             batch.place(&mut followers, &mut anchors, self.clock, &self.backlog.to_resolve);
         }
@@ -61,6 +62,22 @@ impl<'a> FastPath<'a, '_, '_> {
         if [1, table.cells.len()].iter().all(|further| chunk.follows.get(first + further) == Some(&follow)) {
             std::hint::black_box(table.touch());
         }
+    }
+
+    /// Prefetches each follower's cell, where neighbours are on different paths. The way to a cell is a chain of reads
+    /// that miss the cache. In short loops, the processor waits for those of many followers at once.
+    #[inline(never)]
+    fn prefetch_cells(&self, followers: &FollowerChunk) {
+        let (follows, progress) = (followers.follows, &*followers.progress.values);
+        if follows.get(1).is_none_or(|second| *second == follows[0]) {
+            return;
+        }
+        let mut tables = [None; BATCH_SIZE];
+        for ((table, &follow), progress) in tables.iter_mut().zip(follows).zip(progress) {
+            *table = self.path(follow).map(|(_, solved)| solved.table(progress.by_distance()));
+        }
+        let words = tables.iter().zip(progress).filter_map(|(table, progress)| (*table)?.touch_at(progress.cursor));
+        std::hint::black_box(words.fold(0, |sum, word| sum ^ word));
     }
 
     /// A path's placement and solve. `None` if it is not solved, and its followers must wait.
