@@ -2,6 +2,7 @@
 
 #[cfg(feature = "camera")]
 mod camerawork;
+mod crowd;
 #[cfg(feature = "editor")]
 pub mod editor;
 pub mod formats;

@@ -60,6 +60,9 @@ pub fn run(bench: &mut Bench) {
     if bench.is_chosen("levels/cold") {
         cold();
     }
+    if bench.is_chosen("levels/shut") {
+        shut();
+    }
 }
 
 /// Three storeys of 36 rooms.
@@ -120,4 +123,17 @@ fn cold() {
         seconds.push(across);
     }
     report("ten times the level, from corner to corner", seconds[1] / seconds[0], "times the cost");
+}
+
+/// Three rooms in a row, whose last door is bricked up.
+fn shut() {
+    let mut building = Building::new(1, ivec3(3, 1, 1), DOOR_WIDTH);
+    building.doorways[1].width = 0.0;
+    for (copy, clearance) in [CLEARANCE, 0.05, 0.01].into_iter().enumerate() {
+        let path = flight(&mesh_of(&building, copy), [0, 2].map(|room| Building::middle(IVec3::X * room)));
+        let seconds = seconds_of(|| {
+            assert!(matches!(path.with_clearance(clearance).solve(), Err(PathError::NoWayThrough { .. })))
+        });
+        report(&format!("no way through at a clearance of {clearance}"), seconds, "s");
+    }
 }

@@ -7,7 +7,7 @@ use bevy_motion_paths::prelude::*;
 
 use crate::followers::{frame_times, new_app};
 use crate::town::{Town, move_walkers};
-use crate::{Bench, random_point, report, seconds_of, wandering};
+use crate::{Bench, random_point, report, report_frames, seconds_of, wandering};
 
 const HERTZ: f32 = 60.0;
 
@@ -121,13 +121,6 @@ fn corridor(are_on_paths: bool) {
     println!("=> {name}: {mean:.2} m/s, slowest seed {slowest:.2}, top speed {top_speed:.2}");
     println!("=> {name}: contact in {contacts} of {SEEDS} seeds, least gap {least_gap:.3} m");
     report_frames(&name, frames);
-}
-
-fn report_frames(name: &str, mut seconds: Vec<f64>) {
-    seconds.sort_by(f64::total_cmp);
-    report(&format!("{name}, mean frame"), 1e3 * seconds.iter().sum::<f64>() / seconds.len() as f64, "ms");
-    report(&format!("{name}, 99th percentile"), 1e3 * seconds[seconds.len() * 99 / 100], "ms");
-    report(&format!("{name}, worst frame"), 1e3 * seconds[seconds.len() - 1], "ms");
 }
 
 /// Two laps of the example `chase`, with and without its camera. The frames of the two take turns.

@@ -13,6 +13,7 @@ mod lookup;
 mod obstacles;
 mod random_spans;
 mod solving;
+mod swarms;
 #[path = "../../examples/common/town.rs"]
 #[allow(dead_code, reason = "the example and the tests use the rest")]
 mod town;
@@ -70,6 +71,16 @@ fn median_and_worst(name: &str, mut seconds: Vec<f64>) {
     report(&format!("{name}, worst"), 1e3 * seconds[seconds.len() - 1], "ms");
 }
 
+/// Reports the seconds of some frames, and returns their mean.
+fn report_frames(name: &str, mut seconds: Vec<f64>) -> f64 {
+    seconds.sort_by(f64::total_cmp);
+    let mean = seconds.iter().sum::<f64>() / seconds.len() as f64;
+    let [usual, rare, worst] =
+        [0.99, 0.999, 1.0].map(|share| 1e3 * seconds[((seconds.len() - 1) as f64 * share) as usize]);
+    println!("=> {name}: a frame takes {:.3} ms, 99% {usual:.2}, 99.9% {rare:.2}, worst {worst:.2}", 1e3 * mean);
+    mean
+}
+
 fn report(name: &str, value: f64, unit: &str) {
     if value.is_finite() {
         println!("=> {name}: {value:.4} {unit}");
@@ -103,9 +114,12 @@ fn main() {
     lookup::run(&mut bench);
     followers::run(&mut bench);
     solving::run(&mut bench);
+    #[cfg(feature = "camera")]
+    solving::long_shots(&mut bench);
     obstacles::run(&mut bench);
     levels::run(&mut bench);
     living::run(&mut bench);
+    swarms::run(&mut bench);
     #[cfg(feature = "mesh")]
     generating::run(&mut bench);
     voxel_map::run(&mut bench);

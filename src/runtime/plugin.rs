@@ -265,3 +265,34 @@ fn register_types(app: &mut App) {
         .register_type::<Recorder>()
         .register_required_components::<MotionPath, SolveState>();
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::geometry::ObstacleShape;
+
+    #[test]
+    fn with_no_threads_a_solve_takes_a_slice_of_each_frame_and_gives_the_same_result() {
+        let knots = (0..40).map(|index| vec3(6.0 * index as f32, 0.0, 0.0));
+        let balls = (0..39)
+            .map(|index| ObstacleShape::Sphere { center: vec3(6.0 * index as f32 + 3.0, 0.1, 0.2), radius: 1.0 });
+        let path = balls.fold(MotionPath::through(knots).with_clearance(0.3), MotionPath::with_obstacle);
+
+        let mut app = App::new();
+        app.add_plugins((MinimalPlugins, MotionPathsPlugin::default()));
+        app.insert_resource(PlannerState::new(false)).insert_resource(PlanningBudget(Duration::ZERO));
+        let entity = app.world_mut().spawn(path.clone()).id();
+
+        let frames = (1..1_000_000).find(|_| (app.update(), app.world().entity(entity).contains::<SolvedPath>()).1);
+        assert!(frames.is_some_and(|frames| frames > 10), "{frames:?}");
+        assert!(
+            app.world()
+                .get::<SolvedPath>(entity)
+                .unwrap()
+                .evenly_spaced(100)
+                .eq(path.solve().unwrap().evenly_spaced(100))
+        );
+    }
+}

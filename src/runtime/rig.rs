@@ -15,10 +15,12 @@
 //! | [`navigator`] | Checks a blend's way for static obstacles (*walls*), and searches for routes |
 //! | [`guard`] | The swept test of each frame's step |
 //! | [`hold`] | Stops a mover short of a mesh that is not ready |
+//! | [`seat`] | A rig's place and outline in the crowd |
 //! | [`state`] | [`Rig`], and [`Rigs`], which holds them |
 //! | [`anchor`] | Attaches a rig's reference frame to the entity that carries it, such as a train |
 //! | [`origin`] | Notices a shift of the whole world |
 //! | [`orders`] | Reads `JoinPath`, `LeavePath` and `FlyTo`, and chooses each rig's source |
+//! | [`crowding`] | Tells the crowd about rigs that are obstacles too, and gives each its sidestep |
 //! | [`steer`] | Before anything moves: plans each rig's dodge, and says how much of the frame it plays |
 //! | [`routing`] | The part of `steer` that finds a collision-free way for a blend |
 //! | [`drive`] | After the sources have moved: blends, guards and aims |
@@ -31,6 +33,7 @@
 
 mod anchor;
 mod blending;
+mod crowding;
 mod drive;
 mod guard;
 mod hold;
@@ -39,6 +42,7 @@ mod orders;
 mod origin;
 mod pace;
 mod routing;
+mod seat;
 mod show;
 mod state;
 mod steer;

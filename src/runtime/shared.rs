@@ -33,6 +33,7 @@ mod sets;
 mod tasks;
 mod velocity;
 
+pub(super) use crate::slices::share_out;
 pub(super) use changes::{Changes, touch_when_enabled};
 #[cfg(feature = "avian")]
 pub(super) use clocks::PhysicsSeconds;
@@ -55,6 +56,6 @@ pub use planner::{PlanningBudget, SolveMode};
 pub(super) use reference_frame::ReferenceFrame;
 pub use sets::MotionPathSystems;
 pub(super) use sets::{LateSteps, SolveSteps};
-pub(super) use tasks::{CHUNK_SIZE, pool_for, share_out};
+pub(super) use tasks::{CHUNK_SIZE, pool_for};
 pub use velocity::PathVelocity;
 pub(super) use velocity::{MeasuredRates, PreviousPath, PreviousPose};

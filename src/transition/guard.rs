@@ -97,7 +97,8 @@ impl NeededRoom {
 pub(crate) struct Walls(pub Vec<Wall>);
 
 impl Walls {
-    fn nearest(&self, point: DVec3, most: f64) -> SignedDistance {
+    /// The nearest wall, if it is within `most`. Otherwise the normal is zero.
+    pub fn nearest(&self, point: DVec3, most: f64) -> SignedDistance {
         let far = SignedDistance { distance: most, normal: DVec3::ZERO };
         self.0.iter().fold(far, |nearest, wall| {
             wall.gap(point, nearest.distance.max(f64::MIN_POSITIVE))

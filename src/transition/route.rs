@@ -73,6 +73,12 @@ pub(crate) struct BlendRoute {
 }
 
 impl BlendRoute {
+    /// The position alone, which is quicker.
+    pub fn position_at(&self, time: f64) -> Vec3 {
+        self.waypoint_at(time).position
+    }
+
+    #[inline(always)]
     pub fn waypoint_at(&self, time: f64) -> Waypoint {
         let time = time.clamp(0.0, self.seconds);
         let Some(path) = &self.path else {

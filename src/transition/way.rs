@@ -184,6 +184,6 @@ impl BlendWay {
         let of_start = first.position * (1.0 - smoothstep(since / window) as f32) + first.velocity * make_up(since);
         let share = smoothstep(since / (self.end - self.start)) as f32;
         let of_end = (last.position + drift) * share - last.velocity * make_up(until);
-        self.route.waypoint_at(self.route.seconds - until).position + of_start + of_end
+        self.route.position_at(self.route.seconds - until) + of_start + of_end
     }
 }

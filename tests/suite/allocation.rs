@@ -11,7 +11,7 @@ use crate::common::*;
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 /// The counts are the whole process's, so a test that reads them is run again by itself.
-fn is_alone(test: &str) -> bool {
+pub fn is_alone(test: &str) -> bool {
     const MARK: &str = "MOTION_PATHS_TEST_ALONE";
     if std::env::var_os(MARK).is_some() {
         return true;
@@ -24,6 +24,13 @@ fn is_alone(test: &str) -> bool {
     let text = String::from_utf8_lossy(&output.stdout);
     assert!(text.contains("1 passed"), "{text}");
     false
+}
+
+/// The bytes that all threads allocate during some work, whether or not they free them again.
+pub fn bytes_allocated_by(work: impl FnOnce()) -> usize {
+    let region = Region::new(ALLOCATOR);
+    work();
+    region.change().bytes_allocated
 }
 
 #[test]

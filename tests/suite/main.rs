@@ -9,6 +9,7 @@ mod avoiding;
 mod bending;
 #[cfg(feature = "camera")]
 mod blends;
+mod budget;
 mod builders;
 #[path = "../../examples/common/building.rs"]
 mod building;
@@ -93,6 +94,7 @@ mod structure;
 #[cfg(feature = "camera")]
 mod subjects;
 mod surfaces;
+mod swarms;
 mod tables;
 #[path = "../../examples/common/town.rs"]
 mod town;

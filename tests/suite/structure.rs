@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::common::source_files;
 
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "slices",
     "math",
     "spline",
@@ -13,6 +13,7 @@ const LAYERS: [&str; 14] = [
     "optimize",
     "path",
     "transition",
+    "crowd",
     "camerawork",
     "meshing",
     "formats",

@@ -15,7 +15,7 @@ const COMFORTABLE_WIDTH: f64 = 1.2;
 
 /// A ball in its cluster. Each cluster is a tree, with its largest ball as the hub.
 #[derive(Clone, Copy)]
-struct Member {
+struct ClusterMember {
     ball: FreeBall,
     cluster: u32,
     /// The next ball towards the hub. The hub names itself.
@@ -43,7 +43,7 @@ pub(super) struct Link {
 }
 
 pub(super) struct Tile {
-    members: Vec<Member>,
+    members: Vec<ClusterMember>,
     pub clusters: Vec<Cluster>,
     /// The way from each ball to its hub keeps this.
     clearance: f64,
@@ -80,12 +80,17 @@ impl Tile {
     fn add(&mut self, ball: FreeBall, parent: Option<usize>) {
         let bounds = bounding_box([ball.center]).grown(ball.radius);
         let member = if let Some(parent) = parent {
-            let Member { cluster, depth, ball: before, .. } = self.members[parent];
+            let ClusterMember { cluster, depth, ball: before, .. } = self.members[parent];
             self.clusters[cluster as usize].bounds.merge(&bounds);
-            Member { ball, cluster, parent: parent as u32, depth: depth + before.center.distance(ball.center) }
+            ClusterMember { ball, cluster, parent: parent as u32, depth: depth + before.center.distance(ball.center) }
         } else {
             self.clusters.push(Cluster { hub: ball.center, bounds });
-            Member { ball, cluster: self.clusters.len() as u32 - 1, parent: self.members.len() as u32, depth: 0.0 }
+            ClusterMember {
+                ball,
+                cluster: self.clusters.len() as u32 - 1,
+                parent: self.members.len() as u32,
+                depth: 0.0,
+            }
         };
         self.members.push(member);
     }
@@ -121,7 +126,7 @@ impl Tile {
         let (wide_enough, near_miss) = (COMFORTABLE_WIDTH * clearance, NEAR_MISS * clearance);
         let rank = |link: &Link| (link.width.min(wide_enough), -link.length);
 
-        let their_members: Vec<(u32, &Member)> = other.members_near(self, near_miss).collect();
+        let their_members: Vec<(u32, &ClusterMember)> = other.members_near(self, near_miss).collect();
         let mut best: Vec<Option<Link>> = vec![None; self.clusters.len() * other.clusters.len()];
         for (own_index, own) in self.members_near(other, near_miss) {
             for &(other_index, theirs) in &their_members {
@@ -148,9 +153,9 @@ impl Tile {
     }
 
     /// Its members that come within `distance` of the box round another tile's.
-    fn members_near(&self, other: &Self, distance: f64) -> impl Iterator<Item = (u32, &Member)> {
+    fn members_near(&self, other: &Self, distance: f64) -> impl Iterator<Item = (u32, &ClusterMember)> {
         let bounds = other.clusters.iter().fold(bounding_box([]), |all, cluster| all.merged(&cluster.bounds));
-        let is_near = move |(_, member): &(u32, &Member)| {
+        let is_near = move |(_, member): &(u32, &ClusterMember)| {
             let FreeBall { center, radius } = member.ball;
             center.max(bounds.mins).min(bounds.maxs).distance(center) <= radius + distance
         };

@@ -51,20 +51,31 @@ pub(crate) struct DodgeBroadPhase<'w, 's> {
 impl DodgeBroadPhase<'_, '_> {
     /// Calls `found` with each follower that may have to depart from its path, possibly twice.
     ///
-    /// The flag says that the follower needs a rig in every frame: it is a dolly, whose target must be tracked, or it
-    /// is near a wall that its path has not been solved for.
+    /// The flag says that the follower needs a rig in every frame: it is a dolly, whose target must be tracked, it is
+    /// a member of the crowd, or it is near a wall that its path has not been solved for.
     pub fn list(&mut self, scene: &SceneView, delta: DeltaSeconds, mut found: impl FnMut(Entity, bool)) {
         let BroadPhaseMemory { elapsed, lists: [all, near, unproved] } = &mut *self.memory;
         *elapsed = PlayClock::ALL.map(|clock| elapsed[clock as usize] + delta.on_clock(clock));
         if self.avoiding.is_empty() {
             return;
         }
+        let has_movers = scene.obstacles.movers().next().is_some();
         all.clear();
-        all.extend(
-            scene.obstacles.movers().map(|(entity, mover)| (entity, mover.layers, mover.reach(MOVER_REACH_SECONDS))),
-        );
 
         for (entity, path, avoid, solved, followers) in &self.avoiding {
+            // A follower that is an obstacle too is a member of the crowd, which must always know where it is.
+            let is_member = |follower: &Entity| avoid.layers != 0 && scene.obstacles.is_carrier(*follower);
+            let carries_obstacles = scene.obstacles.on_path(entity).next().is_some();
+            let members = followers.iter().take_while(|_| carries_obstacles).filter(is_member);
+            if members.map(|member| found(member, true)).count() == followers.len() {
+                continue;
+            }
+            if all.is_empty() && has_movers {
+                all.extend(
+                    scene.obstacles.movers().map(|(entity, own)| (entity, own.layers, own.reach(MOVER_REACH_SECONDS))),
+                );
+            }
+
             let Ok((placement, state)) = scene.paths.get(entity) else { continue };
             if solved.is_changed() {
                 let played = |follower: Entity| scene.followers.get(follower).ok().and_then(|own| own.state.solved());
@@ -87,7 +98,7 @@ impl DodgeBroadPhase<'_, '_> {
                 let walls = new.filter(|piece| {
                     piece.layers & avoid.layers != 0
                         && piece.stands_still(last_move)
-                        && !piece.leaves(|carrier| scene.hierarchy.is_within(entity, carrier))
+                        && !piece.leaves(|| carries_obstacles, |carrier| scene.hierarchy.is_within(entity, carrier))
                 });
                 unproved.extend(walls.map(|piece| (piece.entity, piece.layers, piece.bounds)));
             }

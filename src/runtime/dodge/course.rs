@@ -4,6 +4,7 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::horizon::SampleTimes;
+use crate::crowd::CrowdBody;
 use crate::optimize::ReferenceSample;
 use crate::path::{Comfort, SolvedPath};
 
@@ -54,6 +55,8 @@ pub(crate) struct Course {
     pub lag: LagPolicy,
     /// Whether the mover has just started or cut, and so may start away from its reference with no visible jump.
     pub is_starting: bool,
+    /// Its outline, if it is a member of the crowd. The crowd then keeps it from its peers.
+    pub crowd_body: Option<CrowdBody>,
 }
 
 impl Course {
@@ -74,6 +77,7 @@ impl Course {
             comfort: None,
             lag: LagPolicy::Never,
             is_starting: false,
+            crowd_body: None,
         }
     }
 

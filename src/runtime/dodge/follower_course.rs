@@ -49,7 +49,7 @@ impl FollowerCourse<'_, '_, '_> {
 
     /// Resets the departure, except for its delay, at a cut or at the jump back to the start of an open path.
     pub fn start_afresh_at_cut(&mut self, departure: &mut Departure) {
-        let played = departure.plan.played_in(self.predictor.seconds());
+        let played = departure.plan.played_in(self.predictor.seconds() * f64::from(departure.sidestep.tempo()));
         if self.predictor.jumps_within(self.follower, played) {
             *departure = Departure { delay: departure.delay, ..Departure::new(departure.rules.clone()) };
             self.after_cut = Some(played);
@@ -155,7 +155,7 @@ impl FollowerCourse<'_, '_, '_> {
         })
     }
 
-    fn lag_policy(&self) -> LagPolicy {
+    pub fn lag_policy(&self) -> LagPolicy {
         let playback = self.follower.playback;
         let is_at_limit = self.follower.comfort.is_some_and(|comfort| match playback.pace {
             Pace::Clock => true,

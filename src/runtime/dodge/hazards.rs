@@ -89,7 +89,11 @@ impl HazardFinder<'_, '_, '_> {
     fn pieces_in(&self, region: Aabb) -> Vec<&ObstaclePiece> {
         let [first, last] = [0, self.frames.len() - 1].map(|index| region.transformed(self.frames[index].to_affine()));
         let (obstacles, region) = (self.obstacle_view.obstacles, first.merged(&last));
-        let counts = |piece: &&ObstaclePiece| self.obstacle_view.avoids(piece);
+        let is_peer = |piece: &ObstaclePiece| {
+            let theirs = || self.predictor.others.crowd_body_of(piece.carrier?);
+            self.course.crowd_body.is_some_and(|own| theirs().is_some_and(|theirs| own.is_peer_of(theirs)))
+        };
+        let counts = |piece: &&ObstaclePiece| !is_peer(piece) && self.obstacle_view.avoids(piece);
 
         let mut pieces = Vec::from_iter(obstacles.moving_in(region, MOVER_REACH_SECONDS).filter(counts));
         if pieces.len() > MAX_MOVERS {
@@ -195,7 +199,7 @@ impl HazardFinder<'_, '_, '_> {
 
         if let Some(carrier) = piece.carrier {
             if last_carrier.as_ref().is_none_or(|(last, _)| *last != carrier) {
-                *last_carrier = Some((carrier, self.predictor.exact_moves(carrier, SampleTimes::PLAN)));
+                *last_carrier = Some((carrier, self.predictor.planned_moves(carrier, SampleTimes::PLAN)));
             }
             if let Some((_, Some(ExactMoves { steps, jumps }))) = last_carrier
                 && steps.iter().any(|step| *step != steps[0])

@@ -51,9 +51,12 @@ impl<'a> ObstacleView<'a, '_, '_> {
         self.rules.plane_normal.map_or(DVec3::ZERO, |normal| self.rules_frame().rotation * normal)
     }
 
-    /// Whether a piece has been told to move, and will not take the mover's reference frame with it.
+    /// Whether a piece has been told to move or makes way, and will not take the mover's reference frame with it.
     pub fn is_leaving(&self, piece: &ObstaclePiece) -> bool {
-        piece.leaves(|carrier| self.frame.anchor.is_some_and(|anchor| self.hierarchy.is_within(anchor, carrier)))
+        piece.leaves(
+            || self.obstacles.is_carrier(self.mover),
+            |carrier| self.frame.anchor.is_some_and(|anchor| self.hierarchy.is_within(anchor, carrier)),
+        )
     }
 
     fn is_wall(&self, piece: &ObstaclePiece) -> bool {

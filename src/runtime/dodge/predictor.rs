@@ -3,11 +3,12 @@
 
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
-use bevy::math::DQuat;
+use bevy::math::{DQuat, DVec3};
 use bevy::prelude::*;
 
 use super::horizon::SampleTimes;
 use super::state::Departure;
+use crate::crowd::CrowdBody;
 use crate::math::RigidMotion;
 use crate::optimize::{Reference, ReferenceSample};
 use crate::path::{Comfort, Place, SolvedPath};
@@ -70,6 +71,12 @@ pub(crate) trait OtherMovers {
     fn departure_of(&self, entity: Entity) -> Option<&Departure>;
 
     fn is_blending(&self, entity: Entity) -> bool;
+
+    /// The entity's outline, if it is a member of the crowd.
+    fn crowd_body_of(&self, entity: Entity) -> Option<&CrowdBody>;
+
+    /// How far a flight will have moved in the world at `times`. `None` unless it is keeping to a way.
+    fn flight_ahead(&self, entity: Entity, times: SampleTimes) -> Option<Vec<DVec3>>;
 }
 
 /// Predicts the scene for one mover, in seconds of that mover's clock. Moves are in world space, and poses are in the
@@ -77,7 +84,7 @@ pub(crate) trait OtherMovers {
 #[derive(Clone, Copy)]
 pub(crate) struct Predictor<'a, 'w, 's> {
     pub scene: &'a SceneView<'w, 's>,
-    others: &'a dyn OtherMovers,
+    pub(super) others: &'a dyn OtherMovers,
     pub delta: DeltaSeconds,
     pub clock: PlayClock,
     /// From the world to the mover's reference frame.
@@ -134,13 +141,25 @@ impl<'a, 'w, 's> Predictor<'a, 'w, 's> {
         is_path_still.then(|| self.moves_along_path(entity, times))?
     }
 
-    /// The moves that a follower would make if its path stood still. `None` if it is a dolly, blending, paused or
-    /// unplaced.
+    /// The moves that a follower or a flight has planned. `None` if they must be extrapolated.
+    pub(super) fn planned_moves(&self, entity: Entity, times: SampleTimes) -> Option<ExactMoves> {
+        self.exact_moves(entity, times).or_else(|| {
+            let shift = |translation: DVec3| RigidMotion { translation, ..RigidMotion::IDENTITY };
+            Some(ExactMoves {
+                steps: self.others.flight_ahead(entity, times)?.into_iter().map(shift).collect(),
+                jumps: Vec::new(),
+            })
+        })
+    }
+
+    /// The moves that a follower would make if its path stood still. `None` if it is a dolly, blending, paused,
+    /// unplaced or making its way through a crowd.
     pub fn moves_along_path(&self, entity: Entity, times: SampleTimes) -> Option<ExactMoves> {
         let follower = self.scene.followers.get(entity).ok()?;
         let (path, playback) = (follower.follow.0, follower.playback);
         let plays = follower.dolly.is_none()
             && !self.others.is_blending(entity)
+            && self.others.departure_of(entity).is_none_or(|departure| departure.sidestep.is_zero())
             && !playback.paused
             && follower.progress.is_placed();
         if !plays {

@@ -10,6 +10,7 @@ use super::plan::Plan;
 use super::rules::AvoidanceRules;
 use super::search::DodgeSearch;
 use super::turn::{AddedTurn, SwerveFacing, TURN_LEAD};
+use crate::crowd::Sidestep;
 use crate::math::{cubic_jet, hermite, shortest_turn};
 use crate::optimize::{Reference, ReferenceSample};
 use crate::runtime::shared::{MotionTrack, Planner, Planning};
@@ -29,6 +30,10 @@ const FORGIVING_RATE: f64 = 2.0;
 pub(crate) struct Departure {
     pub rules: Arc<AvoidanceRules>,
     pub plan: Plan,
+    /// What its crowd adds to the plan.
+    pub sidestep: Sidestep,
+    /// Counts the changes of reference, across which the crowd must measure no velocity.
+    pub restarts: u8,
     pub turn: AddedTurn,
     /// The seconds by which the mover is behind its timing and must catch up. Negative if it is ahead.
     pub delay: f64,
@@ -77,27 +82,41 @@ fn faded([value, rate]: [DVec4; 2], seconds: f64) -> DVec4 {
 impl Departure {
     pub fn new(rules: Arc<AvoidanceRules>) -> Self {
         let (plan, turn, goal, memory, facing) = default();
-        Self { rules, plan, turn, delay: 0.0, until_plan: 0.0, goal, memory, facing, turn_hold: 0.0, search: None }
+        Self {
+            rules,
+            plan,
+            turn,
+            delay: 0.0,
+            until_plan: 0.0,
+            goal,
+            memory,
+            facing,
+            turn_hold: 0.0,
+            search: None,
+            sidestep: default(),
+            restarts: 0,
+        }
     }
 
     /// Drops the offset, for a new reference that starts where the mover is shown or has just been cut to.
     pub fn start_over(&mut self) {
-        (self.plan, self.memory.base, self.until_plan, self.search) = default();
+        (self.plan, self.memory.base, self.until_plan, self.search, self.sidestep) = default();
+        self.restarts = self.restarts.wrapping_add(1);
     }
 
     /// Whether the departure has an offset or a lag. An added turn does not count.
     pub fn is_off_course(&self) -> bool {
-        !self.plan.is_zero()
+        !self.plan.is_zero() || !self.sidestep.is_zero()
     }
 
     pub fn offset(&self) -> DVec3 {
-        self.plan.after(0.0)[0].truncate()
+        self.plan.after(0.0)[0].truncate() + self.sidestep.offset.as_dvec3()
     }
 
     /// Rotates the departure into the axes of a new reference frame.
     pub fn turn_axes(&mut self, rotation: DQuat) {
         self.plan.turn(rotation);
-        self.search = None;
+        (self.search, self.sidestep) = (None, self.sidestep.turned(rotation.as_quat()));
         (self.turn, self.goal, self.memory.base) = (self.turn.turned(rotation), default(), None);
     }
 
@@ -107,8 +126,13 @@ impl Departure {
         ReferenceSample { position: sample.position + planned.truncate(), ..sample }
     }
 
-    /// Adds the guard's correction to the plan, so that the plan continues from where the mover really is.
+    /// Adds the guard's correction to the sidestep or the plan, so that it continues from where the mover really is.
     pub fn push(&mut self, offset: DVec3, velocity: DVec3) {
+        if !self.sidestep.is_zero() {
+            self.sidestep.offset += offset.as_vec3a();
+            self.sidestep.drift += velocity.as_vec3a();
+            return;
+        }
         let (mut spline, pushed) = (self.plan.remaining(), [offset, velocity].map(|part| part.extend(0.0)));
         let [value, rate, bend, _] = spline.jet(0.0);
         for index in 0..spline.controls.len() {
@@ -118,6 +142,14 @@ impl Departure {
         spline.set_start([value + pushed[0], rate + pushed[1], bend]);
 
         self.plan = Plan::new(spline, self.plan.ends_by_itself().then_some(FADE_SECONDS + 2.0 * PLAN_STEP));
+    }
+
+    /// Hands any sidestep to the plan, where it fades out, for a mover that is no longer in the crowd.
+    pub fn leave_crowd(&mut self) {
+        let sidestep = std::mem::take(&mut self.sidestep);
+        if !sidestep.is_zero() {
+            self.push(sidestep.offset.as_dvec3(), sidestep.drift.as_dvec3());
+        }
     }
 
     /// Adds the difference between two references to the plan, so that the mover still goes where it was going.
@@ -169,6 +201,9 @@ impl Departure {
 
     /// Plays a frame, and returns the seconds of the reference to play in it.
     pub fn advance(&mut self, seconds: f64) -> f64 {
+        // A mover that its crowd holds up still plans as often as ever.
+        self.until_plan -= seconds;
+        let seconds = seconds * f64::from(self.sidestep.tempo());
         let played = self.plan.played_in(seconds);
         self.delay = if self.plan.advance(seconds) { 0.0 } else { self.delay + seconds - played };
 
@@ -176,7 +211,6 @@ impl Departure {
         self.memory.waited = (self.memory.waited + waiting).max(0.0);
         self.memory.view_hold -= seconds;
         self.turn_hold -= seconds;
-        self.until_plan -= seconds;
         self.search.iter_mut().for_each(|search| search.age += seconds);
         played
     }
@@ -198,13 +232,15 @@ impl Departure {
     }
 
     /// The turn that makes the mover face where it is about to go. In a blend, `blend` is the source's velocity and
-    /// then the blend's.
-    pub fn swerve_turn(&self, blend: Option<[DVec3; 2]>) -> DVec3 {
+    /// then the blend's. `in_crowd` is the velocity of a crowd member's reference.
+    pub fn swerve_turn(&self, blend: Option<[DVec3; 2]>, in_crowd: Option<DVec3>) -> DVec3 {
         let [value, rate] = self.plan.after(TURN_LEAD);
         let of_base = || {
-            [self.memory.base.as_ref().filter(|_| self.is_off_course())?.at(self.plan.age - value.w).velocity; 2].into()
+            [self.memory.base.as_ref().filter(|_| !self.plan.is_zero())?.at(self.plan.age - value.w).velocity; 2].into()
         };
-        let Some([own, blended]) = blend.or_else(of_base) else { return DVec3::ZERO };
-        self.facing.goal(own, blended - own + rate.truncate(), SLOW_SCALES * self.memory.scale)
+        let in_crowd = in_crowd.filter(|_| !self.sidestep.is_zero());
+        let Some([own, blended]) = blend.or_else(of_base).or(in_crowd.map(|own| [own; 2])) else { return DVec3::ZERO };
+        let swerve = blended - own + rate.truncate() + self.sidestep.drift.as_dvec3();
+        self.facing.goal(own, swerve, SLOW_SCALES * self.memory.scale.max(self.rules.radius()))
     }
 }

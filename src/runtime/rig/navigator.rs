@@ -33,6 +33,8 @@ const BOUNDING_POINTS: u32 = 32;
 pub(crate) struct Navigator {
     /// The running search, and the seconds since it started.
     search: Option<(Job<Result<BlendRoute, PathError>>, f64)>,
+    /// Whether a search is needed, and had to wait for others to end.
+    pub(super) is_queued: bool,
     /// The seconds until another search may start.
     pub(super) pause: f64,
     /// The inputs of the last collision check, and the time on the blend's clock at which the way hits a wall, if any.

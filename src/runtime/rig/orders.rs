@@ -70,10 +70,27 @@ pub(crate) fn take_orders(
             rig.was_disabled = true;
             continue;
         };
+        // A crowd has many members, so each is looked at again within a frame only if it has been told something.
+        let is_repeat = rig.this_frame.is_driven || *phase == RigPhase::Late;
+        if is_repeat && rig.seat.is_some() && !rig.camera.has_sequence && !mover.has_news_for(rig) {
+            continue;
+        }
         let seconds = scene.clocks.of(*phase).on_clock(rig.clock);
         OrderTaker { mover, rig, scene: &scene, rule_cache: &mut rule_cache, commands: &mut commands, seconds }.take();
     }
     rule_cache.forget_missing(&scene.rule_sources);
+}
+
+impl OrderedItem<'_, '_> {
+    /// Whether it has anything but the one flight or the one path that its rig is playing.
+    fn has_news_for(&self, rig: &Rig) -> bool {
+        let source = self.follower.map_or(RigSource::Goal, |(follow, _)| RigSource::Path(follow.0));
+        let tick = rig.transition.as_ref().map(|transition| transition.tick);
+        self.join.is_some()
+            || self.leave.is_some()
+            || source != rig.source
+            || self.flight.as_ref().map(Ref::last_changed) != tick
+    }
 }
 
 /// Starts, replaces or cancels one entity's order.

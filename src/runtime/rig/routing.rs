@@ -15,7 +15,7 @@ use crate::runtime::dodge::{ObstacleView, PLAN_SECONDS, SampleTimes};
 use crate::runtime::orders::FlightError;
 use crate::runtime::shared::Planning;
 use crate::transition::{
-    BlendRoute, BlendWay, Forecast, MAX_PAUSE, NeededRoom, Remedy, RouteRequest, Setback, ViewMotion,
+    BlendRoute, BlendWay, Forecast, MAX_PAUSE, NeededRoom, Remedy, RouteRequest, Setback, ViewMotion, Waypoint,
 };
 
 /// The seconds that a follower waits after a failed search for a way back to its path, before it searches again.
@@ -223,7 +223,8 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         let is_level_there = !self.steering.rig.awaits_level(self.obstacle_view.obstacles);
         let is_too_fast =
             self.transition.comfort().is_some_and(|comfort| self.from.velocity().length() > OVERSPEED * comfort.speed);
-        self.navigator.may_search() && is_level_there && !(is_too_fast && self.transition.is_waiting)
+        let has_turn = !(self.navigator.is_queued && self.steering.view.planner.is_busy());
+        self.navigator.may_search() && has_turn && is_level_there && !(is_too_fast && self.transition.is_waiting)
     }
 
     /// The goal's predicted positions at `times`. The prediction holds at the last position before a cut.
@@ -256,6 +257,9 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
     }
 
     fn forecast(&self, seconds: f64) -> Option<Forecast> {
+        if let Some(pose) = self.transition.goal_pose {
+            return Some(Forecast::certain(Waypoint { position: pose.translation.into(), velocity: Vec3::ZERO }));
+        }
         let (interval, count) = Forecast::times(seconds);
         Some(Forecast::through(self.goal_ahead(SampleTimes { start: 0.0, interval, count })?, interval))
     }
@@ -303,7 +307,12 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         {
             return Some(self.take_unless_too_fast(direct));
         }
-        self.navigator.search(order, self.obstacle_view.route_setting(), &self.steering.view.planner);
+        // A camera goes before the members of a crowd.
+        let planner = &self.steering.view.planner;
+        self.navigator.is_queued = self.steering.rig.seat.is_some() && planner.is_busy();
+        if !self.navigator.is_queued {
+            self.navigator.search(order, self.obstacle_view.route_setting(), planner);
+        }
         None
     }
 

@@ -10,10 +10,12 @@ use bevy::prelude::*;
 use super::guard::Guard;
 use super::hold::LevelHold;
 use super::navigator::Navigator;
+use super::seat::CrowdSeat;
 use super::transition::{BRAKING_SECONDS, Order, Transition};
 use super::zoom::RigZoom;
+use crate::crowd::CrowdBody;
 use crate::math::RigidMotion;
-use crate::runtime::dodge::{AvoidanceRules, Departure, ObstacleView, OtherMovers, SceneView};
+use crate::runtime::dodge::{AvoidanceRules, Departure, ObstacleView, OtherMovers, SampleTimes, SceneView};
 use crate::runtime::shared::{
     Clocks, DeltaSeconds, FollowClock, Hierarchy, PlayClock, ReferenceFrame, TransformOverlay,
 };
@@ -87,6 +89,7 @@ pub(crate) struct Rig {
     pub dodge: Departure,
     pub guard: Guard,
     pub(super) hold: LevelHold,
+    pub(super) seat: Option<CrowdSeat>,
     /// Whether the last dodge plan could not get back to its reference, because a wall lies between them.
     pub is_stranded: bool,
     pub zoom: RigZoom,
@@ -172,6 +175,7 @@ impl Rig {
             dodge: Departure::new(Arc::new(AvoidanceRules::none())),
             guard: default(),
             hold: default(),
+            seat: None,
             is_stranded: false,
             zoom: default(),
             camera: default(),
@@ -214,7 +218,7 @@ impl Rig {
     #[cfg(feature = "camera")]
     pub fn play_sequence(&mut self, frame: ReferenceFrame, rules: &Arc<AvoidanceRules>) {
         if self.source != RigSource::Sequence || self.frame.anchor != frame.anchor {
-            (self.transition, self.navigator, self.marks, self.is_stranded) = default();
+            (self.transition, self.navigator, self.marks, self.is_stranded, self.seat) = default();
             (self.source, self.dodge) = (RigSource::Sequence, Departure::new(rules.clone()));
         }
         (self.frame, self.dodge.rules, self.this_frame.is_driven) = (frame, rules.clone(), false);
@@ -348,5 +352,20 @@ impl OtherMovers for Rigs {
 
     fn is_blending(&self, entity: Entity) -> bool {
         self.get(entity).is_some_and(|rig| rig.transition.is_some() || rig.source == RigSource::Sequence)
+    }
+
+    fn crowd_body_of(&self, entity: Entity) -> Option<&CrowdBody> {
+        Some(&self.get(entity)?.seat.as_ref()?.body)
+    }
+
+    fn flight_ahead(&self, entity: Entity, times: SampleTimes) -> Option<Vec<DVec3>> {
+        let rig = self.get(entity).filter(|rig| rig.dodge.sidestep.is_zero() && !rig.frame.is_moving())?;
+        let flight = rig.transition.as_deref().filter(|own| own.goal_pose.is_some() && !own.is_waiting)?;
+        let at = |seconds: f64| {
+            let on_way = flight.blend.way.position(flight.clock + rig.dodge.plan.played_in(seconds));
+            on_way.as_dvec3() + rig.dodge.plan.after(seconds)[0].truncate()
+        };
+        let start = at(0.0);
+        Some(times.iter().map(|seconds| rig.frame.now.rotation * (at(seconds) - start)).collect())
     }
 }

@@ -6,17 +6,18 @@ use bevy::ecs::system::SystemParam;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
+use super::crowding::{MemberReport, RigCrowd};
 use super::state::{PhaseClocks, Rig, RigPhase, RigSource, Rigs, obstacle_view_of};
 use super::transition::{Ending, GUARDED_SECONDS, LONGEST_WAIT, Order, Transition};
 use crate::math::RigidMotion;
 use crate::optimize::ReferenceSample;
 use crate::runtime::dodge::{
     Course, Departure, DodgeBroadPhase, FollowerBlocked, FollowerCourse, FollowerViewItem, LagPolicy, ObstacleView,
-    PlanReport, Predictor, SampleTimes, SceneView, TURN_LEAD,
+    PlanReport, Predictor, REPLAN_SECONDS, SampleTimes, SceneView, TURN_LEAD,
 };
 use crate::runtime::orders::FlightError;
 use crate::runtime::shared::{Displacement, Displacements, FollowClock, Planner, Planning};
-use crate::runtime::solve::KeepInView;
+use crate::runtime::solve::{KeepInView, SolveState};
 
 /// Blocking mode reads no clock. So there, no more followers plan in a frame after this much work, which is a few
 /// milliseconds.
@@ -59,6 +60,7 @@ pub(crate) fn steer_rigs(
     (mut rigs, mut displacements): (ResMut<Rigs>, ResMut<Displacements>),
     view: SteeringView,
     mut turns: Local<Vec<(Entity, (f64, [f64; 3]))>>,
+    mut crowd: Local<RigCrowd>,
 ) {
     // Each rig plans round the latest plans of the others, so the order matters, and must not depend on entity IDs.
     // The most urgent come first, and position breaks ties.
@@ -75,6 +77,7 @@ pub(crate) fn steer_rigs(
 
     if *phase == RigPhase::Early {
         displacements.clear();
+        crowd.seat(turns.iter().map(|&(entity, _)| entity), &mut rigs, &view.scene);
     }
     let mut work_left = FRAME_WORK;
     for &(entity, _) in &*turns {
@@ -85,6 +88,7 @@ pub(crate) fn steer_rigs(
                 true => work_left > 0 || rig.transition.is_some(),
                 false => view.planner.has_time_for(Planning::Dodges),
             };
+            rig.seat.take_if(|_| *phase == RigPhase::Late);
             let mut steering = RigSteering {
                 entity,
                 rig,
@@ -93,13 +97,15 @@ pub(crate) fn steer_rigs(
                 follower: follower.as_ref(),
                 commands: &mut commands,
             };
-            work_left = work_left.saturating_sub(steering.steer(may_plan));
+            work_left = work_left.saturating_sub(steering.steer(&mut crowd, may_plan));
         });
     }
 
     // Plans start from the last frame's state, so no rig advances until all have planned.
+    crowd.step();
     for (entity, _) in turns.drain(..) {
         let Some(rig) = rigs.get_mut(entity) else { continue };
+        crowd.hand_over(entity, rig, &mut commands);
         rig.advance(view.scene.followers.get(entity).ok().as_ref(), view.clocks.of(*phase).on_clock(rig.clock));
     }
     if *phase == RigPhase::Early {
@@ -115,7 +121,9 @@ impl SteeringView<'_, '_> {
     fn place_in_queue(&self, entity: Entity, rig: &Rig) -> f64 {
         let is_camera = |own: FollowerViewItem| own.dolly.is_some() || self.views.contains(own.follow.0);
         let comes_first = rig.transition.is_some() || self.scene.followers.get(entity).is_ok_and(is_camera);
-        rig.dodge.until_plan + CALM_SHARE * rig.dodge.memory.until_conflict - if comes_first { HEAD_START } else { 0.0 }
+        let waited = rig.transition.as_ref().filter(|own| own.is_waiting).map_or(0.0, |own| own.clock);
+        rig.dodge.until_plan - waited + CALM_SHARE * rig.dodge.memory.until_conflict
+            - if comes_first { HEAD_START } else { 0.0 }
     }
 }
 
@@ -132,7 +140,7 @@ pub(super) struct RigSteering<'a, 'w, 's, 'cw, 'cs> {
 
 impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
     /// Updates the rig's way, and its dodge plan if that is due. Returns the work that planning took.
-    fn steer(&mut self, may_plan: bool) -> u64 {
+    fn steer(&mut self, crowd: &mut RigCrowd, may_plan: bool) -> u64 {
         self.watch_goal();
         self.look_for_unready_meshes();
         let mut follower_course = self.follower.map(|follower| FollowerCourse {
@@ -149,22 +157,61 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
             self.navigate();
         }
 
+        self.report_to_crowd(crowd, follower_course.as_ref());
+
         let planner = &self.view.planner;
         self.rig.dodge.go_on_searching(planner);
         if !self.rig.dodge.is_due(self.predictor.seconds()) {
             return 0;
         }
+        if self.rig.seat.is_some() {
+            self.set_facing(follower_course.as_ref());
+        }
         let rig = &*self.rig;
-        let may_meet_any = || rig.dodge.rules.avoids_anything() && self.may_meet_anything();
-        if !(rig.dodge.is_off_course() || self.may_break_limits() || may_meet_any()) {
-            self.rig.dodge.until_plan = 0.0;
+        let may_meet_any = || rig.dodge.rules.avoids_anything() && self.may_meet_anything(crowd);
+        if rig.dodge.plan.is_zero() && !self.may_break_limits() && !may_meet_any() {
+            self.rig.dodge.until_plan = if rig.seat.is_some() { REPLAN_SECONDS } else { 0.0 };
             return 0;
         }
 
         // A follower that starts in an obstacle must be put beside it before it is first shown.
         let is_starting = follower_course.as_ref().is_some_and(FollowerCourse::is_starting) && !planner.is_blocking();
-        let must_plan = is_starting && self.rig.this_frame.is_needed;
+        let must_plan = is_starting && self.rig.seat.is_none();
         if may_plan || must_plan { planner.spend(Planning::Dodges, || self.plan(follower_course.as_ref())) } else { 0 }
+    }
+
+    fn report_to_crowd(&mut self, crowd: &mut RigCrowd, follower_course: Option<&FollowerCourse>) {
+        let Some(seat) = &self.rig.seat else { return };
+        let (rig, transition) = (&*self.rig, self.rig.transition.as_deref());
+        let ahead = |times: SampleTimes| match transition {
+            Some(transition) => self.blend_ahead(transition, times),
+            None => follower_course?.base(None, times),
+        };
+        let report = MemberReport {
+            rig,
+            ahead,
+            obstacle_view: obstacle_view_of(
+                self.entity,
+                (&rig.dodge.rules, &rig.frame),
+                self.view.scene.level(),
+                rig.goal_entity(),
+            ),
+            comfort: transition.map_or(self.follower.and_then(|own| own.comfort.copied()), Transition::comfort),
+            lag: transition
+                .map(Transition::lag_policy)
+                .or(follower_course.map(FollowerCourse::lag_policy))
+                .unwrap_or(LagPolicy::Never),
+            seconds: if rig.this_frame.cutting.is_some() { 0.0 } else { self.predictor.seconds() },
+        };
+
+        let member = crowd.member_mut(seat);
+        let reference = report.write(seat, member);
+        let is_cut_off = reference.is_some_and(|(place, _)| report.is_cut_off(member, place));
+        self.rig.is_stranded |= is_cut_off;
+        if let Some(seat) = &mut self.rig.seat {
+            seat.last = reference.map(|(place, _)| (place, 0.0, self.rig.dodge.restarts));
+            seat.velocity = reference.map_or(Vec3A::ZERO, |(_, velocity)| velocity);
+        }
     }
 
     /// Whether a flight may exceed its `Comfort`. Its route keeps within that, but its way can be dragged off the route.
@@ -172,8 +219,9 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         let Some(own) = self.rig.transition.as_ref().filter(|own| own.comfort().is_some() && !own.is_waiting) else {
             return false;
         };
-        own.goal_entity().is_some()
-            || !own.blend.way.keeps_to_route(ON_ROUTE_SHARE * self.rig.zoom.least_jump().distance)
+        // A crowd keeps its members within their limits itself.
+        let is_on_route = || own.blend.way.keeps_to_route(ON_ROUTE_SHARE * self.rig.zoom.least_jump().distance);
+        own.goal_entity().is_some() || (self.rig.seat.is_none() && !is_on_route())
     }
 
     fn look_for_unready_meshes(&mut self) {
@@ -191,18 +239,22 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
     }
 
     /// Whether the world holds any obstacle that the rig's reference motion does not already avoid.
-    fn may_meet_anything(&self) -> bool {
+    fn may_meet_anything(&self, crowd: &RigCrowd) -> bool {
         let (scene, rig) = (&self.view.scene, &*self.rig);
-        let Some(follower) = self.follower.filter(|_| rig.transition.is_none()) else {
-            return scene.obstacles.movers().next().is_some();
+        let may_meet_mover = match &rig.seat {
+            Some(seat) => crowd.may_meet_stranger(seat),
+            None => scene.obstacles.movers().next().is_some(),
         };
-        let is_solve_enough = scene
-            .paths
-            .get(follower.follow.0)
-            .is_ok_and(|(_, state)| state.proved_revision() >= scene.obstacles.revision && state.is_view_proved());
-        !is_solve_enough
-            || scene.obstacles.movers().next().is_some()
-            || scene.obstacles.parked_on(follower.follow.0).next().is_some()
+        let Some(path) = self.follower.filter(|_| rig.transition.is_none()).map(|follower| follower.follow.0) else {
+            return may_meet_mover;
+        };
+
+        let is_solve_enough = |(_, state): (_, &SolveState)| {
+            state.proved_revision() >= scene.obstacles.revision && state.is_view_proved()
+        };
+        may_meet_mover
+            || !scene.paths.get(path).is_ok_and(is_solve_enough)
+            || (rig.seat.is_none() && scene.obstacles.parked_on(path).next().is_some())
     }
 
     /// Tracks a dolly's target or a blend's goal. For a new order whose reference frame rides on a follower, it also
@@ -237,7 +289,7 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
 
         let transition = rig.transition.as_deref();
         let blended = |samples| match transition {
-            Some(transition) => transition.blended(samples),
+            Some(transition) => transition.blended(samples, SampleTimes::REFERENCE),
             None => samples,
         };
         if follower_course.carry_over_reroute(&mut rig.dodge, blended, may_plan) {
@@ -272,32 +324,31 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         Some(poses.into_iter().map(ReferenceSample::at_pose).collect())
     }
 
-    fn course_of(&self, transition: &Transition, obstacle_view: ObstacleView) -> Option<Course> {
-        let times = SampleTimes::REFERENCE;
+    /// Predicts a blend's poses at `times`, with no dodge.
+    fn blend_ahead(&self, transition: &Transition, times: SampleTimes) -> Option<Vec<ReferenceSample>> {
         let source = match transition.is_waiting {
             true => vec![ReferenceSample::at_pose(transition.from.view.pose.into()); times.count],
             false => self.source_ahead(transition, times, transition.remaining())?,
         };
-        let mut course = Course::new(transition.blended(source));
+        Some(transition.blended(source, times))
+    }
+
+    fn course_of(&self, transition: &Transition, obstacle_view: ObstacleView) -> Option<Course> {
+        let mut course = Course::new(self.blend_ahead(transition, SampleTimes::REFERENCE)?);
+        course.lag = transition.lag_policy();
         course.base.iter_mut().for_each(|sample| sample.is_due = false);
         course.set_plane(obstacle_view.plane_normal());
 
         let remaining = transition.remaining();
         match transition.order {
             _ if transition.is_waiting => (),
-            Order::Join(_) => (),
+            Order::Join(_) | Order::Rejoin => (),
             // After the blend the game controls the entity, so nothing is avoided beyond the arrival.
             Order::Leave(_) => course.set_arrival(remaining, 0.0),
-            Order::Rejoin => course.lag = LagPolicy::Forgive,
             Order::Fly(_) => {
                 let lands = transition.overdue > GUARDED_SECONDS && !transition.is_goal_occupied;
                 course.set_arrival(remaining, if lands { 0.0 } else { GUARDED_SECONDS });
                 course.comfort = transition.comfort();
-                course.lag = match course.comfort {
-                    _ if remaining == 0.0 => LagPolicy::Never,
-                    Some(_) => LagPolicy::Forgive,
-                    None => LagPolicy::CatchUp,
-                };
             }
         }
         Some(course)
@@ -312,16 +363,24 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
             Some(transition) => self.course_of(transition, obstacle_view),
             None => follower_course.and_then(|follower_course| follower_course.course(&self.rig.dodge, obstacle_view)),
         };
-        let Some(course) = course else { return 0 };
+        let Some(mut course) = course else { return 0 };
+        course.crowd_body = self.rig.seat.as_ref().map(|seat| seat.body);
+        course.base.iter_mut().for_each(|sample| sample.position += self.rig.dodge.sidestep.offset.as_dvec3());
 
-        let swerves = matches!(self.rig.transition.as_ref().map(|own| own.order), None | Some(Order::Rejoin));
-        self.rig.dodge.facing = follower_course
-            .filter(|_| swerves)
-            .map(|follower_course| follower_course.swerve_facing(obstacle_view))
-            .unwrap_or_default();
+        self.set_facing(follower_course);
+        let obstacle_view = obstacle_view_of(self.entity, (&rules, &self.rig.frame), self.view.scene.level(), goal);
         let report = self.rig.dodge.replan(&course, self.predictor, obstacle_view, slice_end);
         self.take_report(&report, &course);
         report.work
+    }
+
+    /// Says how a follower turns into its swerves.
+    fn set_facing(&mut self, follower_course: Option<&FollowerCourse>) {
+        let rig = &mut *self.rig;
+        let obstacle_view =
+            obstacle_view_of(self.entity, (&rig.dodge.rules, &rig.frame), self.view.scene.level(), None);
+        let follower_course = follower_course.filter(|_| matches!(rig.order(), None | Some(Order::Rejoin)));
+        rig.dodge.facing = follower_course.map(|own| own.swerve_facing(obstacle_view)).unwrap_or_default();
     }
 
     fn take_report(&mut self, report: &PlanReport, course: &Course) {
@@ -355,6 +414,9 @@ impl Rig {
         self.hold.advance(seconds);
         let played = self.dodge.advance(seconds * self.hold.tempo());
         (self.this_frame.played, self.this_frame.is_driven) = (Some(played), false);
+        if let Some((_, since, _)) = self.seat.as_mut().and_then(|seat| seat.last.as_mut()) {
+            *since = seconds * self.hold.tempo() * f64::from(self.dodge.sidestep.tempo());
+        }
 
         // A follower that has finished holds its rotation, so that it does not sway while its path is solved
         // repeatedly.
@@ -366,7 +428,8 @@ impl Rig {
                 let goal = own.goal?.moved_on(TURN_LEAD).waypoint();
                 Some([goal.velocity, own.blend.way.waypoint(own.clock + TURN_LEAD, goal).velocity].map(DVec3::from))
             });
-        let turn = (!holds).then(|| self.dodge.swerve_turn(rejoin));
+        let turn =
+            (!holds).then(|| self.dodge.swerve_turn(rejoin, self.seat.as_ref().map(|seat| seat.velocity.as_dvec3())));
         self.dodge.turn.follow(
             turn,
             seconds,

@@ -14,7 +14,7 @@ use bevy::prelude::*;
 use super::pace;
 use crate::optimize::ReferenceSample;
 use crate::path::Comfort;
-use crate::runtime::dodge::{PLAN_SECONDS, SampleTimes};
+use crate::runtime::dodge::{LagPolicy, PLAN_SECONDS, SampleTimes};
 use crate::runtime::orders::{FlightError, FlightGoal, FlightPace, FlyTo, LeavePath};
 use crate::transition::{Blend, BlendWay, Policy, View, ViewMotion};
 
@@ -180,6 +180,16 @@ impl Transition {
         self.order.goal_entity()
     }
 
+    pub fn lag_policy(&self) -> LagPolicy {
+        match self.order {
+            _ if self.is_waiting => LagPolicy::Never,
+            Order::Rejoin => LagPolicy::Forgive,
+            Order::Fly(FlyTo { pace: FlightPace::Within(_), .. }) if self.remaining() > 0.0 => LagPolicy::Forgive,
+            Order::Fly(_) if self.remaining() > 0.0 => LagPolicy::CatchUp,
+            Order::Fly(_) | Order::Join(_) | Order::Leave(_) => LagPolicy::Never,
+        }
+    }
+
     /// The seconds until its blend is over.
     pub fn remaining(&self) -> f64 {
         (self.blend.way.end - self.clock).max(0.0)
@@ -197,10 +207,10 @@ impl Transition {
         self.goal.filter(|_| turns).map_or([None; 2], |goal| Blend::subjects_of(from, &goal.view))
     }
 
-    /// Turns samples of the goal, taken at `SampleTimes::REFERENCE`, into the blend's positions at those times.
-    pub fn blended(&self, mut samples: Vec<ReferenceSample>) -> Vec<ReferenceSample> {
+    /// Turns samples of the goal, taken at `times`, into the blend's positions.
+    pub fn blended(&self, mut samples: Vec<ReferenceSample>, times: SampleTimes) -> Vec<ReferenceSample> {
         let way = &self.blend.way;
-        for (sample, seconds) in samples.iter_mut().zip(SampleTimes::REFERENCE.iter()) {
+        for (sample, seconds) in samples.iter_mut().zip(times.iter()) {
             let time = self.clock + seconds;
             let position =
                 if self.is_waiting { way.position(time) } else { way.position_for(time, sample.position.as_vec3()) };

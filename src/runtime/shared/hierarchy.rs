@@ -80,7 +80,13 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
 
     /// An entity's pose in the world. `None` if it is gone, or that is not finite.
     pub fn pose(&self, entity: Entity) -> Option<RigidMotion> {
-        self.precise_world(entity).filter(DAffine3::is_finite).map(RigidMotion::within)
+        match self.node(entity)? {
+            // Most movers are roots, which need no matrix taken apart.
+            (_, own, None) if own.scale.cmpgt(Vec3::ZERO).all() && own.scale.is_finite() => {
+                Some(RigidMotion::from(own.to_isometry())).filter(RigidMotion::is_finite)
+            }
+            _ => self.precise_world(entity).filter(DAffine3::is_finite).map(RigidMotion::within),
+        }
     }
 
     /// An entity and then its ancestors.

@@ -155,10 +155,10 @@ impl MotionTrack {
         self.sightings.windows(2).map(speed).fold(0.0, f64::max)
     }
 
-    /// Roughly the greatest recent speed of any point within `radius` of the entity's origin.
-    pub fn recent_speed(&self, radius: f64) -> f64 {
-        let [linear, angular] = self.known.unwrap_or([DVec3::ZERO, self.angular_velocity()]);
-        self.top_speed().max(linear.length()) + radius * angular.length()
+    /// Roughly its greatest recent speed, and how fast it turns.
+    pub fn recent_speeds(&self) -> [f64; 2] {
+        let [linear, angular] = self.known.unwrap_or_else(|| [DVec3::ZERO, self.angular_velocity()]);
+        [self.top_speed().max(linear.length()), angular.length()]
     }
 
     /// `None` unless it is moving.

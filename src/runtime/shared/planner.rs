@@ -1,6 +1,7 @@
 //! Where slow work runs, and how much of a frame it may take.
 
 use std::pin::Pin;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::task::Poll;
@@ -18,6 +19,10 @@ use crate::slices::{finish, run_until};
 
 /// Background work lets other tasks have its thread this often. Handing over takes about a hundredth of that.
 const SLICE: Duration = Duration::from_micros(200);
+
+/// This many pieces of background work keep a few threads busy for a frame. They take turns, so with more each would
+/// only end later.
+const BUSY: usize = 16;
 
 /// No step starts after this share of the budget is spent. The rest is for the step that is then under way.
 const USABLE_SHARE: f64 = 0.7;
@@ -78,13 +83,21 @@ pub(crate) struct PlannerState {
     spent_nanos: AtomicU64,
     /// A bit for each kind of `Planning` that has taken a step.
     started: AtomicUsize,
+    /// Each piece of background work holds a clone.
+    running: Arc<()>,
     has_threads: bool,
     on_main_thread: Executor<'static>,
 }
 
 impl PlannerState {
     pub fn new(has_threads: bool) -> Self {
-        Self { spent_nanos: default(), started: default(), has_threads, on_main_thread: Executor::new() }
+        Self {
+            spent_nanos: default(),
+            started: default(),
+            running: default(),
+            has_threads,
+            on_main_thread: Executor::new(),
+        }
     }
 }
 
@@ -136,6 +149,11 @@ impl Planner<'_> {
         (!self.is_blocking()).then(|| Instant::now() + self.time_left())
     }
 
+    /// Whether so much is running in the background that work which can wait should.
+    pub fn is_busy(&self) -> bool {
+        !self.is_blocking() && Arc::strong_count(&self.state.running) > BUSY
+    }
+
     /// Starts some work: in the background if it `may_be_slow` and the game allows that, and otherwise at once.
     pub fn start<T: Send + 'static>(
         &self,
@@ -145,7 +163,7 @@ impl Planner<'_> {
         if self.is_blocking() || !may_be_slow {
             return Job::Ended(Some(finish(work)));
         }
-        let work = in_slices(Box::pin(work));
+        let work = in_slices(Box::pin(work), self.state.running.clone());
         Job::Running(match AsyncComputeTaskPool::try_get().filter(|_| self.state.has_threads) {
             Some(pool) => pool.spawn(work),
             None => self.state.on_main_thread.spawn(work),
@@ -154,7 +172,7 @@ impl Planner<'_> {
 }
 
 /// Goes to the back of its executor's queue after each slice. That is also when a task that has been dropped stops.
-async fn in_slices<T>(mut work: Pin<Box<dyn Future<Output = T> + Send>>) -> T {
+async fn in_slices<T>(mut work: Pin<Box<dyn Future<Output = T> + Send>>, _running: Arc<()>) -> T {
     poll_fn(|context| match run_until(work.as_mut(), Some(Instant::now() + SLICE)) {
         Some(result) => Poll::Ready(result),
         None => {

@@ -78,10 +78,14 @@ impl ReferenceFrame {
         self.before = self.now;
     }
 
+    /// The velocity with which it carries a point of the world.
+    pub fn velocity_at(&self, point: Vec3) -> Vec3 {
+        self.motion.velocity() + self.motion.angular_velocity().cross(point - self.motion.view.eye())
+    }
+
     /// Converts a world-space motion from the end of the last frame into this reference frame.
     pub fn relative(&self, motion: ViewMotion) -> ViewMotion {
-        let spin = self.motion.angular_velocity();
-        let carried = self.motion.velocity() + spin.cross(motion.view.eye() - self.motion.view.eye());
+        let (spin, carried) = (self.motion.angular_velocity(), self.velocity_at(motion.view.eye()));
         let own = motion.with_velocities(motion.velocity() - carried, motion.angular_velocity() - spin);
         own.placed_by(self.before.inverse().to_isometry())
     }

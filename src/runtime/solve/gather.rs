@@ -11,13 +11,13 @@ use bevy::prelude::*;
 
 #[cfg(feature = "mesh")]
 use super::meshes::{MeshFound, ObstacleMeshes};
-use super::obstacles::{NotObstacle, Obstacle};
+use super::obstacles::{AvoidObstacles, NotObstacle, Obstacle};
 use super::piece::ObstaclePiece;
 use super::scene_changes::SceneChanges;
 use super::world_obstacles::WorldObstacles;
 use crate::geometry::{AabbExt, ObstacleShape, in_range};
 use crate::runtime::orders::FlyTo;
-use crate::runtime::playback::FollowPath;
+use crate::runtime::playback::{FollowPath, PathProgress, Playback};
 use crate::runtime::shared::{Hierarchy, Planner, name_of};
 
 /// The linear and angular velocity of an obstacle's origin, where a physics engine tells them.
@@ -62,7 +62,8 @@ pub(crate) struct PieceSources<'w, 's> {
     obstacles: Query<'w, 's, (Ref<'static, Obstacle>, Option<&'static KnownVelocity>, Option<&'static PhysicsShape>)>,
     left_out: Query<'w, 's, (), With<NotObstacle>>,
     loads: Query<'w, 's, &'static LoadOf>,
-    carriers: Query<'w, 's, AnyOf<(&'static FollowPath, &'static FlyTo)>>,
+    carriers: Query<'w, 's, AnyOf<((&'static FollowPath, &'static Playback, &'static PathProgress), &'static FlyTo)>>,
+    avoiding: Query<'w, 's, (), With<AvoidObstacles>>,
     generated: Query<'w, 's, &'static GeneratedFrom>,
     hierarchy: Hierarchy<'w, 's>,
     changes: Res<'w, SceneChanges>,
@@ -187,7 +188,9 @@ impl PieceSources<'_, '_> {
         let of_hierarchy = || self.hierarchy.ancestry(entity).find(|&above| self.carriers.contains(above));
         let carrier = self.loads.get(entity).ok().map(|load| load.0).or_else(of_hierarchy);
         let (follow, flight) = carrier.and_then(|carrier| self.carriers.get(carrier).ok()).unwrap_or_default();
-        let has_set_off = follow.and(carrier).is_some_and(|follower| self.changes.departures.is_told_to_move(follower));
+        let has_set_off = follow.zip(carrier).is_some_and(|((_, playback, progress), follower)| {
+            self.changes.departures.is_told_to_move(follower, (playback, progress))
+        });
 
         Some(ObstaclePiece {
             entity,
@@ -197,8 +200,9 @@ impl PieceSources<'_, '_> {
             layers: obstacle.layers,
             is_shell: obstacle.shell,
             carrier,
-            follows: follow.map(|follow| follow.0),
+            follows: follow.map(|(follow, ..)| follow.0),
             is_told_to_move: flight.is_some() || has_set_off,
+            makes_way: flight.is_some() || follow.is_some_and(|(follow, ..)| self.avoiding.contains(follow.0)),
             generated_by,
             bounds,
             history: default(),

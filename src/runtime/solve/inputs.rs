@@ -57,8 +57,10 @@ pub(super) struct SolveInputs {
     /// count.
     pub ignores_movers: bool,
     pub own_move: Option<DAffine3>,
-    /// The nearest few ancestors of the path that have been told to move. Their obstacles still count too.
+    /// The nearest few ancestors of the path that carry obstacles. Those still count too.
     pub carriers: ArrayVec<Entity, 4>,
+    /// Whether its followers are obstacles. They then always share their dodges with what `makes_way`.
+    pub carries_obstacles: bool,
     /// Changes when the path is edited, and not when the world moves.
     pub edition: u64,
     /// The revision of the world's obstacles.
@@ -99,6 +101,7 @@ impl SolveInputs {
             subject: None,
             ignores_movers: false,
             own_move: None,
+            carries_obstacles: false,
             carriers: ArrayVec::new(),
             edition: 0,
             revision: 0,
@@ -137,8 +140,9 @@ impl SolveInputs {
         let layers = self.avoid.map_or(0, |avoid| avoid.layers);
         let pieces = self.obstacles.as_deref().unwrap_or_default();
         pieces.iter().filter(move |piece| {
-            let is_ignored = self.ignores_movers
-                && (piece.moves_relative_to(self.own_move) || piece.leaves(|carrier| self.carriers.contains(&carrier)));
+            let leaves = piece.leaves(|| self.carries_obstacles, |carrier| self.carriers.contains(&carrier));
+            let is_peer = leaves && self.carries_obstacles && piece.makes_way;
+            let is_ignored = is_peer || (self.ignores_movers && (leaves || piece.moves_relative_to(self.own_move)));
             piece.layers & layers != 0 && ![piece.follows, piece.generated_by].contains(&Some(self.path)) && !is_ignored
         })
     }

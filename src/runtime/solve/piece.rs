@@ -35,6 +35,8 @@ pub(crate) struct ObstaclePiece {
     pub follows: Option<Entity>,
     /// Whether its carrier has been told to move, whether or not it is moving now.
     pub is_told_to_move: bool,
+    /// Whether its carrier is a flight, or a follower that avoids obstacles. It then makes way for others, even if parked.
+    pub makes_way: bool,
     /// The path that generated the piece, which must not avoid it either.
     pub generated_by: Option<Entity>,
     /// `None` if it has no bounds.
@@ -46,6 +48,8 @@ pub(crate) struct ObstaclePiece {
 /// What a piece carries over from earlier frames.
 #[derive(Clone, Default)]
 pub(crate) struct PieceHistory {
+    /// Its transform without the scale.
+    pose: RigidMotion,
     /// Its last move, if it keeps moving.
     pub last_move: Option<DAffine3>,
     /// The revision of the world's obstacles at which the piece last changed.
@@ -73,7 +77,7 @@ impl ObstaclePiece {
 
     /// From the space of its [`collider`](Self::collider) to the world's.
     pub fn pose(&self) -> RigidMotion {
-        RigidMotion::within(self.transform)
+        self.history.pose
     }
 
     /// The shape at its scale. It is made on first use. `None` if it is flawed, or [not ready](Self::is_ready).
@@ -102,6 +106,10 @@ impl ObstaclePiece {
     /// Takes over the history of its version `before`. Returns whether it needs a new collider.
     pub(super) fn inherit(&mut self, before: Option<&Self>) -> bool {
         self.history = before.map(|before| before.history.clone()).unwrap_or_default();
+        self.history.pose = match before.filter(|before| before.transform.matrix3 == self.transform.matrix3) {
+            Some(before) => RigidMotion { translation: self.transform.translation, ..before.pose() },
+            None => RigidMotion::within(self.transform),
+        };
         let is_new = before.is_none_or(|before| !self.has_same_collider(before));
         if is_new {
             let built = self.history.collider.replace(Arc::default()).and_then(|old| old.get()?.clone());
@@ -119,9 +127,10 @@ impl ObstaclePiece {
         (self.holder, self.entity)
     }
 
-    /// Whether it has been told to move away from an observer. It has not, if the observer `rides_on` its carrier.
-    pub fn leaves(&self, rides_on: impl FnOnce(Entity) -> bool) -> bool {
-        self.is_told_to_move && !self.carrier.is_some_and(rides_on)
+    /// Whether an observer cannot take it to stand still: it has been told to move, or makes way for an observer that
+    /// `is_obstacle` itself. An observer that `rides_on` its carrier can.
+    pub fn leaves(&self, is_obstacle: impl FnOnce() -> bool, rides_on: impl FnOnce(Entity) -> bool) -> bool {
+        (self.is_told_to_move || (self.makes_way && is_obstacle())) && !self.carrier.is_some_and(rides_on)
     }
 
     /// The piece as a wall, in the space whose world pose is `to_world`. `None` if the piece is invalid.
@@ -148,7 +157,8 @@ impl ObstaclePiece {
     pub(super) fn is_identical(&self, other: &Self) -> bool {
         self.has_same_shape(other)
             && self.transform == other.transform
-            && (self.layers, self.is_told_to_move) == (other.layers, other.is_told_to_move)
+            && (self.layers, self.is_told_to_move, self.makes_way)
+                == (other.layers, other.is_told_to_move, other.makes_way)
             && (self.carrier, self.follows, self.generated_by) == (other.carrier, other.follows, other.generated_by)
             && self.history.last_move == other.history.last_move
     }

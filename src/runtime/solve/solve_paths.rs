@@ -1,5 +1,6 @@
 //! Decides which paths to solve and where, and publishes the results.
 
+use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::system::SystemParam;
 use bevy::math::{DAffine3, DVec3};
 use bevy::prelude::*;
@@ -27,13 +28,13 @@ pub(crate) struct PathsToCheck<'w, 's> {
     avoiding: Query<'w, 's, Entity, With<AvoidObstacles>>,
     viewing: Query<'w, 's, Entity, With<KeepInView>>,
     /// The paths that were still pending after the last run.
-    pending: Local<'s, Vec<Entity>>,
+    pending: Local<'s, EntityHashSet>,
 }
 
 impl PathsToCheck<'_, '_> {
     /// Lists each such path once, in an order that is the same in every run of a game. It may list other entities too.
-    fn list(&mut self, obstacles: &WorldObstacles, entities: &mut Vec<Entity>) {
-        entities.append(&mut self.pending);
+    fn list(&mut self, obstacles: &WorldObstacles, is_waiting: impl Fn(Entity) -> bool, entities: &mut Vec<Entity>) {
+        entities.extend(self.pending.extract_if(|&entity| !is_waiting(entity)));
         entities.extend(self.changes.touched.iter().copied().chain(&self.viewing));
         if obstacles.has_changes() {
             entities.extend(&self.avoiding);
@@ -69,7 +70,8 @@ pub(crate) fn solve_paths(
     (mut entities, mut last_edition): (Local<Vec<Entity>>, Local<u64>),
 ) {
     let obstacles = obstacles.bypass_change_detection();
-    to_check.list(obstacles, &mut entities);
+    let is_waiting = |entity| paths.get(entity).is_ok_and(|(_, state, ..)| state.is_only_waiting());
+    to_check.list(obstacles, is_waiting, &mut entities);
 
     let mut knots_solved = 0;
     for entity in entities.drain(..) {
@@ -85,9 +87,10 @@ pub(crate) fn solve_paths(
             state.watch.get_or_insert_with(|| PathWatch::after(hierarchy.last_move(entity)).into());
             inputs.carriers = hierarchy
                 .ancestry(entity)
-                .filter(|&above| obstacles.is_told_to_move(above))
+                .filter(|&above| obstacles.is_carrier(above))
                 .take(inputs.carriers.capacity())
                 .collect();
+            inputs.carries_obstacles = obstacles.on_path(entity).next().is_some();
             leave_movers_to_followers(&mut inputs, state, obstacles, || playing.is_any_under_way(entity));
         } else {
             state.watch = None;
@@ -136,7 +139,7 @@ pub(crate) fn solve_paths(
             tracked_state.set_changed();
         }
         if tracked_state.is_pending() {
-            to_check.pending.push(entity);
+            to_check.pending.insert(entity);
         }
     }
     obstacles.clear_changes();

@@ -58,6 +58,11 @@ impl SolveState {
         self.is_outdated || self.task.is_some()
     }
 
+    /// Whether a background solve is still running, and has missed no change so far.
+    pub(super) fn is_only_waiting(&self) -> bool {
+        !self.is_outdated && matches!(&self.task, Some(Job::Running(task)) if !task.is_finished())
+    }
+
     /// The latest revision of the world's obstacles that the [`SolvedPath`] is known to be clear of, movers aside.
     pub(crate) fn proved_revision(&self) -> u64 {
         if self.is_pending() || self.has_failed || self.lacks_subject { self.proved_revision } else { u64::MAX }
@@ -117,7 +122,7 @@ impl SolveState {
 
         let minds_movers = !inputs.ignores_movers || inputs.own_move.is_some() || !inputs.carriers.is_empty();
         let may_have_changed = has_just_ended
-            || inputs.to_local != last.to_local
+            || (inputs.to_local, inputs.carries_obstacles) != (last.to_local, last.carries_obstacles)
             || (last.ignores_movers != inputs.ignores_movers && obstacles.movers().next().is_some())
             || obstacles.has_changes_in(layers, inputs.region_in_world(region), minds_movers);
         if !may_have_changed {

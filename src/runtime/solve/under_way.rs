@@ -20,7 +20,12 @@ pub(super) fn is_under_way(playback: &Playback, progress: &PathProgress) -> bool
 pub(super) struct Departures(EntityHashMap<(f64, bool)>);
 
 impl Departures {
-    pub fn is_told_to_move(&self, follower: Entity) -> bool {
+    /// A follower that is not known yet has only just been spawned.
+    pub fn is_told_to_move(&self, follower: Entity, (playback, progress): (&Playback, &PathProgress)) -> bool {
+        self.0.get(&follower).map_or_else(|| is_under_way(playback, progress), |&(_, is_told)| is_told)
+    }
+
+    fn was_told(&self, follower: Entity) -> bool {
         self.0.get(&follower).is_some_and(|&(_, is_told)| is_told)
     }
 
@@ -45,7 +50,7 @@ impl<F: QueryFilter> FollowersUnderWay<'_, '_, F> {
     pub(super) fn update(&self, known: &mut Departures, changed: &mut Vec<Entity>) {
         let now = self.time.elapsed_secs_f64();
         for (entity, follow, playback, progress) in &self.followers {
-            let was_told = known.is_told_to_move(entity);
+            let was_told = known.was_told(entity);
             if is_under_way(playback, progress) {
                 let (since, is_told) = known.0.entry(entity).or_insert((now, true));
                 if !progress.is_placed() {
@@ -55,7 +60,7 @@ impl<F: QueryFilter> FollowersUnderWay<'_, '_, F> {
             } else {
                 known.forget(entity);
             }
-            changed.extend((known.is_told_to_move(entity) != was_told).then_some(entity));
+            changed.extend((known.was_told(entity) != was_told).then_some(entity));
         }
     }
 }

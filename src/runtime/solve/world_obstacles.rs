@@ -1,7 +1,7 @@
 //! Every obstacle's shapes in the world, which of them keep moving, and what has changed among them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bevy::math::DVec3;
 use bevy::prelude::*;
@@ -18,7 +18,6 @@ const FEW_TRIANGLES: usize = 512;
 struct ObstacleChange {
     layers: u32,
     bounds: Option<Aabb>,
-    is_moving: bool,
 }
 
 /// A piece that has moved recently, or has been told to.
@@ -27,6 +26,8 @@ pub(crate) struct MovedPiece {
     pub track: MotionTrack,
     pub layers: u32,
     bounds: Option<Aabb>,
+    /// Its track's recent speeds, once they have been asked for.
+    speeds: OnceLock<[f64; 2]>,
     /// Whether the piece keeps moving. It mirrors `PieceHistory::last_move`.
     is_moving: bool,
     is_told_to_move: bool,
@@ -36,11 +37,13 @@ pub(crate) struct MovedPiece {
 impl MovedPiece {
     /// The box that the piece may reach within this many seconds. `None` is all of space.
     pub fn reach(&self, seconds: f64) -> Option<Aabb> {
-        self.bounds.map(|bounds| {
-            // Turning cannot take it far from where it is.
-            let turning = self.track.recent_speed(0.5 * bounds.diagonal()) - self.track.recent_speed(0.0);
-            bounds.grown(self.track.recent_speed(0.0) * seconds + (turning * seconds).min(bounds.diagonal()))
-        })
+        let bounds = self.bounds?;
+        if seconds == 0.0 {
+            return Some(bounds);
+        }
+        // Turning cannot take it far from where it is.
+        let &[speed, turn_rate] = self.speeds.get_or_init(|| self.track.recent_speeds());
+        Some(bounds.grown(speed * seconds + bounds.diagonal() * (0.5 * turn_rate * seconds).min(1.0)))
     }
 }
 
@@ -57,8 +60,8 @@ pub(crate) struct WorldObstacles {
     on_carriers: PieceGroups,
     /// The colliders that are being built in the background.
     building: BTreeMap<PieceKey, Job<()>>,
-    /// The changes since `solve_paths` last ran.
-    changes: Vec<ObstacleChange>,
+    /// The changes since `solve_paths` last ran: those of pieces that stand still, and those of movers.
+    changes: [Vec<ObstacleChange>; 2],
     /// The layers of obstacles whose meshes are still loading.
     pub loading_layers: u32,
     /// All the pieces, if they have been asked for since the last change.
@@ -118,9 +121,9 @@ impl WorldObstacles {
         self.on_carriers.of(mover).filter_map(|key| self.get(key)).chain(own)
     }
 
-    /// Whether an entity carries an obstacle, and has been told to move.
-    pub fn is_told_to_move(&self, entity: Entity) -> bool {
-        self.body_of(entity).any(|piece| piece.is_told_to_move)
+    /// Whether an entity is a follower or a flight that is, or carries, an obstacle.
+    pub fn is_carrier(&self, entity: Entity) -> bool {
+        self.on_carriers.of(entity).next().is_some()
     }
 
     /// The pieces that keep moving or have been told to, each with its obstacle.
@@ -129,9 +132,14 @@ impl WorldObstacles {
         moving.map(|(&(_, entity), moved)| (entity, moved))
     }
 
+    /// The pieces on the followers of a path.
+    pub fn on_path(&self, path: Entity) -> impl Iterator<Item = &ObstaclePiece> {
+        self.on_paths.of(path).filter_map(|key| self.get(key))
+    }
+
     /// The stationary pieces on the followers of a path.
     pub fn parked_on(&self, path: Entity) -> impl Iterator<Item = &ObstaclePiece> {
-        self.on_paths.of(path).filter_map(|key| self.get(key)).filter(|piece| piece.history.last_move.is_none())
+        self.on_path(path).filter(|piece| piece.history.last_move.is_none())
     }
 
     /// A piece's motion. `None` unless the piece keeps moving.
@@ -225,11 +233,10 @@ impl WorldObstacles {
 
         self.snapshot = None;
         self.still_changes += u64::from(versions.iter().flatten().any(|piece| piece.history.last_move.is_none()));
-        self.changes.extend(versions.iter().flatten().map(|piece| ObstacleChange {
-            layers: piece.layers,
-            bounds: piece.bounds,
-            is_moving: piece.history.last_move.is_some() || piece.is_told_to_move,
-        }));
+        for piece in versions.into_iter().flatten() {
+            let is_mover = piece.history.last_move.is_some() || piece.is_told_to_move;
+            self.changes[usize::from(is_mover)].push(ObstacleChange { layers: piece.layers, bounds: piece.bounds });
+        }
     }
 
     /// Builds a mesh's search tree before any frame can need it: now if it is small, or else in the background.
@@ -270,21 +277,21 @@ impl WorldObstacles {
         if let Some(velocities) = velocities {
             moved.track.set_known_velocity(velocities, self.moment);
         }
-        moved.is_moving = moved.track.is_moving(self.moment);
+        (moved.is_moving, moved.speeds) = (moved.track.is_moving(self.moment), OnceLock::new());
         piece.history.last_move = moved.is_moving.then(|| piece.transform * before.transform.inverse());
     }
 
     /// Whether anything has changed on these layers, within a region of the world.
     pub(super) fn has_changes_in(&self, layers: u32, region: Option<Aabb>, with_movers: bool) -> bool {
-        let counts = |change: &&ObstacleChange| change.layers & layers != 0 && (with_movers || !change.is_moving);
-        self.changes.iter().filter(counts).any(|change| may_overlap(change.bounds, region))
+        let mut changes = self.changes[..=usize::from(with_movers)].iter().flatten();
+        changes.any(|change| change.layers & layers != 0 && may_overlap(change.bounds, region))
     }
 
     pub(super) fn has_changes(&self) -> bool {
-        !self.changes.is_empty()
+        self.changes.iter().any(|changes| !changes.is_empty())
     }
 
     pub(super) fn clear_changes(&mut self) {
-        self.changes.clear();
+        self.changes.iter_mut().for_each(Vec::clear);
     }
 }

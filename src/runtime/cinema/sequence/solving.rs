@@ -85,7 +85,7 @@ impl SequenceWorld<'_, '_> {
         let actors =
             Vec::from_iter(sequence.actors.iter().filter_map(|actor| self.finder.find(&actor.target, entity).ok()));
         let is_exempt = |piece: &ObstaclePiece| {
-            piece.leaves(|carrier| self.hierarchy.is_within(entity, carrier))
+            piece.leaves(|| false, |carrier| self.hierarchy.is_within(entity, carrier))
                 || self
                     .hierarchy
                     .ancestry(piece.holder)
