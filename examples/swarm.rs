@@ -16,7 +16,7 @@ use bevy_egui::{EguiContexts, EguiPrimaryContextPass, egui};
 use bevy_motion_paths::prelude::*;
 use building::{Building, ROOM};
 use common::{Caption, GROUND, STONE, Stage, hue};
-use egui_plot::{Legend, Line, Plot};
+use egui_plot::{Line, Plot};
 
 const ROOMS: IVec3 = ivec3(10, 1, 10);
 const DRONES_PER_ROOM: usize = 10;
@@ -161,7 +161,9 @@ fn plot(mut contexts: EguiContexts, times: Res<FrameTimes>) -> Result {
     window.show(contexts.ctx_mut()?, |ui| {
         for (index, name) in ["The plugin", "The whole frame"].into_iter().enumerate() {
             let points = Vec::from_iter((0..).zip(&times.recent).map(|(frame, own)| [f64::from(frame), own[index]]));
-            let plot = Plot::new(name).width(260.0).height(90.0).include_y(0.0).legend(Legend::default());
+            let worst = points.iter().map(|point| point[1]).fold(0.0, f64::max);
+            ui.label(format!("{name}: {:.1} now, {worst:.1} at worst", points.last().map_or(0.0, |point| point[1])));
+            let plot = Plot::new(name).width(240.0).height(70.0).include_y(0.0).show_axes(false);
             plot.show(ui, |plot| plot.line(Line::new(name, points)));
         }
     });

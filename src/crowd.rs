@@ -33,7 +33,7 @@ use bevy::tasks::ComputeTaskPool;
 pub(crate) use body::CrowdBody;
 use contact::ContactGuard;
 use line_up::LineUp;
-pub(crate) use member::{CrowdLimits, FORECAST_POINTS, FORECAST_STEP, Member, NearWall, Sidestep};
+pub(crate) use member::{CrowdLimits, FORECAST_POINTS, FORECAST_STEP, HORIZON, Member, NearWall, Sidestep};
 use member::{Neighbours, Reaction};
 
 use crate::slices::share_out;
@@ -83,11 +83,6 @@ impl Crowd {
 
     pub fn member_mut(&mut self, slot: usize) -> &mut Member {
         &mut self.members[slot]
-    }
-
-    /// Settles a tie between two members, the same way each time.
-    pub fn outranks(&self, slot: usize, other: usize) -> bool {
-        self.members[slot].lot > self.members[other].lot
     }
 
     /// Plays one frame, once every member has been brought up to date.

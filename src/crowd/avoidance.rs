@@ -10,7 +10,7 @@
 use bevy::math::Vec3A;
 
 use super::member::{FORECAST_POINTS, FORECAST_STEP, HORIZON, Member, Reaction};
-use super::pair::{AIMED_CLEARANCES, MemberPair};
+use super::pair::{AIMED_CLEARANCES, Claim, MemberPair};
 use super::right_of_way;
 
 /// The factor on `m / t²`. Half of 3 would do for two alone. In a crowd a swerve also works against other swerves, and
@@ -54,10 +54,13 @@ pub(super) fn react(own: &Member, neighbours: &[u32], members: &[Member]) -> Rea
         let Some(pair) = MemberPair::new(own, &members[slot as usize]) else { continue };
         let aimed = pair.contact + AIMED_CLEARANCES * pair.clearance;
         if let Some(approach) = pair.first_approach_within(aimed) {
-            reaction.swerve += pair.swerve(&approach, aimed);
-            pair.add_cushion(approach.miss.length() - pair.contact, &mut reaction);
+            let share = 1.0 - pair.firmness();
+            if pair.claim != Claim::Own {
+                reaction.swerve += pair.swerve(&approach, aimed) * share;
+            }
+            pair.add_cushion(approach.miss.length() - pair.contact, share, &mut reaction);
         }
-        if pair.shares_destination {
+        if pair.claim == Claim::Other {
             reaction.rival_for_destination = Some(slot);
         }
         right_of_way::compare(&pair, slot, &mut reaction);
@@ -97,6 +100,16 @@ impl MemberPair<'_> {
         found
     }
 
+    /// How far this one leaves the dodge to the other. One that is landing stands firm, as it will once it has landed.
+    /// Otherwise it would never arrive in traffic. Of two that are landing, the nearer to its place goes first.
+    fn firmness(&self) -> f32 {
+        match self.own.landing() {
+            own if own == 0.0 || self.claim == Claim::Other => 0.0,
+            own if self.own.way_left() < self.other.way_left() => own,
+            own => own * (1.0 - self.other.landing()),
+        }
+    }
+
     #[inline]
     fn swerve(&self, &ClosestApproach { time, miss, velocity }: &ClosestApproach, aimed: f32) -> Vec3A {
         let distance = miss.length();
@@ -108,21 +121,21 @@ impl MemberPair<'_> {
         direction * (SWERVE_GAIN * fade * (aimed - distance) / (time * time + SOONEST * SOONEST))
     }
 
-    /// Adds the braking and the spring, for two that will pass with a gap of `least_gap`.
+    /// Adds a `share` of the braking and the spring, for two that will pass with a gap of `least_gap`.
     #[inline]
-    fn add_cushion(&self, least_gap: f32, reaction: &mut Reaction) {
+    fn add_cushion(&self, least_gap: f32, share: f32, reaction: &mut Reaction) {
         let (closing, no_gap) = (self.closing_speed(), LEAST_GAP * self.contact);
         let safe = BRAKING_CLEARANCE * self.clearance;
         if closing > 0.0 && least_gap < safe {
             // Each takes half of the `v² / gap` that stops them halfway to contact.
             let danger = ((safe - least_gap) / (safe + 2.0 * no_gap)).min(1.0);
             let rate = (closing / (self.gap.max(0.0) + no_gap) - BRAKING_RATES[0]).clamp(0.0, BRAKING_RATES[1]);
-            reaction.cushion += self.away * (0.5 * danger * closing * rate);
+            reaction.cushion += self.away * (0.5 * share * danger * closing * rate);
         }
 
         let depth = self.clearance + no_gap.min(self.clearance) - self.gap;
         if depth > 0.0 {
-            let share = (depth / self.clearance).min(1.0);
+            let share = share * (depth / self.clearance).min(1.0);
             reaction.cushion += self.away * (share * (STIFFNESS * depth + DAMPING * closing));
             reaction.damping += share * DAMPING;
         }

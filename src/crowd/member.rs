@@ -9,7 +9,10 @@ use super::body::CrowdBody;
 /// swerve, and a crowd changes too much for more to be of use.
 pub(crate) const FORECAST_POINTS: usize = 4;
 pub(crate) const FORECAST_STEP: f32 = 0.5;
-pub(super) const HORIZON: f32 = FORECAST_STEP * FORECAST_POINTS as f32;
+pub(crate) const HORIZON: f32 = FORECAST_STEP * FORECAST_POINTS as f32;
+
+/// The rate, per second, at which a member takes up the velocity that it wants.
+pub(super) const VELOCITY_RATE: f32 = 2.0;
 
 /// A member reacts to this many others. Twelve balls can touch one.
 pub(super) const NEIGHBOURS: usize = 12;
@@ -64,6 +67,11 @@ impl Sidestep {
         1.0 - self.lag_rate
     }
 
+    /// The offset after so many seconds, as its drift dies away. It leaves out the slower pull back to the reference.
+    pub fn offset_after(&self, seconds: f32) -> Vec3A {
+        self.offset + self.drift * (1.0 - (-VELOCITY_RATE * seconds).exp()) / VELOCITY_RATE
+    }
+
     pub fn turned(self, rotation: Quat) -> Self {
         let [offset, drift, acceleration] = [self.offset, self.drift, self.acceleration].map(|own| rotation * own);
         Self { offset, drift, acceleration, ..self }
@@ -105,6 +113,8 @@ pub(crate) struct Member {
     pub carried_velocity: Vec3A,
     /// Where its reference comes to rest, if that is within the forecast.
     pub destination: Option<Vec3A>,
+    /// Whether it leaves the crowd once it is there, as a flight does.
+    pub lands: bool,
     pub walls: ArrayVec<NearWall, 3>,
     pub sidestep: Sidestep,
 
@@ -166,7 +176,7 @@ impl Member {
         is_wedged
     }
 
-    /// A member that is heading for the same place as this one.
+    /// A member that is heading for the same place as this one, and is nearer to it.
     pub fn rival_for_destination(&self) -> Option<usize> {
         self.reaction.rival_for_destination.map(|slot| slot as usize)
     }
@@ -185,6 +195,17 @@ impl Member {
     /// The length that its speeds and tolerances are shares of.
     pub(super) fn size(&self) -> f32 {
         2.0 * self.body.radius + self.body.clearance
+    }
+
+    /// Orders members by their distance from their destinations, with no ties.
+    pub(super) fn way_left(&self) -> (f32, f32) {
+        (self.destination.map_or(f32::INFINITY, |place| place.distance_squared(self.position)), self.lot)
+    }
+
+    /// How far it has got with landing: 0 at twice its size from its destination, and 1 within its size.
+    pub(super) fn landing(&self) -> f32 {
+        let destination = self.destination.filter(|_| self.lands);
+        destination.map_or(0.0, |place| (2.0 - place.distance(self.position) / self.size()).clamp(0.0, 1.0))
     }
 
     pub(super) fn velocity(&self) -> Vec3A {

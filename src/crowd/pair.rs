@@ -32,8 +32,16 @@ pub(super) struct MemberPair<'a> {
     /// The direction away from the other, and the gap to it.
     pub away: Vec3A,
     pub gap: f32,
-    /// Whether they are heading for the same place, where only one can be.
-    pub shares_destination: bool,
+    pub claim: Claim,
+}
+
+/// Whose a destination is, if both are heading for it and only one can be there. It is the nearer one's, and the other
+/// keeps off by itself. If they shared that dodge, neither would arrive.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Claim {
+    Undisputed,
+    Own,
+    Other,
 }
 
 impl<'a> MemberPair<'a> {
@@ -62,7 +70,12 @@ impl<'a> MemberPair<'a> {
         let most = meant_gap.filter(|_| !overlaps).map_or(f32::INFINITY, |gap| ROUNDING * gap / AIMED_CLEARANCES);
         let away = apart.try_normalize().unwrap_or(Vec3A::X * (own.lot - other.lot).signum());
         let (clearance, gap) = (clearance.min(most), distance - contact);
-        Some(Self { own, other, contact, clearance, away, gap, shares_destination: overlaps })
+        let claim = match overlaps {
+            false => Claim::Undisputed,
+            true if own.way_left() < other.way_left() => Claim::Own,
+            true => Claim::Other,
+        };
+        Some(Self { own, other, contact, clearance, away, gap, claim })
     }
 
     /// How fast the gap shrinks.

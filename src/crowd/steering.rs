@@ -2,11 +2,10 @@
 
 use bevy::math::Vec3A;
 
-use super::member::{Member, Sidestep};
+use super::member::{Member, Sidestep, VELOCITY_RATE};
 
-/// The rates, per second, at which a member takes up the velocity that it wants, and wants to close its offset. Together
-/// they are a spring that is a little under critically damped.
-const VELOCITY_RATE: f32 = 2.0;
+/// The rate, per second, at which a member wants to close its offset. With `VELOCITY_RATE`, it makes a spring that is a
+/// little under critically damped.
 const OFFSET_RATE: f32 = 1.0;
 
 /// The rate at which it wants to make up a delay.

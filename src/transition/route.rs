@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use super::guard::{LANDING_CLEARANCES, LEAST_CLEARANCE, Wall, Walls};
 use super::state::Waypoint;
 use crate::geometry::{AabbExt, Collider, MeshFiles, ObstacleShape};
-use crate::math::{RigidMotion, cubic_jet, hermite, smoothstep};
+use crate::math::{RigidMotion, bisect, cubic_jet, hermite, smoothstep};
 use crate::path::{Comfort, Knot, MotionPath, ObstacleId, PathError, PlacedObstacle, SolvedPath, Surroundings, Timing};
 use crate::slices::finish;
 use crate::spline::Shape;
@@ -40,6 +40,9 @@ const LEAST_COLUMN_RADIUS: f32 = 0.02;
 /// A cubic that leaves with a velocity and returns to rest at its start overshoots by this share of velocity ×
 /// duration.
 const OVERSHOOT_SHARE: f32 = 4.0 / 27.0;
+
+/// A route's first tangent is this many times what its first turn needs, since a cubic bends more further on.
+const SPARE_ROOM: f32 = 1.1;
 
 /// A request for a blend's route.
 #[derive(Clone, Copy, PartialEq)]
@@ -181,13 +184,10 @@ impl RouteRequest {
         columns: &[ObstacleShape],
         setting: &RouteObstacles,
     ) -> Result<BlendRoute, PathError> {
-        // With comfort limits the route is retimed afterwards, so its first velocity sets only its shape. Scale that
-        // velocity so that the route overshoots no more than braking needs.
+        // With comfort limits the route is retimed afterwards, so its first velocity sets only its shape.
         let speed = ends[0].velocity.length();
         if let Some((comfort, _)) = self.comfort {
-            let braking_distance = speed * speed / comfort.acceleration.min(comfort.sideways_acceleration);
-            let tangent = braking_distance / (OVERSHOOT_SHARE * self.seconds as f32);
-            ends[0].velocity = ends[0].velocity.normalize_or_zero() * tangent;
+            ends[0].velocity = first_tangent(ends, comfort, self.seconds as f32) / self.seconds as f32;
         }
 
         // With rotation keys, the solver need not shape the route for a camera that faces along it.
@@ -213,6 +213,29 @@ impl RouteRequest {
             landings: (misses, (LANDING_CLEARANCES * clearance) as f32),
         })
     }
+}
+
+/// The first tangent of a cubic that takes about `seconds`, and that a mover can keep to within its limits.
+///
+/// It is no longer than turning and braking need. A longer one puts both off, so a flight that keeps getting new goals
+/// would never do either.
+fn first_tangent([start, end]: [Waypoint; 2], comfort: Comfort, seconds: f32) -> Vec3 {
+    let (direction, speed) = (start.velocity.normalize_or_zero(), start.velocity.length());
+    let (chord, acceleration) =
+        (end.position - start.position, comfort.acceleration.min(comfort.sideways_acceleration));
+    let (ahead, aside) = (chord.dot(direction), chord.reject_from_normalized(direction).length());
+    let braking_distance = 0.5 * speed * speed / acceleration;
+    let longest = 2.0 * braking_distance / OVERSHOOT_SHARE;
+
+    // How far ahead the cubic gets, before it turns back or ends.
+    let reach = |tangent: f32| {
+        let turn = if tangent > 3.0 * ahead { tangent / (3.0 * tangent - 6.0 * ahead) } else { 1.0 };
+        tangent * turn * (1.0 - turn).powi(2) + ahead * turn * turn * (3.0 - 2.0 * turn)
+    };
+    let to_brake = bisect(0.0, longest.into(), |tangent| reach(tangent as f32) >= braking_distance) as f32;
+    // The cubic starts with a curvature of `6 aside / tangent²`.
+    let to_turn = SPARE_ROOM * speed * (6.0 * aside / comfort.sideways_acceleration).sqrt();
+    direction * (speed * seconds).max(to_brake).max(to_turn).min(longest)
 }
 
 impl RouteObstacles {

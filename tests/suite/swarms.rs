@@ -219,6 +219,50 @@ fn of_two_flights_to_one_place_one_arrives_and_one_fails() {
 }
 
 #[test]
+fn drones_that_fly_on_from_one_pad_take_turns_at_it() {
+    let mut studio = Studio::new();
+    let homes = [Vec3::X * 6.0, Vec3::Z * 6.0, Vec3::NEG_X * 7.0];
+    let drones = homes.map(|home| (launch(&mut studio, Pilot::Flight, [home, Vec3::ZERO]), home));
+    for (drone, home) in drones {
+        let fly_home = move |_: On<FlightFinished>, places: Query<&Transform>, mut commands: Commands| {
+            if places.get(drone).unwrap().translation == Vec3::ZERO {
+                commands.entity(drone).insert(FlyTo::pose(home));
+            }
+        };
+        studio.world_mut().entity_mut(drone).observe(fly_home);
+    }
+    let tracks = Tracks::until_arrival(&mut studio, &drones, 20.0);
+    assert!(studio.tally().arrivals == 6 && tracks.least_distance() > 2.0 * RADIUS);
+}
+
+#[test]
+fn a_drone_lands_beside_a_busy_lane() {
+    let mut studio = Studio::new();
+    let lane = studio.spawn((along_x([-2.0, 2.0]), AvoidObstacles::by(0.3)));
+    studio.spawn((FollowPath(lane), Playback::at_speed(2.0).ping_pong(), Obstacle::from(Sphere::new(RADIUS))));
+    let tracks = Tracks::of_trips(&mut studio, Pilot::Flight, &[[vec3(0.0, 0.7, 8.0), Vec3::Y * 0.7]], 8.0);
+    assert!(tracks.seconds() > 2.0);
+}
+
+#[test]
+fn a_drone_that_is_thicker_than_its_clearance_keeps_out_of_walls() {
+    let radius = 0.8;
+    for is_2d in [false, true] {
+        let mut studio = Studio::new();
+        studio.wall(Vec3::ZERO, Vec3::splat(2.0));
+        let drone = studio.spawn((Transform::from_xyz(-6.0, 0.2, 0.0), FlyTo::pose(Vec3::X * 6.0)));
+        match is_2d {
+            true => studio.insert(drone, (Obstacle::from(Circle::new(radius)), Follow2d)),
+            false => studio.insert(drone, Obstacle::from(Sphere::new(radius))),
+        }
+        for point in Tracks::until_arrival(&mut studio, &[(drone, Vec3::X * 6.0)], 10.0).points() {
+            assert!(point.distance(point.clamp(Vec3::NEG_ONE, Vec3::ONE)) > 0.99 * radius, "{point}");
+            assert!(!is_2d || point.z.abs() < 1e-4, "{point}");
+        }
+    }
+}
+
+#[test]
 fn a_parked_follower_makes_way_and_comes_back() {
     let mut studio = Studio::new();
     let parked = launch(&mut studio, Pilot::Follower, [Vec3::Z, Vec3::ZERO]);

@@ -49,11 +49,12 @@ pub struct FlyTo {
     /// How fast to fly. The default limits are 5 units a second, and 4 units a second squared.
     pub pace: FlightPace,
     /// The least gap to [`Obstacle`](crate::Obstacle)s. The default is 0.3. The flight may start and end nearer than
-    /// that.
+    /// that. It is measured from the entity's origin. An entity that is a thicker obstacle keeps its own thickness instead,
+    /// unless it is a 3D shape on a `planar` flight.
     pub clearance: f32,
     /// A bit for each layer whose obstacles are avoided. The default is all.
     pub layers: u32,
-    /// The normal of the plane that detours must stay in.
+    /// The normal of the plane that detours must stay in. With [`Follow2d`](crate::Follow2d), the default is Z.
     pub planar: Option<Dir3>,
 }
 

@@ -85,7 +85,11 @@ impl RigDriver<'_, '_, '_, '_, '_> {
         let is_loading = self.rig.awaits_level(&self.view.scene.obstacles);
         let is_excused = transition.is_waiting
             && (transition.goal.is_none() || is_loading || self.rig.navigator.search_age().is_some());
-        transition.overdue += if transition.remaining() == 0.0 { self.seconds } else { 0.0 };
+        if transition.remaining() == 0.0 {
+            let has_rival = self.rig.seat.as_ref().is_some_and(|seat| seat.has_rival);
+            transition.overdue += self.seconds;
+            transition.kept_out += if transition.is_goal_occupied || has_rival { self.seconds } else { 0.0 };
+        }
         transition.spent += if is_excused { 0.0 } else { self.seconds };
         transition.travelled += if transition.is_waiting { 0.0 } else { played };
         (transition.age, transition.clock) = (transition.age + self.seconds, transition.clock + played);

@@ -120,6 +120,7 @@ impl RigCrowd {
             velocity: Vec3A::ZERO,
             last: None,
             is_blocked: false,
+            has_rival: false,
         });
         (seat.body, seat.outline, self.crowd.member_mut(seat.slot).body) = (body, outline, body);
     }
@@ -169,11 +170,11 @@ impl RigCrowd {
         }
 
         // Of two flights to one place, one gives up.
-        let rival = member.rival_for_destination().filter(|&rival| self.crowd.outranks(rival, seat.slot));
-        if let Some(rival) = rival.and_then(|slot| self.seated[slot])
+        seat.has_rival = member.rival_for_destination().is_some();
+        if let Some(rival) = member.rival_for_destination().and_then(|slot| self.seated[slot])
             && let Some(flight) =
                 rig.transition.as_mut().filter(|own| own.is_flight() && !own.is_waiting && own.ending.is_none())
-            && flight.overdue > LONGEST_WAIT
+            && flight.kept_out > LONGEST_WAIT
         {
             flight.ending = Some(Ending::Failure(FlightError::GoalInObstacle(rival), 0.0));
             rig.start_over();
@@ -217,6 +218,7 @@ impl<F: Fn(SampleTimes) -> Option<Vec<ReferenceSample>>> MemberReport<'_, '_, '_
 
         if member.is_review_due() || seat.last.is_none_or(|(.., restarts)| restarts != rig.dodge.restarts) {
             member.limits = self.limits();
+            member.lands = rig.transition.as_ref().is_some_and(|own| own.is_flight() && !own.is_waiting);
             self.write_forecast(member, velocity);
         }
         member.walls.clear();

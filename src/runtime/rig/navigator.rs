@@ -33,6 +33,9 @@ const BOUNDING_POINTS: u32 = 32;
 pub(crate) struct Navigator {
     /// The running search, and the seconds since it started.
     search: Option<(Job<Result<BlendRoute, PathError>>, f64)>,
+    /// The count of changes to the walls when the last search started, and how often a failed one has been repeated.
+    pub(super) searched_walls: u64,
+    pub(super) retries: u8,
     /// Whether a search is needed, and had to wait for others to end.
     pub(super) is_queued: bool,
     /// The seconds until another search may start.

@@ -12,11 +12,14 @@ use bevy::prelude::*;
 
 use super::anchor::enclosing_carrier;
 use super::origin::WorldOrigin;
+use super::seat::BodyOutline;
 use super::state::{PhaseClocks, Rig, RigPhase, RigSource, Rigs};
 use super::transition::{Ending, Order, Transition};
+use crate::geometry::Hull;
 use crate::runtime::dodge::{AvoidanceRules, Departure, RuleCache, RuleSources};
 use crate::runtime::orders::{FlightGoal, FlyTo, JoinPath, LeavePath, PathLeft};
 use crate::runtime::playback::{CutCounts, FollowPath, PathProgress, Playback, clock_of};
+use crate::runtime::pose::Follow2d;
 use crate::runtime::shared::{Hierarchy, OnPhysicsClock, PathVelocity, PreviousPose, rotation_of};
 use crate::runtime::solve::{AvoidObstacles, SolveState, WorldObstacles};
 use crate::transition::{MAX_PAUSE, ViewMotion};
@@ -38,6 +41,7 @@ pub(crate) struct Ordered {
     follower: Option<(&'static FollowPath, &'static PathProgress)>,
     playback: Option<&'static Playback>,
     is_physical: Has<OnPhysicsClock>,
+    is_2d: Has<Follow2d>,
     measured: Option<(&'static PathVelocity, &'static PreviousPose)>,
 }
 
@@ -251,12 +255,8 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         let mut transition = Transition::new(order, tick, self.rig.start());
         if let Order::Fly(flight) = order {
             let is_valid = !matches!(transition.ending, Some(Ending::Failure(..)));
-            let avoid = AvoidObstacles {
-                clearance: if is_valid { flight.clearance } else { 0.0 },
-                layers: flight.layers,
-                planar: flight.planar,
-            };
-            self.rig.dodge.rules = Arc::new(AvoidanceRules::of(avoid));
+            let clearance = if is_valid { flight.clearance } else { 0.0 };
+            self.rig.dodge.rules = Arc::new(self.rules_of(flight.with_clearance(clearance)));
             if let (FlightGoal::Pose(mut pose), true) = (flight.goal, is_valid) {
                 let (ticks, here) =
                     ([tick, self.scene.ticks.this_run()], self.rig.shown.map_or(Vec3::ZERO, |shown| shown.view.eye()));
@@ -267,6 +267,19 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
             self.rig.dodge.rules = old_rules;
         }
         self.rig.transition = Some(Box::new(transition));
+    }
+
+    /// A mover that is an obstacle keeps its own thickness from walls, if that is more than its clearance.
+    fn rules_of(&self, FlyTo { clearance, layers, planar, .. }: FlyTo) -> AvoidanceRules {
+        let (entity, planar) = (self.mover.entity, planar.or(self.mover.is_2d.then_some(Dir3::Z)));
+        let thickness = self.scene.hierarchy.pose(entity).and_then(|pose| {
+            let outline = BodyOutline::round(self.scene.obstacles.body_of(entity), pose)?;
+            // A vehicle that keeps to a plane stands on its floor, and could not get any further from that.
+            let is_free = planar.is_none_or(|normal| outline.is_prism(pose.rotation.as_quat(), (*normal).into()));
+            is_free.then_some(outline.inner_radius)
+        });
+        let hull = Hull::ball(thickness.map_or(0.0, |own| (own - clearance).max(0.0)).into());
+        AvoidanceRules { hull, ..AvoidanceRules::of(AvoidObstacles { clearance, layers, planar }) }
     }
 
     /// Brings `rig.shown` up to date with the pose and velocity that the entity had before the order.

@@ -21,6 +21,9 @@ use crate::transition::{
 /// The seconds that a follower waits after a failed search for a way back to its path, before it searches again.
 const FAILED_SEARCH_PAUSE: f64 = 2.0;
 
+/// A flight repeats a failed search at most this often, so that it ends even if the walls never stop changing.
+const MAX_RETRIES: u8 = 3;
+
 /// The limit on the mean speed of a way back to a path: this many times the path's speed, but no lower than
 /// `SLOWEST_REJOIN` times the dodge's length scale each second.
 const REJOIN_SPEED_FACTOR: f64 = 1.12;
@@ -74,6 +77,7 @@ impl RigSteering<'_, '_, '_, '_, '_> {
             let decision = self.decide(&mut transition, from, is_cut_off);
             self.carry_out(decision, &mut transition, from);
         }
+        self.take_back_stale_failure(&mut transition);
         if is_trial && transition.is_waiting {
             return;
         }
@@ -81,6 +85,17 @@ impl RigSteering<'_, '_, '_, '_, '_> {
             self.brake(&mut transition, from);
         }
         self.rig.transition = Some(transition);
+    }
+
+    /// A flight that has found no way searches again if the walls have changed since, as when a door has opened.
+    fn take_back_stale_failure(&mut self, transition: &mut Transition) {
+        let navigator = &mut self.rig.navigator;
+        if matches!(transition.ending, Some(Ending::Failure(FlightError::NoWay(_), _)))
+            && navigator.searched_walls != self.view.scene.obstacles.still_changes
+            && navigator.retries < MAX_RETRIES
+        {
+            (transition.ending, navigator.retries) = (None, navigator.retries + 1);
+        }
     }
 
     fn decide(&mut self, transition: &mut Transition, from: ViewMotion, is_cut_off: bool) -> Decision {
@@ -311,6 +326,7 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         let planner = &self.steering.view.planner;
         self.navigator.is_queued = self.steering.rig.seat.is_some() && planner.is_busy();
         if !self.navigator.is_queued {
+            self.navigator.searched_walls = self.obstacle_view.obstacles.still_changes;
             self.navigator.search(order, self.obstacle_view.route_setting(), planner);
         }
         None

@@ -24,6 +24,8 @@ pub(super) struct CrowdSeat {
     pub last: Option<(DVec3, f64, u8)>,
     /// Whether `FollowerBlocked` has been triggered for the present hold-up.
     pub is_blocked: bool,
+    /// Whether another member is nearer to the place that this one is heading for.
+    pub has_rival: bool,
 }
 
 /// The capsule round a mover's obstacles, in the mover's own axes.
@@ -32,6 +34,8 @@ pub(super) struct BodyOutline {
     pub center: Vec3A,
     pub half_axis: Vec3A,
     pub radius: f32,
+    /// The radius of the largest ball about the mover's origin that fits in the obstacles' bounds.
+    pub inner_radius: f32,
     pub layers: u32,
 }
 
@@ -60,7 +64,8 @@ impl BodyOutline {
         // A ball's box differs from a cube by rounding.
         let is_ball = half_length < f64::from(f32::EPSILON.sqrt()) * radius;
         let half_axis = if is_ball { Vec3A::ZERO } else { (long_axis * half_length).as_vec3a() };
-        (radius > 0.0).then_some(Self { center, half_axis, radius: radius as f32, layers })
+        let inner_radius = (half.as_vec3a() - center.abs()).min_element().max(0.0);
+        (radius > 0.0).then_some(Self { center, half_axis, radius: radius as f32, inner_radius, layers })
     }
 
     /// The world position of its middle and its half axis, for a mover with this pose and plane.
@@ -68,7 +73,11 @@ impl BodyOutline {
     /// The prism of a 2D shape meets the others whatever its depth, so it counts as a disc in one plane for all.
     pub fn placed(&self, pose: Isometry3d, plane_normal: Vec3A) -> [Vec3A; 2] {
         let [center, half_axis] = [pose.transform_point(self.center), pose.rotation * self.half_axis];
-        let is_prism = f64::from(half_axis.dot(plane_normal).abs()) > PRISM * f64::from(self.radius);
+        let is_prism = self.is_prism(pose.rotation, plane_normal);
         if is_prism { [center.reject_from_normalized(plane_normal), Vec3A::ZERO] } else { [center, half_axis] }
+    }
+
+    pub fn is_prism(&self, rotation: Quat, plane_normal: Vec3A) -> bool {
+        f64::from((rotation * self.half_axis).dot(plane_normal).abs()) > PRISM * f64::from(self.radius)
     }
 }

@@ -9,6 +9,7 @@ use bevy::prelude::*;
 use super::crowding::{MemberReport, RigCrowd};
 use super::state::{PhaseClocks, Rig, RigPhase, RigSource, Rigs, obstacle_view_of};
 use super::transition::{Ending, GUARDED_SECONDS, LONGEST_WAIT, Order, Transition};
+use crate::crowd::HORIZON;
 use crate::math::RigidMotion;
 use crate::optimize::ReferenceSample;
 use crate::runtime::dodge::{
@@ -171,6 +172,7 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         let may_meet_any = || rig.dodge.rules.avoids_anything() && self.may_meet_anything(crowd);
         if rig.dodge.plan.is_zero() && !self.may_break_limits() && !may_meet_any() {
             self.rig.dodge.until_plan = if rig.seat.is_some() { REPLAN_SECONDS } else { 0.0 };
+            self.rig.transition.iter_mut().for_each(|transition| transition.is_goal_occupied = false);
             return 0;
         }
 
@@ -347,7 +349,10 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
             Order::Leave(_) => course.set_arrival(remaining, 0.0),
             Order::Fly(_) => {
                 let lands = transition.overdue > GUARDED_SECONDS && !transition.is_goal_occupied;
-                course.set_arrival(remaining, if lands { 0.0 } else { GUARDED_SECONDS });
+                let guarded = if lands { 0.0 } else { GUARDED_SECONDS };
+                // It cannot end before its sidestep has.
+                let settling = if self.rig.dodge.sidestep.is_zero() { 0.0 } else { HORIZON.into() };
+                course.set_arrival(remaining, guarded + settling);
                 course.comfort = transition.comfort();
             }
         }
@@ -365,7 +370,9 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         };
         let Some(mut course) = course else { return 0 };
         course.crowd_body = self.rig.seat.as_ref().map(|seat| seat.body);
-        course.base.iter_mut().for_each(|sample| sample.position += self.rig.dodge.sidestep.offset.as_dvec3());
+        for (sample, seconds) in course.base.iter_mut().zip(SampleTimes::REFERENCE.iter()) {
+            sample.position += self.rig.dodge.sidestep.offset_after(seconds as f32).as_dvec3();
+        }
 
         self.set_facing(follower_course);
         let obstacle_view = obstacle_view_of(self.entity, (&rules, &self.rig.frame), self.view.scene.level(), goal);
@@ -397,7 +404,7 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         let Some(transition) = rig.transition.as_mut().filter(|own| own.is_flight()) else { return };
         transition.is_goal_occupied = report.on_reference.is_some();
         if let Some(obstacle) =
-            report.on_reference.filter(|_| transition.overdue > LONGEST_WAIT && transition.ending.is_none())
+            report.on_reference.filter(|_| transition.kept_out > LONGEST_WAIT && transition.ending.is_none())
         {
             transition.ending = Some(Ending::Failure(FlightError::GoalInObstacle(obstacle), 0.0));
             rig.start_over();

@@ -91,6 +91,8 @@ pub(super) struct Transition {
     /// The seconds since the mover should have arrived, and whether an obstacle is too near the goal.
     pub overdue: f64,
     pub is_goal_occupied: bool,
+    /// The seconds of that for which its goal has been taken.
+    pub kept_out: f64,
     /// How the order ends, if not by arriving.
     pub ending: Option<Ending>,
 }
@@ -133,6 +135,7 @@ impl Transition {
             ignores_goal_motion: false,
             overdue: 0.0,
             is_goal_occupied: false,
+            kept_out: 0.0,
             ending,
         }
     }
@@ -140,7 +143,7 @@ impl Transition {
     /// Starts a new blend from what is shown.
     pub fn start(&mut self, from: ViewMotion, way: BlendWay, is_waiting: bool) {
         (self.from, self.from_scale, self.blend, self.is_waiting) = (from, None, Blend::new(way), is_waiting);
-        (self.clock, self.overdue, self.is_braking_planned) = (0.0, 0.0, false);
+        (self.clock, self.overdue, self.kept_out, self.is_braking_planned) = (0.0, 0.0, 0.0, false);
     }
 
     pub fn is_flight(&self) -> bool {
