@@ -44,6 +44,10 @@ const OVERSHOOT_SHARE: f32 = 4.0 / 27.0;
 /// A route's first tangent is this many times what its first turn needs, since a cubic bends more further on.
 const SPARE_ROOM: f32 = 1.1;
 
+/// A goal straight ahead may lack this share of the braking distance, which the blend then makes up. A flight that is
+/// already braking for it has none to spare, and would otherwise overshoot a little more with each new order.
+const BRAKING_LEEWAY: f32 = 0.15;
+
 /// A request for a blend's route.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct RouteRequest {
@@ -232,10 +236,12 @@ fn first_tangent([start, end]: [Waypoint; 2], comfort: Comfort, seconds: f32) ->
         let turn = if tangent > 3.0 * ahead { tangent / (3.0 * tangent - 6.0 * ahead) } else { 1.0 };
         tangent * turn * (1.0 - turn).powi(2) + ahead * turn * turn * (3.0 - 2.0 * turn)
     };
-    let to_brake = bisect(0.0, longest.into(), |tangent| reach(tangent as f32) >= braking_distance) as f32;
+    let needed = braking_distance * (1.0 - BRAKING_LEEWAY * chord.normalize_or_zero().dot(direction).max(0.0));
+    let to_brake = bisect(0.0, longest.into(), |tangent| reach(tangent as f32) >= needed) as f32;
     // The cubic starts with a curvature of `6 aside / tangent²`.
     let to_turn = SPARE_ROOM * speed * (6.0 * aside / comfort.sideways_acceleration).sqrt();
-    direction * (speed * seconds).max(to_brake).max(to_turn).min(longest)
+    // A steady braking all the way has a tangent of twice the chord.
+    direction * (speed * seconds).min(2.0 * chord.length()).max(to_brake).max(to_turn).min(longest)
 }
 
 impl RouteObstacles {

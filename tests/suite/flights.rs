@@ -102,6 +102,45 @@ fn a_new_goal_in_mid_flight_makes_no_jolt() {
 }
 
 #[test]
+fn a_goal_that_keeps_changing_a_little_is_not_overshot() {
+    let mut studio = Studio::new();
+    let camera = flyer(&mut studio, Vec3::ZERO);
+    // It sets off across the line to its goal.
+    studio.insert(camera, FlyTo::pose(vec3(20.0, 0.0, 12.0)));
+    studio.film(camera, 1.5);
+
+    for step in 0..20_u8 {
+        let goal = vec3(15.0, 0.0, 0.01 * f32::from(step));
+        studio.insert(camera, FlyTo::pose(goal));
+        studio.film_with(camera, 0.25, |studio| assert!(studio.at(camera).x < goal.x + 0.3, "{}", studio.at(camera)));
+    }
+    near_point(studio.at(camera), vec3(15.0, 0.0, 0.19), 0.1);
+}
+
+#[test]
+fn a_door_that_opens_again_while_the_flight_brakes_is_flown_through() {
+    at_all_rates_and_modes(|mut studio| {
+        let building = Building::new(1, ivec3(2, 1, 1), 1.6);
+        let (vertices, triangles) = triangles_of(&building.boxes());
+        studio.spawn(Obstacle::from(TriangleMesh::new(vertices, triangles)));
+        let [start, goal] = building.doorways[0].rooms.map(Building::middle);
+        let camera = flyer(&mut studio, start);
+        studio.insert(camera, FlyTo::pose(goal).within(Comfort::new(0.5).with_acceleration(0.25)));
+        while studio.get::<PathVelocity>(camera).linear.length() < 0.4 {
+            studio.frame();
+        }
+
+        let door = studio.wall(building.doorways[0].center, vec3(0.3, 4.0, 4.0));
+        (0..5).for_each(|_| studio.frame());
+        studio.world_mut().despawn(door);
+        while studio.has::<FlyTo>(camera) {
+            studio.frame();
+        }
+        assert_eq!((studio.tally().arrivals, studio.tally().failures.len()), (1, 0));
+    });
+}
+
+#[test]
 fn it_meets_a_moving_goal_at_that_ones_velocity() {
     let circling = |time: f32| vec3(12.0 + 5.0 * (0.4 * time).cos(), 0.0, 5.0 * (0.4 * time).sin());
     let turning = |time: f32| vec3(10.0 + 2.0 * time.min(2.0), 0.0, 2.0 * (time - 2.0).max(0.0));
