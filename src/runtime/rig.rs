@@ -21,7 +21,8 @@
 //! | [`origin`] | Notices a shift of the whole world |
 //! | [`orders`] | Reads `JoinPath`, `LeavePath` and `FlyTo`, and chooses each rig's source |
 //! | [`crowding`] | Tells the crowd about rigs that are obstacles too, and gives each its sidestep |
-//! | [`steer`] | Before anything moves: plans each rig's dodge, and says how much of the frame it plays |
+//! | [`advance`] | Plays one frame of a dodge, and says how much of the frame the source plays |
+//! | [`steer`] | Before anything moves: gives each rig its turn to plan its way and its dodge |
 //! | [`routing`] | The part of `steer` that finds a collision-free way for a blend |
 //! | [`drive`] | After the sources have moved: blends, guards and aims |
 //! | [`blending`] | The part of `drive` that plays an order's blend, and ends the order |
@@ -31,6 +32,7 @@
 //! plugin's schedule. A `LeavePath` or a sequence is an overlay on the transform that the game writes, so its rig is
 //! driven *late*, in `PostUpdate`.
 
+mod advance;
 mod anchor;
 mod blending;
 mod crowding;
