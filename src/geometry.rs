@@ -3,6 +3,7 @@
 //! | Part | Job |
 //! |---|---|
 //! | [`bounds`], [`check`] | Bounding boxes, and the checks on a user's numbers |
+//! | [`convex`], [`mass`] | Convex solids with the gap between two, and how mass is spread |
 //! | [`mesh`] | Triangle meshes, and what is built over them on first use |
 //! | [`shape`] | The public descriptions: plain data, as a game or a file gives it |
 //! | [`collision`] | Obstacles placed for distance queries |
@@ -14,6 +15,8 @@
 mod bounds;
 mod check;
 mod collision;
+mod convex;
+mod mass;
 mod mesh;
 mod shape;
 mod surface;
@@ -21,7 +24,8 @@ mod surface;
 pub(crate) use bounds::{AabbExt, bounding_box};
 pub(crate) use check::{LARGEST_COORDINATE, in_range, is_default};
 pub(crate) use collision::{
-    Collider, DistanceSample, Hull, Level, LevelPart, Scene, SignedDistance, Sweep, Witness, hash_of,
+    BodyContact, BodyInScene, Collider, Contact, DistanceSample, Hull, Level, LevelPart, Scene, SignedDistance,
+    SlackRange, Sweep, Witness, hash_of,
 };
 #[cfg(feature = "mesh")]
 pub(crate) use mesh::MeshCopy;

@@ -26,6 +26,8 @@ pub use path::{
     WarningKind,
 };
 pub use planning::MapCache;
+#[cfg(feature = "mesh")]
+pub use runtime::MeshBody;
 #[cfg(feature = "asset")]
 pub use runtime::MotionPathHandle;
 #[cfg(all(feature = "asset", feature = "formats"))]
@@ -73,6 +75,8 @@ pub mod generate {
 
 /// What most games use. No name in it is also in Bevy's prelude.
 pub mod prelude {
+    #[cfg(feature = "mesh")]
+    pub use crate::MeshBody;
     #[cfg(feature = "asset")]
     pub use crate::MotionPathHandle;
     #[cfg(all(feature = "asset", feature = "formats"))]

@@ -6,7 +6,7 @@
 //! | [`monotone`] | Fritsch–Butland slopes, which keep a cubic from overshooting |
 //! | [`order`] | Sorting by a number |
 //! | [`key_curve`] | Keyed values, joined by such cubics |
-//! | `random` | Seeded random numbers, with the feature `mesh` |
+//! | [`random`] | Seeded random numbers |
 //! | [`fling`] | Limits on the velocities beside a far faster span |
 //! | [`banded`] | Skyline Cholesky factorisation, for the linear systems of open and closed curves |
 //! | [`grid`] | The times at which a solver samples a curve |
@@ -22,7 +22,7 @@
 //!
 //! This is the lowest layer, and uses only Bevy's vector types. The files stand alone, but for
 //! [`interpolant`], which takes values on a [`Grid`], solves a [`BandMatrix`] for their velocities,
-//! and joins them by cubics, [`key_curve`], which uses [`cubic`] and [`monotone`], [`horizon`], which builds on
+//! and joins them by cubics, [`key_curve`], which uses [`cubic`] and [`monotone`], [`horizon`] and [`rigid`], which build on
 //! [`rotation`], and [`extrapolation`], which uses [`search`].
 
 mod banded;
@@ -37,7 +37,6 @@ mod lanes;
 mod monotone;
 mod order;
 mod quadrature;
-#[cfg(feature = "mesh")]
 mod random;
 mod rigid;
 mod rotation;
@@ -45,7 +44,7 @@ mod search;
 mod soft_limit;
 
 pub(crate) use banded::BandMatrix;
-pub(crate) use cubic::{Jet, cubic_jet, hermite, smoothstep};
+pub(crate) use cubic::{Jet, cubic_jet, hermite, sag_of, smoothstep};
 pub(crate) use extrapolation::{Extrapolation, Sighting, VELOCITY_SECONDS, last_velocity};
 pub(crate) use fling::FlingLimiter;
 pub(crate) use grid::Grid;
@@ -56,7 +55,6 @@ pub(crate) use lanes::{level_rotations, tilt_to, turns_about_z};
 pub(crate) use monotone::monotone_slope;
 pub(crate) use order::sort_by_number;
 pub(crate) use quadrature::{GAUSS_POINTS, adaptive_rule, gauss, gauss_rule};
-#[cfg(feature = "mesh")]
 pub(crate) use random::SplitMix;
 pub(crate) use rigid::RigidMotion;
 pub(crate) use rotation::{

@@ -25,7 +25,7 @@ mod rotation;
 mod solver;
 
 pub(crate) use avoidance::{
-    Blockage, BlockedSpan, BodyInScene, DetourSolver, RigidBodyOptimizer, RigidWarmStart, RouteFinder, Steering,
+    Blockage, BlockedSpan, DetourSolver, NodeHold, RigidBodyOptimizer, RigidProblem, RouteFinder, Steering,
 };
 pub(crate) use curve::{Correction, DiscreteCurve, FreeCurve, NodeConstraint, SpanSamples};
 pub(crate) use departure::{

@@ -20,5 +20,5 @@ mod surface_route;
 
 pub use map::MapCache;
 pub(crate) use map::{NarrowPlace, Route, RouteFailure, RouteQuery};
-pub(crate) use pose_search::{BodyPose, PoseSearch};
+pub(crate) use pose_search::{PoseSpace, PoseWay, StuckPose, fitted_pose, search_poses};
 pub(crate) use surface_route::{route_over_surface, route_round_obstacles_on_surface};

@@ -80,6 +80,8 @@ pub use orders::{
 pub use shared::{CameraCut, MotionPathSystems, PathPlacement, PathVelocity, PlanningBudget, SolveMode, Teleported};
 #[cfg(feature = "editor")]
 pub(crate) use shared::{Job, rotation_of};
+#[cfg(feature = "mesh")]
+pub use solve::MeshBody;
 #[cfg(feature = "asset")]
 pub use solve::MotionPathHandle;
 #[cfg(all(feature = "asset", feature = "formats"))]

@@ -9,6 +9,7 @@
 //! | [`state`] | A view with its rates of change |
 //! | [`guard`] | Distances to static obstacles, and the swept tests against them |
 //! | [`route`] | The least-energy path between two positions and velocities, through the level |
+//! | [`body_route`] | The same for a body, which turns to fit |
 //! | [`way`] | A blend's position: its route, corrected for how its ends have moved since the solve |
 //! | [`blend`] | The rotation and the zoom along that way |
 //! | [`policy`] | What a blend does when it cannot arrive in time |
@@ -16,6 +17,7 @@
 //! Each file uses only those above it.
 
 mod blend;
+mod body_route;
 mod guard;
 mod optics;
 mod policy;
@@ -26,6 +28,7 @@ mod view;
 mod way;
 
 pub(crate) use blend::Blend;
+pub(crate) use body_route::BodyRequest;
 pub(crate) use guard::{LEAST_CLEARANCE, NeededRoom, Wall, Walls};
 pub(crate) use optics::Optics;
 pub(crate) use policy::{Policy, Remedy, Setback, top_speed_after};

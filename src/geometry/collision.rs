@@ -1,4 +1,4 @@
-//! Distances from points and bodies to obstacles. It may use `shape`, `mesh`, `bounds` and `check`.
+//! Distances from points and bodies to obstacles. It may use all that is above it in `geometry`.
 //!
 //! | File | Job |
 //! |---|---|
@@ -7,25 +7,33 @@
 //! | [`witness`] | The nearest triangle or primitive, which bounds the distance of the points round it |
 //! | [`scene`] | All the colliders of a solve, in a tree |
 //! | [`level`] | Every obstacle, near or far, for the search for a route |
-//! | [`hull`] | The distance from a body's outline to one collider |
-//! | [`sweep`] | The least of such distances along a short stretch of motion |
+//! | [`sweep`] | The least distance along a short stretch of motion |
+//! | [`hull`] | A body's mass and outline |
+//! | [`near_shape`] | The triangles and primitives that are near a body, in its axes |
+//! | [`hull_gaps`] | The distance from a body to one collider, at a pose and between two |
+//! | [`body_contacts`] | All the places at which a body is near the scene |
 //!
 //! A *gap* is the distance between the body and an obstacle. The *slack* is how much of it is to spare, beyond the
 //! clearance.
 
+mod body_contacts;
 mod collider;
 mod height_field;
 mod hull;
+mod hull_gaps;
 mod level;
 mod mesh_occlusion;
+mod near_shape;
 mod occlusion;
 mod placed_shape;
 mod scene;
 mod sweep;
 mod witness;
 
+pub(crate) use body_contacts::{BodyContact, BodyInScene, SlackRange};
 pub(crate) use collider::Collider;
 pub(crate) use hull::Hull;
+pub(crate) use hull_gaps::Contact;
 pub(crate) use level::{Level, LevelPart, hash_of};
 pub(crate) use placed_shape::SignedDistance;
 pub(crate) use scene::Scene;

@@ -10,6 +10,7 @@ mod obstacle;
 mod surface;
 
 pub use body::Body;
+pub(super) use body::moments_of_inertia_tensor;
 pub(crate) use functions::{GameFunctionPanic, panic_message};
 pub use functions::{ParametricSurface, ScalarField};
 pub use moving::MovingObstacle;

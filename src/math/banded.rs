@@ -22,8 +22,8 @@
 /// still a normal number.
 const NEGLIGIBLE_ENTRY: f64 = 1e-140;
 
-/// The bands that have code of their own: those of a detour in a plane and in space, and of a dodge.
-const UNROLLED_BANDS: [usize; 3] = [7, 11, 15];
+/// The bands that have code of their own: those of a detour in a plane and in space, of a dodge, and of a body.
+const UNROLLED_BANDS: [usize; 4] = [7, 11, 15, 23];
 
 /// A symmetric positive definite matrix in skyline storage.
 ///
@@ -113,7 +113,8 @@ impl BandMatrix {
                 match self.band {
                     7 => factor_band::<8>(rest),
                     11 => factor_band::<12>(rest),
-                    _ => factor_band::<16>(rest),
+                    15 => factor_band::<16>(rest),
+                    _ => factor_band::<24>(rest),
                 }
             })
     }
@@ -194,7 +195,7 @@ fn factor_band<const N: usize>(values: &mut [f64]) -> bool {
                 }
             )*};
         }
-        eliminate!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
+        eliminate!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22);
 
         if !(row[N - 1] > 0.0 && row[N - 1].is_finite()) {
             return false;
@@ -246,7 +247,7 @@ mod tests {
     #[test]
     fn each_unrolled_band_agrees_with_a_dense_solve() {
         let mut random = fastrand::Rng::with_seed(2);
-        for (block, blocks) in [2, 3, 4].into_iter().flat_map(|block| [(block, 4), (block, 8), (block, 30)]) {
+        for (block, blocks) in [2, 3, 4, 6].into_iter().flat_map(|block| [(block, 4), (block, 8), (block, 30)]) {
             let size = block * blocks;
             let mut band = BandMatrix::of_blocks(&Vec::from_iter((0..=size).step_by(block)), 3, false);
             assert!(UNROLLED_BANDS.contains(&band.band));

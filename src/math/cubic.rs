@@ -4,6 +4,8 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use bevy::math::NormedVectorSpace;
+
 /// A function's value at a point, then its first and second derivatives there.
 ///
 /// Differential geometry calls this the function's 2-jet. For a motion it is position, velocity and
@@ -34,4 +36,12 @@ where
 pub(crate) fn smoothstep(u: f64) -> f64 {
     let u = u.clamp(0.0, 1.0);
     u * u * (3.0 - 2.0 * u)
+}
+
+/// How far a Bézier curve strays from the point that moves evenly along its chord, at most.
+pub(crate) fn sag_of<V: NormedVectorSpace<Scalar = f64>>([p0, p1, p2, p3]: [V; 4]) -> f64 {
+    // The most that the Bernstein weights of the two inner control points add up to.
+    const INNER_WEIGHT: f64 = 0.75;
+    let third = (p3 - p0) / 3.0;
+    INNER_WEIGHT * p1.distance(p0 + third).max(p2.distance(p3 - third))
 }

@@ -4,6 +4,8 @@ use std::ops::Mul;
 
 use bevy::math::{DAffine3, DMat3, DQuat, DVec3, Isometry3d};
 
+use super::rotation::shortest_turn;
+
 /// A pose, or the move from one pose to another. It turns first, and then shifts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct RigidMotion {
@@ -41,6 +43,11 @@ impl RigidMotion {
     pub fn towards(&self, other: &Self, share: f64, center: DVec3) -> Self {
         let rotation = self.rotation.lerp(other.rotation, share);
         Self { translation: self.apply(center).lerp(other.apply(center), share) - rotation * center, rotation }
+    }
+
+    /// How far a point within `radius` of the origin moves on the direct way to another pose, at most.
+    pub fn travel_to(&self, other: &Self, radius: f64) -> f64 {
+        self.translation.distance(other.translation) + radius * shortest_turn(self.rotation, other.rotation).length()
     }
 
     pub fn to_affine(self) -> DAffine3 {

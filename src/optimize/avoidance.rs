@@ -12,7 +12,7 @@
 //! | [`reroute`] | Tries several initial guesses for one leg, and keeps the best |
 //! | [`turns`] | Opens out cusps and verticals |
 //! | [`detour`] | The whole solve for a ball or a point: which legs to reroute, and when |
-//! | [`rigid`] | The solve for a body with a true shape, which starts from a ball's |
+//! | [`rigid`] | The solve for a body with a true shape, which starts from a way that was searched for |
 //!
 //! The solver is local: it refuses a move that leaves the curve piercing an obstacle, so a curve stays on its starting
 //! side of each, unless it leaps over a thin one. Choosing the sides is therefore a separate search. Nothing here is a
@@ -35,5 +35,5 @@ pub(super) use contacts::{BallAmongObstacles, SpringContacts};
 pub(crate) use detour::DetourSolver;
 pub(crate) use initial_guess::RouteFinder;
 pub(super) use penalty::PenaltySpring;
-pub(crate) use rigid::{BodyInScene, RigidBodyOptimizer, RigidWarmStart};
+pub(crate) use rigid::{NodeHold, RigidBodyOptimizer, RigidProblem};
 pub(crate) use steering::Steering;

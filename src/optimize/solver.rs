@@ -6,6 +6,7 @@
 //! | [`objective`] | The energy, as a sum of squared differences of samples |
 //! | [`constraint`] | What a caller supplies: the manifold, and the contacts with obstacles |
 //! | [`active_set`] | The best step for a quadratic with one-sided springs |
+//! | [`interior_point`] | The same with a great many bounds, as a body has |
 //! | [`model`] | That quadratic, built in the tangent spaces of the present samples |
 //! | [`minimise`](mod@minimise) | The iteration: build the model, step, search along the line, and stop |
 //! | [`windows`] | That iteration for a very long motion, a stretch at a time |
@@ -20,6 +21,7 @@
 
 mod active_set;
 mod constraint;
+mod interior_point;
 mod minimise;
 mod model;
 mod objective;
@@ -27,6 +29,7 @@ mod report;
 mod windows;
 
 pub(super) use constraint::{Constraint, ContactFinder, PenaltyTerm};
+pub(super) use interior_point::{BoundedPlace, BoundedQuadratic, LinearBound};
 pub(super) use minimise::{StoppingCriteria, minimise};
 pub(super) use objective::{BoundaryCondition, Objective, dot};
 pub use report::SolverReport;

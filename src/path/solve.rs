@@ -14,7 +14,7 @@ use super::pipeline::{
 };
 use super::solved::SolvedPath;
 use crate::geometry::{
-    AabbExt, GameFunctionPanic, Hull, Manifold, MovingObstacle, ObstacleShape, bounding_box, panic_message,
+    AabbExt, Body, GameFunctionPanic, Manifold, MovingObstacle, ObstacleShape, bounding_box, panic_message,
 };
 use crate::optimize::{DiscreteCurve, SolverReport, lay_on_surface};
 use crate::slices::{BoxedWork, finish, pause};
@@ -55,7 +55,8 @@ impl MotionPath {
         finish(self.solve_in(&Surroundings::default(), &mut earlier.warm_start().clone()))
     }
 
-    /// Where the way is narrowest, if solving gives [`PathError::NoWayThrough`] and the path is not on a surface.
+    /// Where the way is narrowest, if solving gives [`PathError::NoWayThrough`] and the path is not on a surface. For a
+    /// body that is not a ball, it also gives the pose in which that sticks, and does so for [`PathError::SearchLimit`] too.
     ///
     /// ```
     /// # use bevy::prelude::*;
@@ -90,7 +91,8 @@ impl MotionPath {
     pub(crate) fn is_cheap_to_solve(&self) -> bool {
         let is_iterated = matches!(self.shape, Shape::Fairest | Shape::Elastica { .. });
         let max_knots = if is_iterated { MAX_CHEAP_ITERATED_KNOTS } else { MAX_CHEAP_KNOTS };
-        self.knots.len() <= max_knots && !self.has_route_constraints() && self.surface.is_none()
+        let has_mesh = self.body.as_ref().is_some_and(Body::has_mesh);
+        self.knots.len() <= max_knots && !self.has_route_constraints() && self.surface.is_none() && !has_mesh
     }
 
     /// When the path reaches each knot, and when it ends.
@@ -133,7 +135,7 @@ impl MotionPath {
             if !carried.is_empty()
                 && let Ok(still) = outcome
             {
-                let hull = Hull::new(self.body.as_ref(), unconstrained.pivot);
+                let hull = unconstrained.hull.clone();
                 let detour = CarriedDetour { context: &context, manifold: &manifold, carried: &carried, hull };
                 outcome = Box::pin(detour.solve(still, &mut warm_start.shots[index])).await;
             }

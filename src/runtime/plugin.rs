@@ -119,7 +119,9 @@ impl Plugin for MotionPathsPlugin {
         #[cfg(feature = "camera")]
         cinema::install(app, self.schedule);
         #[cfg(feature = "mesh")]
-        app.init_resource::<solve::MeshShapes>().add_systems(Last, solve::copy_meshes_before_rendering);
+        app.init_resource::<solve::MeshShapes>()
+            .register_type::<solve::MeshBody>()
+            .add_systems(Last, solve::copy_meshes_before_rendering);
         #[cfg(feature = "mesh")]
         super::generate::install(app, self.schedule);
         #[cfg(feature = "avian")]
@@ -140,7 +142,15 @@ impl Plugin for MotionPathsPlugin {
 }
 
 fn solve_steps() -> Schedule {
-    in_order(SolveSteps, (solve::find_changes, solve::gather_obstacles, solve::solve_paths, solve::update_placements))
+    let steps = (
+        #[cfg(feature = "mesh")]
+        solve::gather_mesh_bodies.run_if(any_with_component::<solve::MeshBody>),
+        solve::find_changes,
+        solve::gather_obstacles,
+        solve::solve_paths,
+        solve::update_placements,
+    );
+    in_order(SolveSteps, steps)
 }
 
 /// The steps of [`Follow`].

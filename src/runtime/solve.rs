@@ -11,6 +11,7 @@
 //! | [`under_way`] | Which obstacles have been told to move |
 //! | [`world_obstacles`] | Every obstacle's shapes in the world, which of them keep moving, and what has changed |
 //! | `meshes` | Bevy meshes as obstacle shapes, with the feature `mesh` |
+//! | [`mesh_body`] | [`MeshBody`], which asks for a body of such meshes. `gather_bodies` makes it, with the feature `mesh` |
 //! | [`gather`] | Keeps the world's obstacles up to date |
 //! | [`inputs`] | What one solve takes from the world, and the call to the solver |
 //! | `still` | What a sequence's solve takes from the world, with the feature `camera` |
@@ -32,7 +33,10 @@
 mod asset;
 mod events;
 mod gather;
+#[cfg(feature = "mesh")]
+mod gather_bodies;
 mod inputs;
+mod mesh_body;
 #[cfg(feature = "mesh")]
 mod meshes;
 mod obstacles;
@@ -66,6 +70,9 @@ pub(super) use gather::GeneratedFrom;
 pub(super) use gather::gather_obstacles;
 #[cfg(feature = "avian")]
 pub(super) use gather::{KnownVelocity, LoadOf, PhysicsShape};
+#[cfg(feature = "mesh")]
+pub(super) use gather_bodies::gather_mesh_bodies;
+pub use mesh_body::MeshBody;
 #[cfg(feature = "mesh")]
 pub(super) use meshes::{MeshShapes, copy_meshes_before_rendering};
 pub use obstacles::{AvoidObstacles, KeepInView, NotObstacle, Obstacle};

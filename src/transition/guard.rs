@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use bevy::math::DVec3;
 
-use crate::geometry::{AabbExt, Collider, SignedDistance};
+use crate::geometry::{AabbExt, Collider, Contact, Hull, SignedDistance};
 use crate::math::RigidMotion;
 
 /// The least clearance, which keeps a point on one side of a surface. It is 1 mm in a level in metres.
@@ -22,6 +22,9 @@ const CLEAR_SHARE: f64 = 0.98;
 
 /// The shortest tracing step, as a share of the clearance. It cannot tunnel, and cuts a corner by under 1%.
 const SHORTEST_STRIDE: f64 = 0.2;
+
+/// The same for a body, as a share of its outer radius.
+const SHORTEST_BODY_STRIDE: f64 = 0.1;
 
 /// The range of a distance query, in clearances. A bounded range keeps mesh queries fast.
 const LONGEST_STRIDE: f64 = 20.0;
@@ -110,6 +113,45 @@ impl Walls {
     /// The distance from a point to the nearest wall, up to `most`. It is negative inside a wall, except in a mesh.
     pub fn room_at(&self, point: DVec3, most: f64) -> f64 {
         self.nearest(point, most).distance
+    }
+
+    /// Where a body is nearest to a wall, if that is within `most`. A panic counts as no wall, as in [`Wall::gap`].
+    pub fn nearest_to_body(&self, hull: &Hull, pose: RigidMotion, most: f64) -> Option<Contact> {
+        self.0.iter().fold(None, |nearest: Option<Contact>, wall| {
+            let (most, local) = (nearest.map_or(most, |own| own.gap), wall.pose.inverse() * pose);
+            let measure =
+                || hull.contact(local.translation, local.rotation, &wall.collider, most.max(f64::MIN_POSITIVE));
+            let found = catch_unwind(AssertUnwindSafe(measure)).ok().filter(|found| found.gap < most);
+            found.map(|found| Contact { normal: wall.pose.rotation * found.normal, ..found }).or(nearest)
+        })
+    }
+
+    /// The first time at which a body has less than the gap that it needs, by conservative advancement.
+    pub fn first_contact_of_body(
+        &self,
+        hull: &Hull,
+        pose: impl Fn(f64) -> RigidMotion,
+        [mut time, end]: [f64; 2],
+        needed: f64,
+    ) -> Option<f64> {
+        let (radius, longest) = (hull.outer_radius.max(LEAST_CLEARANCE), (end - time) / LEAST_WAY_PARTS);
+        let mut here = pose(time);
+        for _ in 0..MAX_WAY_STRIDES {
+            let gap = self.nearest_to_body(hull, here, needed + radius).map_or(needed + radius, |contact| contact.gap);
+            if gap < needed {
+                return Some(time);
+            } else if time >= end {
+                return None;
+            }
+
+            let (stride, mut seconds) = ((gap - needed).max(SHORTEST_BODY_STRIDE * radius), longest);
+            while here.travel_to(&pose(time + seconds), radius) > stride && seconds > f64::EPSILON * longest {
+                seconds /= 2.0;
+            }
+            time = (time + seconds).min(end);
+            here = pose(time);
+        }
+        None
     }
 
     /// Drops the walls that contain `point`. Nothing is gained by keeping clear of those.

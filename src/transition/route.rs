@@ -18,7 +18,7 @@ use crate::spline::Shape;
 const PREFERRED_CLEARANCE: f64 = 1.5;
 
 /// An end that is too near an obstacle is moved out to this many times the clearance, which the solver accepts.
-const END_CLEARANCE: f64 = 1.05;
+pub(super) const END_CLEARANCE: f64 = 1.05;
 
 /// A straight blend to a reverse angle would pass through its subject's head and whip round. So a route that comes
 /// within `TOO_NEAR` of a subject is solved again to keep `SUBJECT_ROOM` from it. Both are shares of the horizontal
@@ -77,9 +77,31 @@ pub(crate) struct BlendRoute {
     timing: Option<Timing>,
     /// The offset from each end of the path to the requested end, and the distance over which those offsets fade.
     landings: ([Vec3; 2], f32),
+    /// Set if it is the route of a body, which gives the rotation too. This is the gap that it keeps.
+    pub body_clearance: Option<f64>,
 }
 
 impl BlendRoute {
+    /// A body's motion, slowed evenly to last `seconds`. Its ends miss the order's by `misses`.
+    pub(super) fn of_body(
+        order: RouteRequest,
+        path: SolvedPath,
+        seconds: f64,
+        misses: [Vec3; 2],
+        clearance: f64,
+    ) -> Self {
+        let landings = (misses, (LANDING_CLEARANCES * clearance) as f32);
+        Self { order, seconds, path: Some(path), timing: None, landings, body_clearance: Some(clearance) }
+    }
+
+    /// The rotation and the angular velocity at a time, if it is the route of a body.
+    pub fn turning_at(&self, time: f64) -> Option<(Quat, Vec3)> {
+        let path = self.path.as_ref().filter(|_| self.body_clearance.is_some())?;
+        let tempo = path.duration() / self.seconds;
+        let place = path.table(false).find(time * tempo);
+        Some((place.pose().rotation, Vec3::from(place.rates().1) * tempo as f32))
+    }
+
     /// The position alone, which is quicker.
     pub fn position_at(&self, time: f64) -> Vec3 {
         self.waypoint_at(time).position
@@ -102,8 +124,9 @@ impl BlendRoute {
                 (path.table(true).find(distance), distance, timing.speed_at(time * tempo) * tempo)
             }
             None => {
-                let place = path.table(false).find(time);
-                (place, path.distance_of(place), 1.0)
+                let tempo = path.duration() / self.seconds;
+                let place = path.table(false).find(time * tempo);
+                (place, path.distance_of(place), tempo)
             }
         };
         let (misses, reach) = self.landings;
@@ -155,7 +178,14 @@ impl RouteRequest {
 
     /// The cubic of least bending, which ignores obstacles, subjects and comfort limits.
     pub fn cubic(&self) -> BlendRoute {
-        BlendRoute { order: *self, seconds: self.seconds, path: None, timing: None, landings: default() }
+        BlendRoute {
+            order: *self,
+            seconds: self.seconds,
+            path: None,
+            timing: None,
+            landings: default(),
+            body_clearance: None,
+        }
     }
 
     /// The route in the open, which goes round no wall and no subject.
@@ -215,6 +245,7 @@ impl RouteRequest {
             path: Some(path),
             timing,
             landings: (misses, (LANDING_CLEARANCES * clearance) as f32),
+            body_clearance: None,
         })
     }
 }
@@ -284,7 +315,7 @@ impl RouteObstacles {
         (setting, ends)
     }
 
-    fn wall_near(&self, obstacle: &PlacedObstacle, points: [DVec3; 2], reach: f64) -> Option<Wall> {
+    pub(super) fn wall_near(&self, obstacle: &PlacedObstacle, points: [DVec3; 2], reach: f64) -> Option<Wall> {
         let bounds = obstacle.shape.bounds(&self.meshes).ok()?.map(|bounds| bounds.transformed(obstacle.transform));
         if bounds.is_some_and(|bounds| points.iter().all(|&point| bounds.distance_to(point) > reach)) {
             return None;

@@ -14,7 +14,7 @@ use bevy::prelude::*;
 
 use super::route::{BlendRoute, RouteRequest};
 use super::state::Waypoint;
-use crate::math::{cubic_jet, hermite, smoothstep};
+use crate::math::{cubic_jet, hermite, shortest_turn, smoothstep};
 
 /// The mismatch between a route and an end fades within this many seconds. With fewer the correction is a jolt, and
 /// with more the way strays from the route.
@@ -95,6 +95,8 @@ pub(crate) struct BlendWay {
     /// Where the goal was last seen, and how far that was from its forecast.
     pub goal: Option<Waypoint>,
     pub drift: Vec3,
+    /// By how much a body's route misses its rotation at the start, as a rotation vector, and its angular velocity.
+    first_turn: [Vec3; 2],
 }
 
 impl BlendWay {
@@ -105,7 +107,30 @@ impl BlendWay {
             Waypoint { position: real.position - own.position, velocity: real.velocity - own.velocity }
         };
         let misses = [miss(from, entry), miss(forecast.end, route.seconds)];
-        Self { start, end: start + route.seconds - entry, misses, forecast, goal: None, drift: Vec3::ZERO, route }
+        let end = start + route.seconds - entry;
+        Self { start, end, misses, forecast, goal: None, drift: Vec3::ZERO, first_turn: default(), route }
+    }
+
+    /// The same for a body that has this rotation and angular velocity at the start.
+    pub fn turning_from(self, rotation: Quat, spin: Vec3) -> Self {
+        let Some((own, own_spin)) = self.route.turning_at(self.route.seconds - (self.end - self.start)) else {
+            return self;
+        };
+        Self { first_turn: [shortest_turn(own.as_dquat(), rotation.as_dquat()).as_vec3(), spin - own_spin], ..self }
+    }
+
+    /// The rotation at a time if it is the way of a body, corrected as the position is. `goal` is the goal's rotation at
+    /// that time, if that is known.
+    pub fn rotation_for(&self, time: f64, goal: Option<Quat>) -> Option<Quat> {
+        let (time, window) = (time.clamp(self.start, self.end), self.make_up_seconds());
+        let (since, [turn, spin]) = (time - self.start, self.first_turn);
+        let (on_route, _) = self.route.turning_at(self.route.seconds - (self.end - time))?;
+        let (last, _) = self.route.turning_at(self.route.seconds)?;
+
+        let of_start = turn * (1.0 - smoothstep(since / window) as f32) + spin * make_up(since, window);
+        let drift = goal.map_or(Vec3::ZERO, |goal| shortest_turn(last.as_dquat(), goal.as_dquat()).as_vec3());
+        let of_end = drift * smoothstep(since / (self.end - self.start)) as f32;
+        Some((Quat::from_scaled_axis(of_end) * Quat::from_scaled_axis(of_start) * on_route).normalize())
     }
 
     /// A way that brakes evenly to rest in `seconds`.
@@ -179,11 +204,15 @@ impl BlendWay {
         let (time, window) = (time.clamp(self.start, self.end), self.make_up_seconds());
         let (since, until, [first, last]) = (time - self.start, self.end - time, self.misses);
 
-        // The Hermite function that starts at zero with a slope of one, and comes back to rest there.
-        let make_up = |seconds: f64| (seconds * (1.0 - seconds / window).max(0.0).powi(2)) as f32;
-        let of_start = first.position * (1.0 - smoothstep(since / window) as f32) + first.velocity * make_up(since);
+        let of_start =
+            first.position * (1.0 - smoothstep(since / window) as f32) + first.velocity * make_up(since, window);
         let share = smoothstep(since / (self.end - self.start)) as f32;
-        let of_end = (last.position + drift) * share - last.velocity * make_up(until);
+        let of_end = (last.position + drift) * share - last.velocity * make_up(until, window);
         self.route.position_at(self.route.seconds - until) + of_start + of_end
     }
+}
+
+/// The Hermite function that starts at zero with a slope of one, and comes back to rest there after `window` seconds.
+fn make_up(seconds: f64, window: f64) -> f32 {
+    (seconds * (1.0 - seconds / window).max(0.0).powi(2)) as f32
 }

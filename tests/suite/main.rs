@@ -9,6 +9,7 @@ mod avoiding;
 mod bending;
 #[cfg(feature = "camera")]
 mod blends;
+mod bodies;
 mod budget;
 mod builders;
 #[path = "../../examples/common/building.rs"]

@@ -95,7 +95,8 @@ const WITH_CAMERA: [&str; 20] = [
 ];
 
 /// And with the feature `mesh`.
-const WITH_MESH: [&str; 8] = [
+const WITH_MESH: [&str; 9] = [
+    "runtime::obstacles::MeshBody",
     "generate::Bend",
     "generate::Extrude",
     "generate::GenerateError",

@@ -90,7 +90,9 @@ pub fn save(
 }
 
 pub fn blame_input(path: &MotionPath, input: &InputArguments, error: &PathError) -> CommandError {
-    let bottleneck = matches!(error, PathError::NoWayThrough { .. }).then(|| path.bottleneck()).flatten();
+    let may_stick = path.body.is_some() && matches!(error, PathError::SearchLimit { .. });
+    let bottleneck =
+        (may_stick || matches!(error, PathError::NoWayThrough { .. })).then(|| path.bottleneck()).flatten();
     let place = bottleneck.map_or(String::new(), |bottleneck| format!("; {bottleneck}"));
     format!("{}: {error}{place}", input.file.display()).into()
 }

@@ -7,7 +7,7 @@ use bevy::math::{DAffine3, DVec3};
 use bevy::prelude::*;
 
 use super::path_document::PathDocument;
-use crate::geometry::{Aabb, AabbExt, Collider, Hull, SignedDistance};
+use crate::geometry::{Aabb, AabbExt, Collider, SignedDistance};
 use crate::math::RigidMotion;
 use crate::runtime::ObstaclePiece;
 
@@ -82,8 +82,7 @@ impl Room {
         room.walls.extend(own.map(RoomWall::Own));
 
         // A body that is flawed cannot be measured, and has an error of its own.
-        let body = path.body.as_ref().filter(|body| body.check().is_ok());
-        let reach = f64::from(document.clearance()) + Hull::new(body, DVec3::ZERO).outer_radius;
+        let reach = f64::from(document.clearance()) + path.body.as_ref().map_or(0.0, |body| body.reach(&path.meshes));
         room.gap = (SPARE_FACTOR * reach).max(LEAST_GAP);
         room
     }

@@ -36,29 +36,18 @@ pub(super) fn draw_body(
 ) {
     let Some(pose) = document.pose_at(time) else { return };
     match document.path.body {
-        Some(Body::Sphere { radius, center }) => {
-            gizmos.sphere(offset_by(pose, center), radius, color);
-        }
-        Some(Body::Cuboid { size, center }) => {
-            gizmos.cube(Transform::from_isometry(offset_by(pose, center)).with_scale(size), color);
-        }
-        Some(Body::Capsule { radius, length, center }) => {
-            gizmos.primitive_3d(&Capsule3d::new(radius, length), offset_by(pose, center), color);
-        }
-        Some(Body::Cylinder { radius, height, center }) => {
-            gizmos.primitive_3d(&Cylinder::new(radius, height), offset_by(pose, center), color);
-        }
         Some(Body::Points { ref points }) => {
             for &point in points.iter().take(MAX_SPOKES) {
                 gizmos.line(pose.translation.into(), pose * point, color);
             }
         }
         None | Some(Body::Inertia { .. }) => draw_camera(gizmos, view, pose, color),
+        Some(ref body) => {
+            body.shapes()
+                .iter()
+                .for_each(|shape| draw_obstacle(gizmos, pose.into(), &document.path.meshes, shape, color));
+        }
     }
-}
-
-fn offset_by(pose: Isometry3d, offset: Vec3) -> Isometry3d {
-    pose * Isometry3d::from_translation(offset)
 }
 
 fn draw_camera(gizmos: &mut Gizmos<impl GizmoConfigGroup>, view: &Viewpoint, pose: Isometry3d, color: Color) {

@@ -231,6 +231,7 @@ fn body_rows(ui: &mut Ui, body: &mut Option<Body>) {
         ("Cuboid", Cuboid::new(1.0, 0.5, 2.0).into()),
         ("Capsule", Capsule3d::new(0.4, 1.0).into()),
         ("Cylinder", Cylinder::new(0.5, 1.0).into()),
+        ("Mesh file", Body::Mesh { file: String::new() }),
         ("Points", Body::Points { points: Vec3::AXES.to_vec() }),
         ("Inertia", Body::Inertia { tensor: Mat3::IDENTITY, center: Vec3::ZERO }),
     ];
@@ -246,6 +247,10 @@ fn body_rows(ui: &mut Ui, body: &mut Option<Body>) {
 fn body_size_rows(ui: &mut Ui, body: &mut Body) {
     match body {
         Body::Points { points } => point_rows(ui, points),
+        Body::Mesh { file } => {
+            row(ui, "File", "An OBJ or glTF file, relative to the path's", |ui| _ = ui.text_edit_singleline(file));
+        }
+        Body::Triangles(_) | Body::Compound { .. } => (),
         Body::Sphere { radius, center } => {
             number_row(ui, "Radius", "Its radius", radius, NON_NEGATIVE);
             vector_row(ui, "Centre", "Where its centre is", center);

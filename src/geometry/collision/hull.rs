@@ -1,122 +1,85 @@
-//! A body's outline, and its distance from obstacles.
+//! A body that is made ready for a solve: its mass, and its true shape as convex parts.
 
-use bevy::math::{DQuat, DVec3, Vec3};
-use parry3d_f64::math::Pose;
-use parry3d_f64::partitioning::BvhNode;
-use parry3d_f64::query;
-use parry3d_f64::shape::{Shape, SharedShape, Triangle};
+use std::fmt;
+use std::sync::Arc;
 
-use super::collider::Collider;
+use bevy::math::{DAffine3, DMat3, DVec3, Vec3};
+use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};
+use parry3d_f64::transformation::try_convex_hull;
+
 use super::placed_shape::PlacedShape;
-use crate::geometry::mesh::IndexedMesh;
-use crate::geometry::shape::Body;
-use crate::math::sort_by_number;
+use crate::geometry::bounds::{AabbExt, bounding_box};
+use crate::geometry::check::ShapeFault;
+use crate::geometry::convex::{Convex, Primitive};
+use crate::geometry::mass::Mass;
+use crate::geometry::mesh::{ConvexPart, IndexedMesh, MeshFiles, MeshSolid, loaded_mesh};
+use crate::geometry::shape::{Body, ObstacleShape, moments_of_inertia_tensor};
 
-/// The half-side of a cube that fits in a ball of radius 1: just under 1/√3.
-const CUBE_IN_BALL: f64 = 0.57;
-
-/// The radius and half-height of a cylinder that fits in a ball of radius 1: just under 1/√2.
-const CYLINDER_IN_BALL: f64 = 0.7;
-
-/// The least scale of a body made of points. At zero they would have no hull.
-const LEAST_GROWTH: f64 = 1e-3;
-
-/// Points are thickened by this share of their radius, so that flat and straight sets of them have a hull.
-const POINT_THICKNESS: f64 = 1e-4;
-
-/// Where a body is nearest to an obstacle.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Contact {
-    /// Negative where they overlap.
-    pub gap: f64,
-    /// The direction in which the body gains room.
-    pub normal: DVec3,
-    /// From the body's pivot to the point of contact.
-    pub lever_arm: DVec3,
-}
-
-/// A convex outline, placed about a *pivot*: the point of the body that follows the curve.
+/// A body's outline, placed about a *pivot*: the point of the body that follows the curve.
 #[derive(Clone)]
 pub(crate) struct Hull {
-    shape: SharedShape,
-    /// From the pivot to the shape's centre, in the body's axes.
-    center: DVec3,
-    /// The radius of a ball about the pivot that lies inside the body.
+    /// `None` is a ball about the pivot.
+    pub(super) shape: Option<Arc<HullShape>>,
+    /// In the body's axes.
+    pub pivot: DVec3,
+    /// `None` if there is no body.
+    pub mass: Option<Mass>,
+    /// The radius of a ball about the pivot that lies inside the body. It is zero if the pivot may be outside.
     pub inner_radius: f64,
     /// The radius of a ball about the pivot that holds the body.
     pub outer_radius: f64,
 }
 
+/// The parts of a body, in its own axes.
+pub(super) struct HullShape {
+    pub parts: Vec<ConvexPart>,
+    pub bounds: Aabb,
+    /// The meshes that parts were made from, which know what is inside them.
+    pub meshes: Vec<Arc<IndexedMesh>>,
+}
+
 impl Hull {
-    /// `pivot` is in the body's axes. With no body the hull is a point.
-    pub fn new(body: Option<&Body>, pivot: DVec3) -> Self {
-        Self::partly_grown(body, pivot, 1.0)
-    }
-
-    /// The outline at a stage of its growth, from a small one within its inner ball at 0 to the whole at 1.
-    pub fn partly_grown(body: Option<&Body>, pivot: DVec3, growth: f64) -> Self {
-        let grow = |seed: f64, full: f64| seed + (full - seed) * growth;
-        let Some(body) = body else { return Self::ball(0.0) };
-
-        let centred = match *body {
-            Body::Inertia { .. } => return Self::ball(0.0),
-            Body::Sphere { radius, .. } => Self::ball(radius.into()),
-            Body::Cuboid { size, .. } => {
-                let seed = f64::from(size.min_element()) / 2.0 * CUBE_IN_BALL;
-                let half = (size.as_dvec3() / 2.0).map(|half| grow(seed, half));
-                Self::centred(SharedShape::cuboid(half.x, half.y, half.z), half.min_element(), half.length())
+    /// About the origin of a body that has been checked. With no body it is a point.
+    pub fn new(body: Option<&Body>, files: &MeshFiles) -> Result<Self, ShapeFault> {
+        let Some(body) = body else { return Ok(Self::ball(0.0)) };
+        let mut builder = HullBuilder::default();
+        match body {
+            Body::Inertia { tensor, center } => {
+                let (barycentre, moments) = (center.as_dvec3(), moments_of_inertia_tensor(*tensor));
+                return Ok(Self { mass: Some(Mass { weight: 1.0, barycentre, moments }), ..Self::ball(0.0) });
             }
-            Body::Capsule { radius, length, .. } => {
-                let (radius, half) = (f64::from(radius), f64::from(length) / 2.0 * growth);
-                Self::centred(SharedShape::capsule_y(half, radius), radius, radius + half)
-            }
-            Body::Cylinder { radius, height, .. } => {
-                let (radius, half) = (f64::from(radius), f64::from(height) / 2.0);
-                let seed = CYLINDER_IN_BALL * radius.min(half);
-                let (radius, half) = (grow(seed, radius), grow(seed, half));
-                Self::centred(SharedShape::cylinder(half, radius), radius.min(half), radius.hypot(half))
-            }
-            Body::Points { ref points } => Self::of_points(points, body.barycentre(), growth.max(LEAST_GROWTH)),
-        };
-        centred.shifted((body.barycentre() - pivot) * growth)
-    }
+            Body::Points { points } => builder.add_points(points),
+            _ => body.shapes().iter().try_for_each(|shape| builder.add_shape(shape, files))?,
+        }
 
-    fn centred(shape: SharedShape, inner_radius: f64, outer_radius: f64) -> Self {
-        Self { shape, center: DVec3::ZERO, inner_radius, outer_radius }
+        let HullBuilder { parts, meshes, masses } = builder;
+        let bounds = parts.iter().fold(bounding_box([]), |all, part| all.merged(&part.bounds));
+        let shape = Some(Arc::new(HullShape { parts, bounds, meshes }));
+        Ok(Self { shape, mass: Some(Mass::combined(masses.into_iter())), ..Self::ball(0.0) }.about(DVec3::ZERO))
     }
 
     pub fn ball(radius: f64) -> Self {
-        Self::centred(SharedShape::ball(radius), radius, radius)
+        Self { shape: None, pivot: DVec3::ZERO, mass: None, inner_radius: radius, outer_radius: radius }
     }
 
-    fn of_points(points: &[Vec3], barycentre: DVec3, scale: f64) -> Self {
-        let points: Vec<DVec3> = points.iter().map(|point| (point.as_dvec3() - barycentre) * scale).collect();
-        let radius = points.iter().fold(0.0, |radius, point| point.length().max(radius));
+    /// The same body about another pivot.
+    pub fn about(&self, pivot: DVec3) -> Self {
+        let Some(shape) = &self.shape else { return Self { pivot, ..self.clone() } };
+        let in_primitives = shape.parts.iter().filter_map(|part| match part.solid() {
+            Convex::Primitive(primitive) => Some(primitive.depth_of(pivot)),
+            Convex::Points(..) => None,
+        });
+        let in_meshes = (shape.meshes.iter().filter(|mesh| !mesh.solids_round(pivot).is_empty()))
+            .filter_map(|mesh| Some(mesh.nearest(pivot, f64::MAX)?.1.distance(pivot)));
 
-        let offsets =
-            DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(|axis| axis * (POINT_THICKNESS * radius));
-        let thickened: Vec<DVec3> = offsets.flat_map(|offset| points.iter().map(move |point| point + offset)).collect();
-        let hull = if radius > 0.0 { SharedShape::convex_hull(&thickened) } else { None };
-
-        let Some(shape) = hull else { return Self::ball(radius) };
-        let inner_radius = shape.distance_to_local_point(DVec3::ZERO, false).abs().min(radius);
-        Self::centred(shape, inner_radius, radius * (1.0 + POINT_THICKNESS))
+        let inner_radius = in_primitives.chain(in_meshes).fold(0.0, f64::max);
+        let outer_radius = shape.parts.iter().map(|part| part.radius_about(pivot)).fold(0.0, f64::max);
+        Self { pivot, inner_radius, outer_radius, ..self.clone() }
     }
 
-    fn shifted(self, center: DVec3) -> Self {
-        Self {
-            shape: self.shape,
-            center,
-            inner_radius: (self.inner_radius - center.length()).max(0.0),
-            outer_radius: self.outer_radius + center.length(),
-        }
-    }
-
-    /// The two of the body's own axes along which it is longest, the longer first.
-    pub fn principal_axes(&self) -> [DVec3; 2] {
-        let (extents, mut axes) = (self.shape.compute_local_aabb().extents(), DVec3::AXES);
-        sort_by_number(&mut axes, |axis| -axis.dot(extents));
-        [axes[0], axes[1]]
+    /// Its second moments. With no body they are the same about all axes.
+    pub fn moments(&self) -> DMat3 {
+        self.mass.map_or(DMat3::IDENTITY, |mass| mass.moments)
     }
 
     /// Whether turning it changes nothing.
@@ -124,69 +87,76 @@ impl Hull {
         self.inner_radius == self.outer_radius
     }
 
-    /// The nearest approach to a collider. It never overstates the gap, and may understate one beyond `max_gap`.
-    pub fn contact(&self, pivot: DVec3, rotation: DQuat, collider: &Collider, max_gap: f64) -> Contact {
-        // The bounding ball is cheap, and serves wherever the true shape is not needed or cannot be queried.
-        let of_pivot = collider.distance(pivot, max_gap + self.outer_radius);
-        let gap = of_pivot.distance - collider.if_solid(self.outer_radius);
-        let of_ball = Contact { gap, normal: of_pivot.normal, lever_arm: DVec3::ZERO };
-        if self.is_ball() || collider.is_occlusion() || gap >= max_gap || !gap.is_finite() || !rotation.is_finite() {
-            return of_ball;
+    /// Whether the pivot is a point of the body, and so has to keep clear too.
+    pub fn holds_pivot(&self) -> bool {
+        self.inner_radius > 0.0 || self.is_ball()
+    }
+}
+
+impl fmt::Debug for Hull {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "Hull(radius {} to {})", self.inner_radius, self.outer_radius)
+    }
+}
+
+impl Body {
+    /// The radius of a ball about its origin that holds it, with no work on its meshes. Zero if it is at fault.
+    pub(crate) fn reach(&self, files: &MeshFiles) -> f64 {
+        let of_shape = |shape: &ObstacleShape| {
+            let bounds = shape.bounds(files).ok().flatten()?;
+            Some(bounds.center().length() + 0.5 * bounds.diagonal())
+        };
+        if self.check().is_err() {
+            0.0
+        } else if self.has_mesh() {
+            self.shapes().iter().filter_map(of_shape).fold(0.0, f64::max)
+        } else {
+            Hull::new(Some(self), files).map_or(0.0, |hull| hull.outer_radius)
         }
+    }
+}
 
-        // Working about the pivot keeps precision far from the origin.
-        let own_pose = Pose::from_parts(rotation * self.center, rotation);
-        let exact = match &collider.shape {
-            PlacedShape::Convex { shape, pose, .. } => {
-                self.convex_contact(&own_pose, &Pose::from_parts(pose.translation - pivot, pose.rotation), &**shape)
-            }
-            PlacedShape::HalfSpace { normal, .. } => self.shape.as_support_map().map(|shape| {
-                let lever_arm = shape.support_point(&own_pose, -*normal);
-                Contact { gap: of_pivot.distance + lever_arm.dot(*normal), normal: *normal, lever_arm }
-            }),
-            PlacedShape::Mesh { mesh, pose, scale, .. } => {
-                Some(self.mesh_contact(pivot, &own_pose, (mesh, pose, *scale), max_gap, of_ball))
-            }
-            PlacedShape::Field { .. } => None,
-        };
-        exact.filter(|contact| contact.gap >= of_ball.gap).unwrap_or(of_ball)
+#[derive(Default)]
+struct HullBuilder {
+    parts: Vec<ConvexPart>,
+    meshes: Vec<Arc<IndexedMesh>>,
+    masses: Vec<Mass>,
+}
+
+impl HullBuilder {
+    fn add_shape(&mut self, shape: &ObstacleShape, files: &MeshFiles) -> Result<(), ShapeFault> {
+        match shape {
+            ObstacleShape::Mesh { file } => self.add_mesh(&*loaded_mesh(files, file)?.as_body()?),
+            ObstacleShape::Triangles(mesh) => self.add_mesh(&*mesh.as_body()?),
+            _ => match PlacedShape::new(shape, DAffine3::IDENTITY, files)? {
+                PlacedShape::Mesh { mesh, .. } => self.add_mesh(&MeshSolid::new(mesh)),
+                placed => self.add_primitive(placed.primitive().unwrap_or(Primitive::POINT)),
+            },
+        }
+        Ok(())
     }
 
-    /// The nearest approach to any triangle, by branch and bound in the mesh's tree.
-    fn mesh_contact(
-        &self,
-        pivot: DVec3,
-        own_pose: &Pose,
-        (mesh, mesh_pose, scale): (&IndexedMesh, &Pose, f64),
-        max_gap: f64,
-        of_ball: Contact,
-    ) -> Contact {
-        let in_mesh_axes = Pose::from_parts(
-            mesh_pose.inverse_transform_point(pivot + own_pose.translation),
-            mesh_pose.rotation.inverse() * own_pose.rotation,
-        );
-        let own_box = self.shape.compute_aabb(&in_mesh_axes);
-        let lower_bound = |node: &BvhNode, _| {
-            let apart = (own_box.mins - node.maxs() * scale).max(node.mins() * scale - own_box.maxs);
-            if apart.max_element() > 0.0 { apart.max(DVec3::ZERO).length() } else { f64::MIN }
-        };
-
-        let nearest = mesh.triangles.bvh().find_best(max_gap, lower_bound, |triangle, _| {
-            let corners = *mesh.triangles.triangle(triangle).vertices();
-            let triangle = Triangle::from(corners.map(|corner| mesh_pose.transform_point(corner * scale) - pivot));
-            let contact = self.convex_contact(own_pose, &Pose::IDENTITY, &triangle).unwrap_or(of_ball);
-            Some((contact.gap, contact))
-        });
-        nearest.map_or(Contact { gap: max_gap, ..of_ball }, |(_, (_, contact))| contact)
+    fn add_primitive(&mut self, primitive: Primitive) {
+        self.parts.push(ConvexPart::of_primitive(primitive));
+        self.masses.push(Mass::of_primitive(&primitive));
     }
 
-    fn convex_contact(&self, own_pose: &Pose, other_pose: &Pose, other: &dyn Shape) -> Option<Contact> {
-        let contact = query::contact(other_pose, other, own_pose, &*self.shape, f64::MAX).ok()??;
-        let normal = contact.normal1.try_normalize()?;
+    fn add_mesh(&mut self, body: &MeshSolid) {
+        self.parts.extend(body.parts.iter().cloned());
+        self.meshes.push(body.mesh.clone());
+        self.masses.push(body.mass);
+    }
 
-        // The space between two supporting planes is there even if parry's search for them went wrong.
-        let own_support = self.shape.as_support_map()?.support_point(own_pose, -normal);
-        let other_support = other.as_support_map()?.support_point(other_pose, normal);
-        Some(Contact { gap: normal.dot(own_support - other_support), normal, lever_arm: contact.point2 })
+    /// Points of equal mass, and their hull. Points on one line have no faces.
+    fn add_points(&mut self, points: &[Vec3]) {
+        let points: Vec<DVec3> = points.iter().map(|point| point.as_dvec3()).collect();
+        self.masses.extend(points.iter().map(|&point| Mass::of_simplex([point], 1.0)));
+
+        let solid = try_convex_hull(&points)
+            .ok()
+            .and_then(|(corners, faces)| IndexedMesh::new(corners.into_iter(), &faces, DAffine3::IDENTITY).ok());
+        let corners = solid.as_ref().map_or(points, |solid| solid.triangles.vertices().to_vec());
+        self.parts.push(ConvexPart::of_points(corners));
+        self.meshes.extend(solid);
     }
 }

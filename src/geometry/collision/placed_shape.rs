@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use bevy::math::{DAffine3, DMat3, DQuat, DVec3, Vec3};
 use parry3d_f64::math::Pose;
-use parry3d_f64::shape::{Ball, Capsule, Cuboid, Cylinder, SharedShape};
+use parry3d_f64::shape::{Ball, Capsule, Cuboid, Cylinder, SharedShape, TypedShape};
 use parry3d_f64::transformation::try_convex_hull;
 
 use super::height_field::height_field_mesh;
 use crate::geometry::check::{ShapeFault, require};
+use crate::geometry::convex::Primitive;
 use crate::geometry::mesh::{IndexedMesh, MeshFiles, TriangleMesh, loaded_mesh};
 use crate::geometry::shape::{ObstacleShape, ScalarField};
 
@@ -122,6 +123,23 @@ impl PlacedShape {
             *is_shell = true;
         }
         self
+    }
+
+    /// The same as a part of a body, or as what such a part is measured against, if it is a primitive.
+    pub fn primitive(&self) -> Option<Primitive> {
+        let Self::Convex { shape, pose, .. } = self else { return None };
+        let placed = Primitive { center: pose.translation, axes: DMat3::from_quat(pose.rotation), ..Primitive::POINT };
+        Some(match shape.as_typed_shape() {
+            TypedShape::Ball(ball) => Primitive { rounding: ball.radius, ..placed },
+            TypedShape::Cuboid(cuboid) => Primitive { half_size: cuboid.half_extents, ..placed },
+            TypedShape::Capsule(capsule) => {
+                Primitive { half_size: DVec3::Y * capsule.half_height(), rounding: capsule.radius, ..placed }
+            }
+            TypedShape::Cylinder(cylinder) => {
+                Primitive { half_size: DVec3::Y * cylinder.half_height, disc: cylinder.radius, ..placed }
+            }
+            _ => return None,
+        })
     }
 
     /// Whether its distance is a convex function of position.

@@ -96,6 +96,12 @@ impl IndexedMesh {
         self.pieces().piece_of(triangle)
     }
 
+    /// A triangle's corners, in the order that makes it face as the rest of its closed piece does.
+    pub fn oriented_corners(&self, triangle: u32) -> [DVec3; 3] {
+        let [a, b, c] = self.corners(triangle);
+        if self.pieces().is_flipped(triangle) { [a, c, b] } else { [a, b, c] }
+    }
+
     /// The solid pieces that a point is in, the innermost first.
     pub fn solids_round(&self, point: DVec3) -> Vec<u32> {
         let is_within_bounds = self.triangles.local_aabb().contains_local_point(point);

@@ -75,6 +75,10 @@ impl ClosedPieces {
         self.faces[triangle as usize].map(|face| face.piece)
     }
 
+    pub fn is_flipped(&self, triangle: u32) -> bool {
+        self.faces[triangle as usize].is_some_and(|face| face.is_flipped)
+    }
+
     /// The solid pieces that a point is in, the innermost first. There are none if it is in a room or cavity within them.
     pub fn solids_round(&self, mesh: &TriMesh, point: DVec3) -> Vec<u32> {
         // For each piece, how many rays find the point inside it, by whether it then faces outwards.

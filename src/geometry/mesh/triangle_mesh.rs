@@ -11,6 +11,7 @@ use parry3d_f64::bounding_volume::Aabb;
 use serde::{Deserialize, Serialize};
 
 use super::indexed::IndexedMesh;
+use super::parts::MeshSolid;
 use super::walkable::WalkableMesh;
 use crate::geometry::bounds::bounding_box;
 use crate::geometry::check::{ShapeFault, check_points, is_default, require};
@@ -22,7 +23,7 @@ pub(in crate::geometry) fn loaded_mesh<'a>(files: &'a MeshFiles, file: &str) -> 
     files.get(file).ok_or_else(|| format!("needs the mesh {file:?}, which is not loaded"))
 }
 
-/// Triangles for an obstacle or a surface. It may be concave, open or in several pieces.
+/// Triangles for an obstacle, a surface or a body. It may be concave, open or in several pieces.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -61,6 +62,8 @@ struct MeshData {
     indexed: OnceLock<Result<Arc<IndexedMesh>, ShapeFault>>,
     #[serde(skip)]
     walkable: OnceLock<Arc<WalkableMesh>>,
+    #[serde(skip)]
+    body: OnceLock<Arc<MeshSolid>>,
 }
 
 impl TriangleMesh {
@@ -141,6 +144,11 @@ impl TriangleMesh {
     pub(in crate::geometry) fn transformed(&self, transform: DAffine3) -> Result<Arc<IndexedMesh>, ShapeFault> {
         self.bounds()?;
         IndexedMesh::new(self.vertices().iter().map(|vertex| vertex.as_dvec3()), self.triangles(), transform)
+    }
+
+    pub(in crate::geometry) fn as_body(&self) -> Result<Arc<MeshSolid>, ShapeFault> {
+        let indexed = self.indexed()?;
+        Ok(self.0.body.get_or_init(|| Arc::new(MeshSolid::new(indexed))).clone())
     }
 
     pub(in crate::geometry) fn walkable(&self) -> Result<Arc<WalkableMesh>, ShapeFault> {

@@ -1,10 +1,14 @@
 //! The thing that moves.
 
-use bevy::math::{DMat3, DVec3};
+use std::borrow::Cow;
+
+use bevy::math::DMat3;
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::check::{ShapeFault, check_points, check_sizes, in_range, is_default, require};
+use super::obstacle::ObstacleShape;
+use crate::geometry::check::{ShapeFault, check_points, in_range, is_default, require};
+use crate::geometry::mesh::{MeshFiles, TriangleMesh};
 
 /// How far an inertia tensor may be from a possible one, as a share of its trace. It allows for figures that were
 /// typed to four or five digits.
@@ -28,7 +32,11 @@ const TENSOR_TOLERANCE: f32 = 1e-4;
 ///
 /// Between rotation keys it is the barycentre, `center`, that follows the path's curve, and the
 /// origin swings round it.
-#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+///
+/// As a component, it is the body of the entity's [`FlyTo`](crate::FlyTo). A path has a [`body`](crate::MotionPath::body)
+/// of its own.
+#[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[reflect(Component)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::geometry::body"]
@@ -82,70 +90,69 @@ pub enum Body {
         #[serde(default, skip_serializing_if = "is_default")]
         center: Vec3,
     },
+    /// Every triangle of an OBJ or glTF file, in the file's own axes. It may be concave, open or in several pieces.
+    ///
+    /// Its mass is that of its closed pieces. If most of its surface encloses nothing, it is that of the surface.
+    Mesh {
+        /// Its name, relative to the path's file.
+        file: String,
+    },
+    /// The same for a mesh that is given in full.
+    Triangles(TriangleMesh),
+    /// Several solids together, all equally dense. Where they overlap, the mass counts twice.
+    Compound {
+        /// At least one sphere, cuboid, capsule, cylinder, convex hull or mesh.
+        parts: Vec<ObstacleShape>,
+    },
 }
 
 impl Body {
+    /// Checks all but its mesh files.
     pub(crate) fn check(&self) -> Result<(), ShapeFault> {
-        match *self {
-            Self::Sphere { radius, .. } => check_sizes([radius]),
-            Self::Cuboid { size, .. } => check_sizes(size.to_array()),
-            Self::Capsule { radius, length: height, .. } | Self::Cylinder { radius, height, .. } => {
-                check_sizes([radius, height])
-            }
-            Self::Points { ref points } => require(!points.is_empty(), "has no points").and(check_points(points)),
-            Self::Inertia { tensor, .. } => check_inertia(tensor),
-        }?;
-        check_points([&self.barycentre().as_vec3()])
-    }
-
-    pub(crate) fn barycentre(&self) -> DVec3 {
         match self {
-            Self::Points { points } => points.iter().map(|point| point.as_dvec3()).sum::<DVec3>() / points.len() as f64,
-            Self::Sphere { center, .. }
-            | Self::Cuboid { center, .. }
-            | Self::Capsule { center, .. }
-            | Self::Cylinder { center, .. }
-            | Self::Inertia { center, .. } => center.as_dvec3(),
+            Self::Points { points } => require(!points.is_empty(), "has no points").and(check_points(points)),
+            Self::Inertia { tensor, center } => check_inertia(*tensor).and(check_points([center])),
+            Self::Compound { parts } if parts.is_empty() => Err("has no parts".into()),
+            _ => self.shapes().iter().try_for_each(check_part),
         }
     }
 
-    /// The second moments `∫ x xᵀ dm` about the barycentre, per unit mass.
-    ///
-    /// This is the matrix J of Hofer and Pottmann, "Energy-Minimizing Splines in Manifolds" (2004), equation 8. With the
-    /// barycentre it is all that the energy of a motion knows of the body.
-    pub(crate) fn moments(&self) -> DMat3 {
-        match *self {
-            Self::Sphere { radius, .. } => DMat3::IDENTITY * (f64::from(radius).powi(2) / 5.0),
-            Self::Cuboid { size, .. } => DMat3::from_diagonal(size.as_dvec3().powf(2.0) / 12.0),
-            Self::Cylinder { radius, height, .. } => {
-                about_y_axis(f64::from(radius).powi(2) / 4.0, f64::from(height).powi(2) / 12.0)
-            }
-            Self::Capsule { radius, length, .. } => capsule_moments(radius.into(), length.into()),
-            Self::Points { ref points } => {
-                let center = self.barycentre();
-                let outer_product = |p: DVec3| DMat3::from_cols(p * p.x, p * p.y, p * p.z);
-                points.iter().map(|point| outer_product(point.as_dvec3() - center)).sum::<DMat3>() / points.len() as f64
-            }
-            Self::Inertia { tensor, .. } => moments_of_inertia_tensor(tensor),
-        }
+    /// Whether it takes a search tree, which may be slow to build.
+    pub(crate) fn has_mesh(&self) -> bool {
+        self.shapes().iter().any(|shape| matches!(shape, ObstacleShape::Triangles(_) | ObstacleShape::Mesh { .. }))
+    }
+
+    /// The solids that it is made of. `Points` and `Inertia` have none.
+    pub(crate) fn shapes(&self) -> Cow<'_, [ObstacleShape]> {
+        let rotation = Quat::IDENTITY;
+        Cow::Owned(vec![match *self {
+            Self::Sphere { radius, center } => ObstacleShape::Sphere { center, radius },
+            Self::Cuboid { size, center } => ObstacleShape::Cuboid { center, size, rotation },
+            Self::Capsule { radius, length, center } => ObstacleShape::Capsule { center, radius, length, rotation },
+            Self::Cylinder { radius, height, center } => ObstacleShape::Cylinder { center, radius, height, rotation },
+            Self::Mesh { ref file } => ObstacleShape::Mesh { file: file.clone() },
+            Self::Triangles(ref mesh) => ObstacleShape::Triangles(mesh.clone()),
+            Self::Compound { ref parts } => return Cow::Borrowed(parts),
+            Self::Points { .. } | Self::Inertia { .. } => return Cow::Borrowed(&[]),
+        }])
     }
 }
 
-/// The second moments of a solid of revolution.
-fn about_y_axis(across: f64, along: f64) -> DMat3 {
-    DMat3::from_diagonal(DVec3::new(across, along, across))
-}
-
-/// The mean of a cylinder's moments and two half balls', weighted by their volumes.
-fn capsule_moments(r: f64, h: f64) -> DMat3 {
-    let cylinder = about_y_axis(r * r / 4.0, h * h / 12.0);
-    let caps = about_y_axis(r * r / 5.0, r * r / 5.0 + 3.0 / 8.0 * r * h + h * h / 4.0);
-    let cylinder_share = if h > 0.0 { h / (h + 4.0 / 3.0 * r) } else { 0.0 };
-    cylinder * cylinder_share + caps * (1.0 - cylinder_share)
+fn check_part(shape: &ObstacleShape) -> Result<(), ShapeFault> {
+    match shape {
+        ObstacleShape::Mesh { .. } => Ok(()),
+        ObstacleShape::Sphere { .. }
+        | ObstacleShape::Cuboid { .. }
+        | ObstacleShape::Capsule { .. }
+        | ObstacleShape::Cylinder { .. }
+        | ObstacleShape::ConvexHull { .. }
+        | ObstacleShape::Triangles(_) => shape.bounds(&MeshFiles::new()).map(drop),
+        _ => Err("has a part that is not a sphere, cuboid, capsule, cylinder, convex hull or mesh".into()),
+    }
 }
 
 /// Inverts `tensor = trace(J)·I − J`.
-fn moments_of_inertia_tensor(tensor: Mat3) -> DMat3 {
+pub(in crate::geometry) fn moments_of_inertia_tensor(tensor: Mat3) -> DMat3 {
     let tensor = (tensor.as_dmat3() + tensor.as_dmat3().transpose()) * 0.5;
     DMat3::IDENTITY * (0.5 * (tensor.x_axis.x + tensor.y_axis.y + tensor.z_axis.z)) - tensor
 }
@@ -182,5 +189,11 @@ impl From<Capsule3d> for Body {
 impl From<Cylinder> for Body {
     fn from(cylinder: Cylinder) -> Self {
         Self::Cylinder { radius: cylinder.radius, height: 2.0 * cylinder.half_height, center: Vec3::ZERO }
+    }
+}
+
+impl From<TriangleMesh> for Body {
+    fn from(mesh: TriangleMesh) -> Self {
+        Self::Triangles(mesh)
     }
 }

@@ -72,6 +72,14 @@ impl<'a> DiscreteCurve<'a> {
         curve
     }
 
+    /// The same for another free curve.
+    pub fn along<'b>(&self, free: &'b FreeCurve) -> DiscreteCurve<'b>
+    where
+        'a: 'b,
+    {
+        DiscreteCurve::new(free, self.manifold)
+    }
+
     /// The normal of the plane that detours must stay in.
     pub fn plane_normal(&self) -> Option<DVec3> {
         self.manifold.plane_normal()

@@ -37,7 +37,7 @@ pub(in crate::optimize) struct Objective<const N: usize> {
     terms: Vec<SquaredTerm>,
     offsets: Vec<[f64; N]>,
     /// Half the Hessian: `coupling[i][d]` joins sample `i` to sample `i + d`.
-    pub(super) coupling: Vec<[f64; 4]>,
+    pub coupling: Vec<[f64; 4]>,
     /// The greatest `d` in use.
     pub(super) bandwidth: usize,
     pub(super) pinned: Vec<bool>,
@@ -224,7 +224,7 @@ pub(in crate::optimize) fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f6
 }
 
 #[inline]
-fn add_scaled<const N: usize>(sum: &mut [f64; N], value: &[f64; N], weight: f64) {
+pub(super) fn add_scaled<const N: usize>(sum: &mut [f64; N], value: &[f64; N], weight: f64) {
     for i in 0..N {
         sum[i] += value[i] * weight;
     }

@@ -4,7 +4,8 @@ use std::fmt;
 
 use bevy::prelude::*;
 
-/// The place that a [`PathError::NoWayThrough`](crate::PathError::NoWayThrough) is stuck at.
+/// The place that a [`PathError::NoWayThrough`](crate::PathError::NoWayThrough) is stuck at. If the path has a body
+/// that is not a ball, a [`PathError::SearchLimit`](crate::PathError::SearchLimit) has one too.
 ///
 /// It stands on the path's entity beside that error. With no `App`, ask
 /// [`MotionPath::bottleneck`](crate::MotionPath::bottleneck).
@@ -20,24 +21,36 @@ pub struct Bottleneck {
     pub position: Vec3,
     /// The diameter of the largest ball that passes there. Zero at a wall.
     pub width: f32,
-    /// The diameter that the body and its clearance need.
+    /// The diameter that the body and its clearance need. Both widths are zero where only the body's shape is in the way.
     pub needed_width: f32,
+    /// The pose in which a body that is not a ball sticks.
+    #[reflect(default)]
+    pub pose: Option<Isometry3d>,
+    /// The point of the obstacle that it touches there.
+    #[reflect(default)]
+    pub contact: Option<Vec3>,
 }
 
 impl fmt::Display for Bottleneck {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self { position: Vec3 { x, y, z }, width, needed_width } = *self;
+        let Self { position, width, needed_width, pose, contact } = *self;
         // Three figures of the width that is needed, at any scale.
         let decimals = if needed_width > 0.0 { (2.0 - needed_width.log10().floor()).max(0.0) as usize } else { 3 };
-        let place = format!("({x:.decimals$}, {y:.decimals$}, {z:.decimals$})");
+        let place = |Vec3 { x, y, z }: Vec3| format!("({x:.decimals$}, {y:.decimals$}, {z:.decimals$})");
 
-        if width > 0.0 {
-            write!(
-                formatter,
+        let of_ball = if width > 0.0 {
+            let place = place(position);
+            Some(format!(
                 "the narrowest place is at {place}, which is {width:.decimals$} wide where {needed_width:.decimals$} is needed"
-            )
+            ))
         } else {
-            write!(formatter, "no opening was found, and the way is shut at {place}")
-        }
+            (needed_width > 0.0 || pose.is_none())
+                .then(|| format!("no opening was found, and the way is shut at {}", place(position)))
+        };
+        let of_body = pose.zip(contact).map(|(pose, contact)| {
+            let ([x, y, z, w], [origin, contact]) = (pose.rotation.to_array(), [pose.translation.into(), contact].map(place));
+            format!("the body sticks at {origin} with the rotation ({x:.3}, {y:.3}, {z:.3}, {w:.3}), where it touches {contact}")
+        });
+        formatter.write_str(&Vec::from_iter(of_ball.into_iter().chain(of_body)).join(", and "))
     }
 }

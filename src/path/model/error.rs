@@ -91,6 +91,8 @@ pub enum PathError {
         message: String,
     },
     /// The search reached its limit of work, or found a way that it could not make smooth. There may still be one.
+    ///
+    /// If a body did not fit, a [`Bottleneck`](crate::Bottleneck) has the pose in which it sticks.
     #[error("the search for a way from knot {from} to knot {to}, past {obstacle}, gave up: add a knot on the way")]
     SearchLimit {
         /// The knot at the start of the span.

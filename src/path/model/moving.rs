@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::motion_path::MotionPath;
-use crate::geometry::{MovingObstacle, ObstacleShape, Surface};
+use crate::geometry::{Body, MovingObstacle, ObstacleShape, Surface};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename = "MovingObstacle")]
@@ -49,7 +49,7 @@ impl<'de> Deserialize<'de> for MovingObstacle {
 }
 
 impl MotionPath {
-    /// The mesh files that its obstacles and surface name.
+    /// The mesh files that its body, obstacles and surface name.
     pub fn mesh_files(&self) -> impl Iterator<Item = &str> {
         let mut files = Vec::new();
         self.list_mesh_files(&mut files);
@@ -66,6 +66,11 @@ impl MotionPath {
         }
         if let Some(Surface::Mesh { file }) = &self.surface {
             files.push(file);
+        }
+        match &self.body {
+            Some(Body::Mesh { file }) => files.push(file),
+            Some(Body::Compound { parts }) => files.extend(parts.iter().filter_map(ObstacleShape::mesh_file)),
+            _ => (),
         }
     }
 
@@ -87,6 +92,11 @@ impl MotionPath {
         }
         if let Some(Surface::Mesh { file }) = &mut self.surface {
             *file = new_name(file);
+        }
+        match &mut self.body {
+            Some(Body::Mesh { file }) => *file = new_name(file),
+            Some(Body::Compound { parts }) => parts.iter_mut().for_each(rename_in),
+            _ => (),
         }
         self.meshes =
             std::mem::take(&mut self.meshes).into_iter().map(|(file, mesh)| (new_name(&file), mesh)).collect();

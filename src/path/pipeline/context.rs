@@ -11,8 +11,8 @@ use super::schedule::Schedule;
 use super::trajectory::Trajectory;
 use super::unconstrained::UnconstrainedMotion;
 use crate::geometry::{Aabb, BoundingVolume, Hull, ObstacleShape, Scene};
-use crate::optimize::{Correction, RigidWarmStart, SolverReport, SpanSamples};
-use crate::path::model::{Bottleneck, MotionPath, ObstacleId, PathError};
+use crate::optimize::{Correction, SolverReport, SpanSamples};
+use crate::path::model::{Accuracy, Bottleneck, MotionPath, ObstacleId, PathError};
 
 /// An obstacle that is not the path's own.
 #[derive(Clone, Debug)]
@@ -76,10 +76,18 @@ pub(in crate::path) struct ShotWarmStart {
     /// The detour of a ball or point.
     pub(super) ball: Option<Vec<SpanSamples>>,
     /// That of a body with a true shape.
-    pub(super) rigid: Option<RigidWarmStart>,
+    pub(super) body: Option<BodyWarmStart>,
     /// Obstacles outside this made no difference. `None` if any might.
     pub region: Option<Aabb>,
     pub(super) bottleneck: Option<Bottleneck>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct BodyWarmStart {
+    pub motion: Arc<Motion>,
+    pub guide_radius: f64,
+    /// Its energy when other ways were last tried.
+    pub energy_when_searched: f64,
 }
 
 impl ShotWarmStart {
@@ -114,9 +122,17 @@ impl SolveContext<'_> {
     }
 
     pub async fn bake(&self, correction: Option<Correction>, report: SolverReport) -> Result<BakedMotion, PathError> {
+        self.bake_within(self.path.accuracy, correction, report).await
+    }
+
+    pub async fn bake_within(
+        &self,
+        accuracy: Accuracy,
+        correction: Option<Correction>,
+        report: SolverReport,
+    ) -> Result<BakedMotion, PathError> {
         let motion = self.motion(correction);
-        let tables =
-            BakedTables::new(&motion, self.path.accuracy).await.map_err(|span| self.schedule.unstable(span))?;
+        let tables = BakedTables::new(&motion, accuracy).await.map_err(|span| self.schedule.unstable(span))?;
         Ok(BakedMotion { motion, tables, report, least_gap: None, obstacles: None, carried: Vec::new() })
     }
 

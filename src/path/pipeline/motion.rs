@@ -6,7 +6,7 @@ use bevy::math::{DQuat, DVec3};
 
 use super::frames::FrameField;
 use super::trajectory::Trajectory;
-use crate::math::{look_rotation, shortest_turn, smoothstep};
+use crate::math::{RigidMotion, look_rotation, shortest_turn, smoothstep};
 use crate::optimize::roll;
 
 /// The step of the differences that give a rate of turn, as a share of the span. It leaves ten digits of an `f64`.
@@ -76,6 +76,15 @@ impl Motion {
 
     pub fn rotation_at(&self, span: usize, u: f64) -> DQuat {
         self.rotation(span, u, &self.trajectory.jet(span, u))
+    }
+
+    pub fn pivot_pose(&self, span: usize, u: f64) -> RigidMotion {
+        RigidMotion { translation: self.trajectory.pivot_jet(span, u)[0], rotation: self.rotation_at(span, u) }
+    }
+
+    /// The same as it was drawn.
+    pub(super) fn without_correction(&self) -> Self {
+        Self::new(Trajectory::new(self.trajectory.unconstrained.clone(), None))
     }
 
     /// The rotation that faces along the curve.

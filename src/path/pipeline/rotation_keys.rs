@@ -1,20 +1,23 @@
 //! From scheduled knots to the rotation through their keys.
 
-use bevy::math::{DMat3, DVec3, Vec3};
+use bevy::math::{DMat3, DVec3, Quat, Vec3};
 
 use super::schedule::Schedule;
 use crate::optimize::{RotationCurve, RotationKey, RotationRules, RotationStyle, SolverReport, Winding};
-use crate::path::model::{Ends, Frames, MotionPath, Spin};
+use crate::path::model::{Ends, Frames, Knot, MotionPath, Spin};
 use crate::spline::Shape;
 
 /// The rotation through the keys, if there are any.
-pub(super) fn solve_rotation(path: &MotionPath, schedule: &Schedule) -> Option<(RotationCurve, SolverReport)> {
+pub(super) fn solve_rotation(
+    path: &MotionPath,
+    schedule: &Schedule,
+    moments: DMat3,
+) -> Option<(RotationCurve, SolverReport)> {
     if schedule.knots.iter().all(|knot| path.knots[knot.index].rotation.is_none()) {
         return None;
     }
     let keys: Vec<RotationKey> = (0..schedule.nodes.len()).map(|node| key_at(path, schedule, node)).collect();
     let durations: Vec<f64> = schedule.spans.iter().map(|span| span.duration).collect();
-    let moments = path.body.as_ref().map_or(DMat3::IDENTITY, |body| body.moments());
     RotationCurve::solve(&keys, &durations, schedule.closed, path.energy, moments, rules_of(path))
 }
 
@@ -30,13 +33,16 @@ fn rules_of(path: &MotionPath) -> RotationRules {
     RotationRules { style, keeps_level, up: path.up.as_dvec3().normalize(), max_turns: Spin::MAX_TURNS.into() }
 }
 
+/// The first knot of a node that has a rotation, with that. A loop's repeated last knot has no node, but may be the one.
+pub(super) fn keyed_knot<'a>(path: &'a MotionPath, schedule: &Schedule, node: usize) -> Option<(&'a Knot, Quat)> {
+    let node = schedule.nodes[node];
+    let mut knots = (node.first_knot..=node.last_knot).chain(node.repeated_by).map(|knot| &path.knots[knot]);
+    knots.find_map(|knot| Some((knot, knot.rotation?)))
+}
+
 fn key_at(path: &MotionPath, schedule: &Schedule, node: usize) -> RotationKey {
-    let own_knots = &path.knots[schedule.nodes[node].first_knot..=schedule.nodes[node].last_knot];
-    // A loop's repeated last knot has no node, but may be the one with the key.
+    let Some((knot, rotation)) = keyed_knot(path, schedule, node) else { return RotationKey::default() };
     let repeat = schedule.nodes[node].repeated_by.map(|knot| &path.knots[knot]);
-    let Some((knot, rotation)) = own_knots.iter().chain(repeat).find_map(|knot| Some((knot, knot.rotation?))) else {
-        return RotationKey::default();
-    };
 
     let [after_hold, before_hold] = [schedule.span_before(node), schedule.span_after(node)]
         .map(|span| span.is_some_and(|span| schedule.spans[span].is_hold));

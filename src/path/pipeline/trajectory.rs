@@ -59,10 +59,18 @@ impl Trajectory {
 
     /// Whether a body that turns in this span was steered by its shape, and leaves the spot to get by.
     fn dodges(&self, span: usize) -> bool {
-        let (Some(keyed), Some(correction)) = (&self.unconstrained.keyed, &self.correction) else { return false };
+        let Some(correction) = &self.correction else { return false };
         correction.has_rotation()
-            && shortest_turn(keyed.rotation(span, 0.0), keyed.rotation(span, 0.5)).length() > LEAST_TURN
+            && self.turns_on_keys(span)
             && correction.jet(span, DODGE_PROBE)[1].length() > LEAST_DODGE * correction.jet(span, 0.0)[0].length()
+    }
+
+    /// Whether its rotation keys turn it within a span.
+    pub fn turns_on_keys(&self, span: usize) -> bool {
+        let keyed = self.unconstrained.keyed.as_ref();
+        keyed.is_some_and(|keyed| {
+            shortest_turn(keyed.rotation(span, 0.0), keyed.rotation(span, 0.5)).length() > LEAST_TURN
+        })
     }
 
     pub fn spans(&self) -> usize {

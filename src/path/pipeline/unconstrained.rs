@@ -6,7 +6,7 @@ use super::free_curve::{FreeCurveBuilder, PivotOffset};
 use super::rotation_keys::solve_rotation;
 use super::schedule::Schedule;
 use super::track::Tracks;
-use crate::geometry::Body;
+use crate::geometry::Hull;
 use crate::optimize::{FreeCurve, RotationCurve, SolverReport};
 use crate::path::model::{Frames, MotionPath, PathError};
 use crate::spline::Shape;
@@ -24,6 +24,8 @@ pub(in crate::path) struct UnconstrainedMotion {
     pub rotation_report: SolverReport,
     /// The point of the body that follows the curve: its barycentre between rotation keys, or else its origin.
     pub pivot: DVec3,
+    /// The body, about that point.
+    pub hull: Hull,
     /// When each span starts, and then when the last one ends.
     pub times: Vec<f64>,
     pub tracks: Tracks,
@@ -38,9 +40,10 @@ impl UnconstrainedMotion {
     ///
     /// `normals` are a surface's at each knot, and `stretch` scales the path but not the body.
     pub fn new(path: &MotionPath, schedule: &Schedule, normals: &[DVec3], stretch: DMat3) -> Result<Self, PathError> {
-        let (keyed, rotation_report) = solve_rotation(path, schedule).unzip();
+        let hull = Hull::new(path.body.as_ref(), &path.meshes).map_err(|fault| PathError::setting("body", fault))?;
+        let (keyed, rotation_report) = solve_rotation(path, schedule, hull.moments()).unzip();
         let swings_about_barycentre = keyed.is_some() && path.surface.is_none();
-        let pivot = path.body.as_ref().filter(|_| swings_about_barycentre).map_or(DVec3::ZERO, Body::barycentre);
+        let pivot = hull.mass.filter(|_| swings_about_barycentre).map_or(DVec3::ZERO, |mass| mass.barycentre);
 
         let unstretch = stretch.inverse();
         let pivot_offset = |node: usize| match &keyed {
@@ -68,6 +71,7 @@ impl UnconstrainedMotion {
             keyed,
             rotation_report: rotation_report.unwrap_or_default(),
             pivot,
+            hull: hull.about(pivot),
             times: schedule.times.clone(),
             tracks: Tracks::new(path, schedule),
             frames: path.frames,

@@ -12,7 +12,7 @@ use bevy::math::{DQuat, DVec3, DVec4};
 
 use super::bake::BakedTables;
 use crate::geometry::{AabbExt, BoundingVolume, Collider, Hull, Scene, bounding_box};
-use crate::math::cubic_jet;
+use crate::math::{RigidMotion, cubic_jet, sag_of};
 use crate::optimize::{BlockedSpan, NodeConstraint};
 use crate::path::table::Cell;
 use crate::slices::pause;
@@ -41,12 +41,11 @@ const LEAST_RANGE: f64 = 1e-9;
 const REPORT_PRECISION: f64 = 0.999;
 const NARROWEST_FOR_REPORT: f64 = 0.1;
 
+/// The same for a body with a true shape, whose corners pass those of obstacles in far less than a cell.
+const NARROWEST_FOR_SHAPES: f64 = 0.005;
+
 /// The first estimate of the least gap probes one cell in this many. It only saves time, and is no part of the proof.
 const ESTIMATE_STRIDE: usize = 2;
-
-/// A cubic strays from its chord by at most this share of what its inner control points do: the most that their two
-/// Bernstein weights add up to.
-const SAG_PER_CONTROL_POINT: f64 = 0.75;
 
 /// The cells between two pauses. Most are far from a collider, and take less time than reading the clock.
 const CELLS_PER_STEP: usize = 32;
@@ -54,8 +53,6 @@ const CELLS_PER_STEP: usize = 32;
 pub(super) struct ClearanceVerifier<'a> {
     pub scene: &'a Scene,
     pub hull: &'a Hull,
-    /// The point of the body that `hull` is placed about.
-    pub pivot: DVec3,
     pub clearance: f64,
     pub nodes: &'a [NodeConstraint],
 }
@@ -77,7 +74,9 @@ impl ClearanceVerifier<'_> {
     /// The least gap to a solid obstacle, if there is one, or the spans that fail.
     pub async fn verify(&self, tables: &BakedTables) -> Result<Option<f64>, Vec<BlockedSpan>> {
         // A motion that crosses no surface is inside a solid throughout, or not at all.
-        if let Some(solid) = self.scene.enclosing(self.pivot_pose(&tables.by_time.cells[0], 0.0).0) {
+        let (translation, rotation) = self.pivot_pose(&tables.by_time.cells[0], 0.0);
+        let mut near = self.scene.near(bounding_box([translation]).grown(self.hull.outer_radius));
+        if let Some(solid) = near.find(|own| self.hull.is_nested_with(RigidMotion { translation, rotation }, own)) {
             return Err(vec![BlockedSpan::by(solid, 0)]);
         }
 
@@ -148,14 +147,14 @@ impl ClearanceVerifier<'_> {
 
     /// The furthest that any point of the body is from its origin, which the cells place.
     fn body_radius(&self) -> f64 {
-        self.hull.outer_radius + self.pivot.length()
+        self.hull.outer_radius + self.hull.pivot.length()
     }
 
     fn pivot_pose(&self, cell: &Cell, x: f64) -> (DVec3, DQuat) {
         let [position, rotation] =
             [cell.position, cell.rotation].map(|cubic| cubic_jet(cubic.map(|term| term.as_dvec4()), x)[0]);
         let rotation = DQuat::from_vec4(rotation.normalize_or(DVec4::W));
-        (position.truncate() + rotation * self.pivot, rotation)
+        (position.truncate() + rotation * self.hull.pivot, rotation)
     }
 
     fn probe(&self, cell: &Cell, x: f64, collider: &Collider, max_gap: f64) -> GapProbe {
@@ -196,9 +195,18 @@ impl GapProof<'_> {
         }
         self.least_gap = self.least_gap.min(seen);
 
-        let (bound, width) = (self.lower_bound(cell, start, end), end.x - start.x);
-        let is_sharp = bound >= REPORT_PRECISION * self.least_gap || width < NARROWEST_FOR_REPORT;
-        if self.is_enough(bound) && is_sharp {
+        let width = end.x - start.x;
+        let narrowest = if self.verifier.hull.has_shape_against(self.collider) {
+            NARROWEST_FOR_SHAPES
+        } else {
+            NARROWEST_FOR_REPORT
+        };
+        let for_report = if width < narrowest { 0.0 } else { REPORT_PRECISION * self.least_gap };
+        let is_proved = |bound: f64| self.is_enough(bound) && bound >= for_report;
+        let wanted = self.required_gap.max(for_report);
+        if is_proved(self.lower_bound(cell, start, end))
+            || self.swept_bound(cell, start, end, wanted).is_some_and(is_proved)
+        {
             return true;
         }
 
@@ -214,9 +222,21 @@ impl GapProof<'_> {
         gap >= self.required_gap && gap > 0.0
     }
 
+    /// A closer and slower [`Self::lower_bound`], for a body with a true shape. It need not be more than `wanted`.
+    fn swept_bound(&self, cell: &Cell, start: GapProbe, end: GapProbe, wanted: f64) -> Option<f64> {
+        let verifier = self.verifier;
+        let sag =
+            sag_of(cell.control_points(start.x, end.x)) + verifier.body_radius() * cell.max_swing_sag(start.x, end.x);
+        let max_gap = (wanted + sag) * (1.0 + f64::from(f32::EPSILON)) + LEAST_RANGE;
+        let poses = [start.x, end.x].map(|x| verifier.pivot_pose(cell, x));
+        let poses = poses.map(|(translation, rotation)| RigidMotion { translation, rotation });
+        (start.gap.min(end.gap) > max_gap)
+            .then(|| Some(verifier.hull.gap_between(poses, self.collider, max_gap)? - sag))?
+    }
+
     /// A gap that the body keeps all the way between two probes.
     fn lower_bound(&self, cell: &Cell, start: GapProbe, end: GapProbe) -> f64 {
-        let ClearanceVerifier { hull, pivot, .. } = self.verifier;
+        let (hull, pivot) = (self.verifier.hull, self.verifier.hull.pivot);
         let points = cell.control_points(start.x, end.x);
 
         // How far turning can move a point of the outline. A ball, and a line of sight, turn into themselves.
@@ -241,9 +261,8 @@ impl GapProof<'_> {
 /// How deep a Bézier curve stays within two balls about its ends, which are known to be empty.
 ///
 /// Its chord is shallowest in the waist where the balls meet, and the curve is within its sag of the chord.
-fn distance_within_balls([p0, p1, p2, p3]: [DVec3; 4], radii: [f64; 2]) -> f64 {
-    let chord = p3 - p0;
-    let sag = SAG_PER_CONTROL_POINT * p1.distance(p0 + chord / 3.0).max(p2.distance(p3 - chord / 3.0));
+fn distance_within_balls(points: [DVec3; 4], radii: [f64; 2]) -> f64 {
+    let (chord, sag) = (points[3] - points[0], sag_of(points));
 
     // For any point outside both balls, Stewart's theorem bounds its distance from each point of the chord.
     let ([a, b], squared_length) = (radii.map(|radius| radius.powi(2)), chord.length_squared());

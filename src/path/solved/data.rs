@@ -95,8 +95,6 @@ pub(super) struct SolvedData {
     pub event_points: Vec<EventPoint>,
 
     pub stretch: DMat3,
-    /// The body's second moments.
-    pub moments: Option<DMat3>,
     pub report: SolverReport,
     pub least_gap: Option<f64>,
     pub warm_start: WarmStart,
@@ -156,7 +154,6 @@ impl SolvedData {
             event_points: Vec::new(),
 
             stretch: surroundings.stretch,
-            moments: path.body.as_ref().map(|body| body.moments()),
             report,
             revision: REVISIONS.fetch_add(1, Ordering::Relaxed),
             edition: surroundings.edition,

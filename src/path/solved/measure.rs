@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bevy::math::{DMat3, DVec3};
+use bevy::math::DVec3;
 use bevy::prelude::*;
 use serde::Serialize;
 
@@ -55,7 +55,7 @@ impl SolvedPath {
             span_energy(|u| trajectory.pivot_jet(span, u), energy, duration, panels)
         };
 
-        let moments = self.0.moments.unwrap_or(DMat3::IDENTITY);
+        let moments = unconstrained.hull.moments();
         Energies {
             position: (0..trajectory.spans()).map(of_span).sum(),
             rotation: unconstrained.keyed.as_ref().map_or(0.0, |keyed| keyed.energy(energy, moments)),

@@ -1,8 +1,10 @@
 //! A short stretch of motion, as cubics.
 
+use std::f64::consts::PI;
+
 use bevy::math::{DVec3, DVec4, Isometry3d, Quat, Vec3A, Vec4};
 
-use crate::math::cubic_jet;
+use crate::math::{cubic_jet, sag_of};
 
 /// Between these squared lengths, one Newton step brings a quaternion to unit length within the rounding of an `f32`.
 const NEARLY_UNIT: [f32; 2] = [0.9995, 1.0005];
@@ -111,6 +113,17 @@ impl Cell {
         let points = control_points(&self.rotation, from, to);
         let length: f64 = points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
         2.0 * length / (points[0].length() - length).max(LEAST_LENGTH)
+    }
+
+    /// A bound on how far the rotation takes a point at a distance of 1 from the chord of its way, over a part of the cell.
+    ///
+    /// The quaternion's own sag δ turns it by at most `π δ / length`. A quaternion that moves evenly along a chord d takes
+    /// it at most `d² / 2` to the side, and `d²` ahead, where its length is 1.
+    pub(in crate::path) fn max_swing_sag(&self, from: f64, to: f64) -> f64 {
+        let points = control_points(&self.rotation, from, to);
+        let (chord, sag) = (points[0].distance(points[3]), sag_of(points));
+        let least_length = (points[0].length().min(points[3].length()) - 0.5 * chord - sag).max(0.0);
+        PI * sag / least_length + 1.5 * (chord / least_length).powi(2)
     }
 }
 

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use super::hazards::MOVER_REACH_SECONDS;
 use super::horizon::{PLAN_SECONDS, REPLAN_SECONDS};
 use super::predictor::SceneView;
-use crate::geometry::{Aabb, AabbExt, Hull, bounding_box};
+use crate::geometry::{Aabb, AabbExt, bounding_box};
 use crate::path::{MotionPath, SolvedPath};
 use crate::runtime::playback::Followers;
 use crate::runtime::pose::FollowerLocation;
@@ -125,7 +125,7 @@ impl DodgeBroadPhase<'_, '_> {
 }
 
 fn body_radius(path: &MotionPath) -> f64 {
-    path.body.as_ref().map_or(0.0, |body| Hull::new(Some(body), default()).outer_radius)
+    path.body.as_ref().map_or(0.0, |body| body.reach(&path.meshes))
 }
 
 /// One frame's broad-phase test of the followers of one path.

@@ -6,18 +6,21 @@ use bevy::ecs::entity::EntityHashMap;
 use bevy::math::{DAffine3, DMat3, DVec3};
 use bevy::prelude::*;
 
-use crate::geometry::{Collider, Hull, MeshFiles, ObstacleShape};
+use crate::geometry::{Body, Collider, Hull, MeshFiles, ObstacleShape};
 use crate::path::{MotionPath, SolvedPath};
 use crate::runtime::shared::PathPlacement;
 use crate::runtime::solve::AvoidObstacles;
 
 /// What one mover avoids, and by how much. Lengths are in world units. Positions and directions are in the path's space
 /// without its scale, or in the mover's reference frame if there is no path.
+#[derive(Clone)]
 pub(crate) struct AvoidanceRules {
     pub path: Option<Entity>,
     pub layers: u32,
     pub clearance: f64,
     pub hull: Hull,
+    /// The body of a flight, which takes a route of its own.
+    pub flying_body: Option<Arc<Body>>,
     pub plane_normal: Option<DVec3>,
     pub is_on_surface: bool,
     pub up: DVec3,
@@ -44,6 +47,7 @@ impl AvoidanceRules {
             layers: 0,
             clearance: 0.0,
             hull: Hull::ball(0.0),
+            flying_body: None,
             plane_normal: None,
             is_on_surface: false,
             up: DVec3::Y,
@@ -75,13 +79,18 @@ impl AvoidanceRules {
         let sides = path.region.iter().flat_map(|region| region.sides(stretch, clearance));
         colliders.extend(sides.map(|(point, normal)| Collider::fence(point, normal, 0)));
 
+        let hull = match &path.body {
+            Some(body) if body.has_mesh() && placement.solved.is_none() => Hull::ball(body.reach(&path.meshes)),
+            body => Hull::new(body.as_ref(), &path.meshes).ok()?,
+        };
         let own_plane =
             path.planar.and_then(|normal| (stretch.inverse().transpose() * normal.as_dvec3()).try_normalize());
         clearance.is_finite().then(|| Self {
             path: Some(entity),
             layers: avoid.map_or(0, |avoid| avoid.layers),
             clearance,
-            hull: Hull::new(path.body.as_ref(), DVec3::ZERO),
+            hull,
+            flying_body: None,
             plane_normal: avoid.and_then(|avoid| avoid.planar).map(|normal| normal.as_dvec3()).or(own_plane),
             is_on_surface: path.surface.is_some(),
             up: path.up.as_dvec3().normalize(),

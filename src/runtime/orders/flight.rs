@@ -36,6 +36,9 @@ const DEFAULT_ACCELERATION: f32 = 4.0;
 /// event. To head for a new goal with no jolt, insert another `FlyTo` or change this one. The goal changes at most four
 /// times a second. Until a route has been found, the entity coasts and slows.
 ///
+/// An entity with a [`Body`](crate::Body) flies by that shape, and turns to fit where it has to. So a ship can be told to
+/// dock. The body is read when the flight starts, and the entity's scale does not change it.
+///
 /// This component is removed when the flight ends, and [`FlightFinished`] or [`FlightFailed`] is triggered.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
@@ -49,8 +52,8 @@ pub struct FlyTo {
     /// How fast to fly. The default limits are 5 units a second, and 4 units a second squared.
     pub pace: FlightPace,
     /// The least gap to [`Obstacle`](crate::Obstacle)s. The default is 0.3. The flight may start and end nearer than
-    /// that. It is measured from the entity's origin. An entity that is a thicker obstacle keeps its own thickness instead,
-    /// unless it is a 3D shape on a `planar` flight.
+    /// that. It is measured from the entity's [`Body`](crate::Body), or else from its origin. An entity with no `Body` that is
+    /// a thicker obstacle keeps its own thickness instead, unless it is a 3D shape on a `planar` flight.
     pub clearance: f32,
     /// A bit for each layer whose obstacles are avoided. The default is all.
     pub layers: u32,

@@ -114,7 +114,11 @@ impl RigDriver<'_, '_, '_, '_, '_> {
         match transition.order {
             Order::Rejoin => source.seen_from(eye),
             _ if is_waiting => View { pose: Isometry3d::new(eye, from.pose.rotation), ..from },
-            _ => transition.blend.mix(time, eye, &from, &source),
+            _ => {
+                let view = transition.blend.mix(time, eye, &from, &source);
+                let of_body = transition.blend.way.rotation_for(time, Some(source.pose.rotation));
+                View { pose: Isometry3d::new(eye, of_body.unwrap_or(view.pose.rotation)), ..view }
+            }
         }
     }
 

@@ -59,7 +59,10 @@ impl Guard {
 
         let is_on_proved_source = step.proved_revision.is_some() && !dodge.is_off_course();
         let is_all_proved = is_on_proved_source && step.proved_revision >= Some(obstacle_view.obstacles.revision);
-        if is_all_proved || !obstacle_view.rules.avoids_anything() || !(from + wanted).is_finite() {
+        // A body's way is checked by its true shape, which may not even hold its origin.
+        let is_on_body_way =
+            step.way.is_some_and(|(way, _)| way.route.body_clearance.is_some()) && !dodge.is_off_course();
+        if is_all_proved || is_on_body_way || !obstacle_view.rules.avoids_anything() || !(from + wanted).is_finite() {
             return wanted;
         }
 

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use crate::geometry::{AabbExt, bounding_box};
 use crate::math::RigidMotion;
 use crate::path::PathError;
-use crate::runtime::dodge::ObstacleView;
+use crate::runtime::dodge::{AvoidanceRules, ObstacleView};
 use crate::runtime::shared::{Job, Planner};
 use crate::transition::{
     BlendRoute, BlendWay, LEAST_CLEARANCE, NeededRoom, RouteObstacles, RouteRequest, Walls, top_speed_after,
@@ -24,6 +24,9 @@ const CHECK_PAUSE: f64 = 0.1;
 
 /// A way is checked again when its goal's motion has shifted it by this share of the clearance.
 const NOTICED_DRAG: f64 = 0.02;
+
+/// A body's way counts as clear down to this share of its route's clearance, or of the gap at an end that has less.
+const BODY_CLEAR_SHARE: f64 = 0.25;
 
 /// A way's bounding box is that of this many sample points, grown by the longest step between them.
 const BOUNDING_POINTS: u32 = 32;
@@ -80,7 +83,11 @@ impl Navigator {
     }
 
     pub fn search(&mut self, order: RouteRequest, setting: RouteObstacles, planner: &Planner) {
-        (self.search, self.pause) = (Some((search_route(order, setting, planner), 0.0)), SEARCH_PAUSE);
+        self.wait_for(search_route(order, setting, planner));
+    }
+
+    pub(super) fn wait_for(&mut self, search: Job<Result<BlendRoute, PathError>>) {
+        (self.search, self.pause) = (Some((search, 0.0)), SEARCH_PAUSE);
     }
 
     /// The search's result and the seconds that it took, once it has ended.
@@ -101,7 +108,8 @@ impl Navigator {
     /// Records that the blend has adopted `way`. Its route has just been proved clear, so a way that stays on the route
     /// needs no collision check.
     pub fn take(&mut self, way: &BlendWay, obstacle_view: ObstacleView) {
-        let is_clear = way.keeps_to_route((NOTICED_DRAG * obstacle_view.rules.radius()) as f32);
+        let room = way.route.body_clearance.unwrap_or(obstacle_view.rules.radius());
+        let is_clear = way.keeps_to_route((NOTICED_DRAG * room) as f32);
         self.last_look = is_clear.then(|| (WayCheck::new(way, obstacle_view), None));
         self.first_speed.get_or_insert(way.route.mean_speed());
         self.least_seconds = 0.0;
@@ -168,6 +176,10 @@ pub(super) fn first_contact(way: &BlendWay, time: f64, obstacle_view: ObstacleVi
     let longest_step = (0..BOUNDING_POINTS).map(|index| at(index).distance(at(index + 1))).fold(0.0, f64::max);
     let region = bounding_box((0..=BOUNDING_POINTS).map(at)).grown(clearance + longest_step);
 
+    if obstacle_view.rules.flying_body.is_some() {
+        return first_contact_of_body(way, time, obstacle_view.rules, &obstacle_view.walls(region, |_| true));
+    }
+
     let start = position(time);
     let mut walls = obstacle_view.walls(region, |_| true).without_containing(start);
     if run_out == 0.0 {
@@ -175,6 +187,21 @@ pub(super) fn first_contact(way: &BlendWay, time: f64, obstacle_view: ObstacleVi
     }
     let ends = [(start, walls.room_at(start, clearance)), landing(way, &walls, clearance, run_out)];
     walls.first_contact(position, [time, way.end], NeededRoom::new(clearance, ends.map(Some)))
+}
+
+/// The same for a flight with a body. On a way that was not found for it, the body may have any rotation.
+fn first_contact_of_body(way: &BlendWay, time: f64, rules: &AvoidanceRules, walls: &Walls) -> Option<f64> {
+    let Some(clearance) = way.route.body_clearance else {
+        let needed = NeededRoom::new(rules.radius(), [None; 2]);
+        return walls.first_contact(|time| way.position(time).as_dvec3(), [time, way.end], needed);
+    };
+    let pose = |time: f64| {
+        RigidMotion::from(Isometry3d::new(way.position(time), way.rotation_for(time, None).unwrap_or_default()))
+    };
+    let gap_at =
+        |time: f64| walls.nearest_to_body(&rules.hull, pose(time), clearance).map_or(clearance, |own| own.gap.max(0.0));
+    let needed = BODY_CLEAR_SHARE * gap_at(way.start).min(gap_at(way.end)) - LEAST_CLEARANCE;
+    walls.first_contact_of_body(&rules.hull, pose, [time, way.end], needed)
 }
 
 /// Where a way ends, and the distance to the nearest wall there. For a moving goal, the distance is the greatest of now

@@ -15,13 +15,14 @@ use super::origin::WorldOrigin;
 use super::seat::BodyOutline;
 use super::state::{PhaseClocks, Rig, RigPhase, RigSource, Rigs};
 use super::transition::{Ending, Order, Transition};
-use crate::geometry::Hull;
+use crate::geometry::{Body, Hull};
+use crate::path::PathError;
 use crate::runtime::dodge::{AvoidanceRules, Departure, RuleCache, RuleSources};
-use crate::runtime::orders::{FlightGoal, FlyTo, JoinPath, LeavePath, PathLeft};
+use crate::runtime::orders::{FlightError, FlightGoal, FlyTo, JoinPath, LeavePath, PathLeft};
 use crate::runtime::playback::{CutCounts, FollowPath, PathProgress, Playback, clock_of};
 use crate::runtime::pose::Follow2d;
 use crate::runtime::shared::{Hierarchy, OnPhysicsClock, PathVelocity, PreviousPose, rotation_of};
-use crate::runtime::solve::{AvoidObstacles, SolveState, WorldObstacles};
+use crate::runtime::solve::{AvoidObstacles, MeshBody, SolveState, WorldObstacles};
 use crate::transition::{MAX_PAUSE, ViewMotion};
 
 /// A flight keeps an order for at least this many seconds, so a `FlyTo` that changes every frame still gets a route.
@@ -42,6 +43,8 @@ pub(crate) struct Ordered {
     playback: Option<&'static Playback>,
     is_physical: Has<OnPhysicsClock>,
     is_2d: Has<Follow2d>,
+    body: Option<&'static Body>,
+    awaits_body: Has<MeshBody>,
     measured: Option<(&'static PathVelocity, &'static PreviousPose)>,
 }
 
@@ -184,6 +187,9 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
 
     /// Whether the order can start in this frame. Sets `path` to `None` if the order takes the entity off its path.
     fn may_begin(&mut self, order: Order, path: &mut Option<Entity>) -> bool {
+        if self.mover.awaits_body && matches!(order, Order::Fly(_)) {
+            return false;
+        }
         let Some((_, progress)) = self.mover.follower.filter(|_| !matches!(order, Order::Join(_))) else { return true };
 
         // If the path has finished while a sequence has the camera, the leave ends at once and the sequence plays on.
@@ -254,9 +260,13 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         self.settle_source(Some(order), path);
         let mut transition = Transition::new(order, tick, self.rig.start());
         if let Order::Fly(flight) = order {
+            let hull = self.mover.body.map(|body| body.check().and_then(|()| Hull::new(Some(body), &default())));
+            if let Some(Err(fault)) = &hull {
+                transition.ending = Some(Ending::Failure(FlightError::Route(PathError::setting("body", fault)), 0.0));
+            }
             let is_valid = !matches!(transition.ending, Some(Ending::Failure(..)));
             let clearance = if is_valid { flight.clearance } else { 0.0 };
-            self.rig.dodge.rules = Arc::new(self.rules_of(flight.with_clearance(clearance)));
+            self.rig.dodge.rules = Arc::new(self.rules_of(flight.with_clearance(clearance), hull.and_then(Result::ok)));
             if let (FlightGoal::Pose(mut pose), true) = (flight.goal, is_valid) {
                 let (ticks, here) =
                     ([tick, self.scene.ticks.this_run()], self.rig.shown.map_or(Vec3::ZERO, |shown| shown.view.eye()));
@@ -269,9 +279,16 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         self.rig.transition = Some(Box::new(transition));
     }
 
-    /// A mover that is an obstacle keeps its own thickness from walls, if that is more than its clearance.
-    fn rules_of(&self, FlyTo { clearance, layers, planar, .. }: FlyTo) -> AvoidanceRules {
+    /// `hull` is that of its `Body`. Without one, a mover that is an obstacle keeps its own thickness from walls, if that is more than its clearance.
+    fn rules_of(&self, FlyTo { clearance, layers, planar, .. }: FlyTo, hull: Option<Hull>) -> AvoidanceRules {
         let (entity, planar) = (self.mover.entity, planar.or(self.mover.is_2d.then_some(Dir3::Z)));
+        let rules = AvoidanceRules::of(AvoidObstacles { clearance, layers, planar });
+        if let Some(hull) = hull {
+            // A ball needs no turning, and so flies as a camera does.
+            let flying_body = self.mover.body.filter(|_| !hull.is_ball()).cloned().map(Arc::new);
+            return AvoidanceRules { hull, flying_body, ..rules };
+        }
+
         let thickness = self.scene.hierarchy.pose(entity).and_then(|pose| {
             let outline = BodyOutline::round(self.scene.obstacles.body_of(entity), pose)?;
             // A vehicle that keeps to a plane stands on its floor, and could not get any further from that.
@@ -279,7 +296,7 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
             is_free.then_some(outline.inner_radius)
         });
         let hull = Hull::ball(thickness.map_or(0.0, |own| (own - clearance).max(0.0)).into());
-        AvoidanceRules { hull, ..AvoidanceRules::of(AvoidObstacles { clearance, layers, planar }) }
+        AvoidanceRules { hull, ..rules }
     }
 
     /// Brings `rig.shown` up to date with the pose and velocity that the entity had before the order.

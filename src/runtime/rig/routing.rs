@@ -1,6 +1,8 @@
 //! Finds a way for a blend: direct if that is clear, or else by a route through the level. If there is none, the
 //! order's `Policy` decides what happens.
 
+use std::sync::Arc;
+
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
@@ -15,7 +17,8 @@ use crate::runtime::dodge::{ObstacleView, PLAN_SECONDS, SampleTimes};
 use crate::runtime::orders::FlightError;
 use crate::runtime::shared::Planning;
 use crate::transition::{
-    BlendRoute, BlendWay, Forecast, MAX_PAUSE, NeededRoom, Remedy, RouteRequest, Setback, ViewMotion, Waypoint,
+    BlendRoute, BlendWay, BodyRequest, Forecast, MAX_PAUSE, NeededRoom, Remedy, RouteRequest, Setback, ViewMotion,
+    Waypoint,
 };
 
 /// The seconds that a follower waits after a failed search for a way back to its path, before it searches again.
@@ -111,7 +114,14 @@ impl RigSteering<'_, '_, '_, '_, '_> {
     fn carry_out(&mut self, decision: Decision, transition: &mut Transition, from: ViewMotion) {
         match decision {
             Decision::Keep => return,
-            Decision::Take(way) => transition.start(from, *way, false),
+            Decision::Take(way) => {
+                // A body keeps only as far from things as its route does, which in a bay is less than was ordered.
+                if let (Order::Fly(flight), Some(_)) = (transition.order, &self.rig.dodge.rules.flying_body) {
+                    let clearance = way.route.body_clearance.unwrap_or(flight.clearance.into());
+                    Arc::make_mut(&mut self.rig.dodge.rules).clearance = clearance;
+                }
+                transition.start(from, *way, false);
+            }
             Decision::Setback(setback, error) => {
                 match (transition.policy().remedy(setback), error) {
                     (Remedy::Cut, _) => transition.ending = Some(Ending::Cut),
@@ -299,7 +309,11 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         let mut seconds = self.seconds();
         let goal = self.goal_ahead(SampleTimes::two(seconds))?;
         let [now, then] = [goal[0], goal[1]].map(DVec3::from);
-        if is_flight && let Some(error) = self.error_at_ends(start.position.as_dvec3(), now) {
+        let has_point_at_origin = self.obstacle_view.rules.hull.holds_pivot();
+        if is_flight
+            && has_point_at_origin
+            && let Some(error) = self.error_at_ends(start.position.as_dvec3(), now)
+        {
             return Some(Decision::Setback(Setback::NoWay, Some(error)));
         } else if is_flight && now != then && self.is_heading_into_wall(now, then) {
             self.transition.ignores_goal_motion = true;
@@ -327,9 +341,26 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         self.navigator.is_queued = self.steering.rig.seat.is_some() && planner.is_busy();
         if !self.navigator.is_queued {
             self.navigator.searched_walls = self.obstacle_view.obstacles.still_changes;
-            self.navigator.search(order, self.obstacle_view.route_setting(), planner);
+            match (self.body_request(seconds), self.transition.order) {
+                (Some(body), Order::Fly(flight)) => {
+                    let mut setting = self.obstacle_view.route_setting();
+                    setting.surroundings.clearance = flight.clearance.into();
+                    self.navigator.wait_for(planner.start(true, async move { body.solve(order, &setting).await }));
+                }
+                _ => self.navigator.search(order, self.obstacle_view.route_setting(), planner),
+            }
         }
         None
+    }
+
+    /// The flight's body, for a route of so many seconds.
+    fn body_request(&self, seconds: f64) -> Option<BodyRequest> {
+        let (rules, ahead) =
+            (self.obstacle_view.rules, if self.transition.ignores_goal_motion { 0.0 } else { seconds });
+        let body = rules.flying_body.clone()?;
+        let goal = self.steering.source_ahead(self.transition, SampleTimes::two(ahead), ahead)?[1];
+        let rotations = [self.from.view.pose.rotation, goal.rotation.as_quat()];
+        Some(BodyRequest { body, hull: rules.hull.clone(), rotations, first_spin: self.from.angular_velocity() })
     }
 
     fn is_goal_moving(&self) -> bool {
@@ -357,7 +388,8 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
 
     fn way_along(&self, route: BlendRoute, entry: f64) -> Option<BlendWay> {
         let forecast = self.forecast(route.seconds - entry)?;
-        Some(BlendWay::new(route, entry, (0.0, self.from.waypoint()), forecast))
+        let way = BlendWay::new(route, entry, (0.0, self.from.waypoint()), forecast);
+        Some(way.turning_from(self.from.view.pose.rotation, self.from.angular_velocity()))
     }
 
     /// `age` is the seconds that the search took.

@@ -340,6 +340,10 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         course.base.iter_mut().for_each(|sample| sample.is_due = false);
         course.set_plane(obstacle_view.plane_normal());
 
+        if transition.blend.way.route.body_clearance.is_some() {
+            course.proved_revision = obstacle_view.obstacles.revision;
+        }
+
         let remaining = transition.remaining();
         match transition.order {
             _ if transition.is_waiting => (),

@@ -210,7 +210,7 @@ impl Transition {
         self.goal.filter(|_| turns).map_or([None; 2], |goal| Blend::subjects_of(from, &goal.view))
     }
 
-    /// Turns samples of the goal, taken at `times`, into the blend's positions.
+    /// Turns samples of the goal, taken at `times`, into the blend's positions, and a body's rotations.
     pub fn blended(&self, mut samples: Vec<ReferenceSample>, times: SampleTimes) -> Vec<ReferenceSample> {
         let way = &self.blend.way;
         for (sample, seconds) in samples.iter_mut().zip(times.iter()) {
@@ -218,6 +218,8 @@ impl Transition {
             let position =
                 if self.is_waiting { way.position(time) } else { way.position_for(time, sample.position.as_vec3()) };
             sample.position = DVec3::from(position);
+            sample.rotation =
+                way.rotation_for(time, Some(sample.rotation.as_quat())).map_or(sample.rotation, |own| own.as_dquat());
         }
         samples
     }

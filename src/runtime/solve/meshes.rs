@@ -9,6 +9,7 @@ use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use bevy::world_serialization::WorldInstance;
 
+use super::mesh_body::MeshBody;
 use super::obstacles::Obstacle;
 use super::scene_changes::Watched;
 use crate::geometry::{MeshCopy, ObstacleShape, TriangleMesh};
@@ -43,6 +44,7 @@ pub(crate) struct ObstacleMeshes<'w, 's> {
     scenes:
         Query<'w, 's, (AnyOf<(&'static WorldAssetRoot, &'static DynamicWorldRoot)>, Option<&'static WorldInstance>)>,
     obstacles: Query<'w, 's, &'static Obstacle>,
+    bodies: Query<'w, 's, (), With<MeshBody>>,
     names: Query<'w, 's, NameOrEntity>,
     assets: Option<Res<'w, Assets<Mesh>>>,
     server: Option<Res<'w, AssetServer>>,
@@ -68,7 +70,7 @@ impl ObstacleMeshes<'_, '_> {
         }
     }
 
-    /// Drops the shapes of modified and unused meshes. If any mesh obstacle exists, also copies the meshes whose data
+    /// Drops the shapes of modified and unused meshes. If any mesh obstacle or body exists, also copies the meshes whose data
     /// the renderer will take.
     fn take_in_events(&mut self) {
         let (Some(events), Some(assets)) = (&self.events, &self.assets) else { return };
@@ -82,7 +84,9 @@ impl ObstacleMeshes<'_, '_> {
             }
             if let AssetEvent::Added { id } | AssetEvent::Modified { id } = *event
                 && let Some(mesh) = assets.get(id).filter(|mesh| mesh.asset_usage == RenderAssetUsages::RENDER_WORLD)
-                && *is_wanted.get_or_insert_with(|| self.obstacles.iter().any(|obstacle| obstacle.shape.is_none()))
+                && *is_wanted.get_or_insert_with(|| {
+                    !self.bodies.is_empty() || self.obstacles.iter().any(|obstacle| obstacle.shape.is_none())
+                })
                 && let Some(triangles) = TriangleMesh::from_mesh(mesh)
             {
                 shapes.entry(id).or_insert_with(|| Some(Arc::new(triangles.into())));

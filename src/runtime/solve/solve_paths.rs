@@ -7,6 +7,7 @@ use bevy::prelude::*;
 
 use super::events::{PathFailed, PathSolved};
 use super::inputs::SolveInputs;
+use super::mesh_body::MeshBody;
 use super::obstacles::{AvoidObstacles, KeepInView};
 use super::scene_changes::SceneChanges;
 use super::state::SolveState;
@@ -62,7 +63,7 @@ impl PlayingFollowers<'_, '_> {
 
 pub(crate) fn solve_paths(
     mut commands: Commands,
-    mut paths: Query<(Ref<MotionPath>, &mut SolveState, Option<&AvoidObstacles>, Option<&KeepInView>)>,
+    mut paths: Query<(Ref<MotionPath>, &mut SolveState, Option<&AvoidObstacles>, Option<&KeepInView>, Has<MeshBody>)>,
     mut obstacles: ResMut<WorldObstacles>,
     planner: Planner,
     hierarchy: Hierarchy,
@@ -75,7 +76,7 @@ pub(crate) fn solve_paths(
 
     let mut knots_solved = 0;
     for entity in entities.drain(..) {
-        let Ok((path, mut tracked_state, avoid, view)) = paths.get_mut(entity) else { continue };
+        let Ok((path, mut tracked_state, avoid, view, awaits_body)) = paths.get_mut(entity) else { continue };
 
         // Change detection fires only when `is_pending` changes, since the game can see nothing else of the state.
         let was_pending = tracked_state.is_pending();
@@ -119,7 +120,7 @@ pub(crate) fn solve_paths(
             result.take_if(|result| result.is_err());
         }
 
-        let waits_for_meshes = avoid.is_some_and(|avoid| avoid.layers & obstacles.loading_layers != 0);
+        let waits_for_meshes = awaits_body || avoid.is_some_and(|avoid| avoid.layers & obstacles.loading_layers != 0);
         if state.is_outdated && !waits_for_meshes {
             inputs.obstacles = avoid.map(|_| obstacles.snapshot());
             let is_cheap = path.is_cheap_to_solve() && inputs.avoided().next().is_none();
@@ -201,7 +202,7 @@ pub(super) fn publish_result(world: &mut World, entity: Entity, result: Result<S
             world.trigger(PathSolved { entity });
         }
         Err(error) => {
-            let is_no_way = matches!(error, PathError::NoWayThrough { .. });
+            let is_no_way = matches!(error, PathError::NoWayThrough { .. } | PathError::SearchLimit { .. });
             let bottleneck = path.get::<SolveState>().and_then(SolveState::bottleneck).filter(|_| is_no_way);
             match bottleneck {
                 Some(bottleneck) => path.insert(bottleneck),

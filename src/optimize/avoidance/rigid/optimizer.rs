@@ -1,367 +1,206 @@
-//! The solve for a body with a true shape: its starts, its growth and its settling.
+//! The iteration: probe the motion, and move its samples to the least energy that the contacts and trust regions allow.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use bevy::math::{DQuat, DVec3};
 
-use bevy::math::{DQuat, DVec3, DVec4};
+use super::margins::{MARGIN, StepMargins};
+use super::pose_energy::{PoseEnergy, unknowns};
+use super::probes::{Probe, Probes, REACH};
+use super::sampled_motion::{NodeHold, RigidProblem, SampledMotion};
+use crate::math::RigidMotion;
+use crate::optimize::avoidance::blocked::{Blockage, BlockedSpan};
+use crate::optimize::curve::{Correction, Stencil};
+use crate::optimize::solver::{BoundedPlace, BoundedQuadratic, LinearBound, SolverReport};
 
-use super::constraint::{PoseConstraint, embed_wrench};
-use super::contacts::{BodyContacts, BodyInScene, ContactWrench};
-use crate::geometry::{AabbExt, Hull, bounding_box};
-use crate::math::{Grid, Interpolant, Joint, matching_sign};
-use crate::optimize::avoidance::blocked::BlockedSpan;
-use crate::optimize::avoidance::penalty::PenaltySpring;
-use crate::optimize::curve::{Correction, DiscreteCurve, FreeCurve, Stencil};
-use crate::optimize::rotation::{RotationConstraint, align_signs};
-use crate::optimize::solver::{Objective, PenaltyTerm, SolverReport, StoppingCriteria, minimise};
-use crate::planning::BodyPose;
+/// A span whose first motion pierces an obstacle gets this many times its steps, up to `MAX_STEPS`.
+const REFINEMENT: f64 = 1.5;
+const MAX_STEPS: usize = 4096;
 
-/// The steps of a span near an obstacle, and of any other. They are more than a ball's, because the samples carry the
-/// whole rotation too. Found by trial.
-const STEPS_NEAR_OBSTACLES: usize = 24;
-const STEPS_ELSEWHERE: usize = 16;
+/// The widest trust region of a sample near obstacles, in outer radii along each axis. It is within the probes' reach.
+const TRUST: f64 = 0.2;
 
-/// The margin, as a share of the ball's detour, and the factor on the ball's stiffness. The body needs more of both, as
-/// it also pays for turning. Found by trial.
-const MARGIN_SHARE: f64 = 4e-3;
-const STIFFNESS_FACTOR: f64 = 4.0;
+/// The most that a sample turns about each axis in one iteration, in radians. The energy's model holds about that far.
+const MAX_TURN: f64 = 0.5;
 
-/// The least margin and look-ahead, in outer radii, for a body that must turn where the ball made no detour. They are
-/// how far its tip moves in turning a third of a degree, and 9°.
-const LEAST_MARGIN: f64 = 6e-3;
-const LEAST_LOOK_AHEAD: f64 = 0.15;
+/// The factors on a sample's trust region after a move that pierced an obstacle there, after one that lost a whole
+/// margin, and after any other.
+const AFTER_PIERCING: f64 = 0.3;
+const AFTER_ERROR: f64 = 0.5;
+const AFTER_SUCCESS: f64 = 1.5;
 
-/// The least radius of gyration, in outer radii. A body with its mass at its centre would spin wildly to get by.
-const LEAST_GYRATION: f64 = 0.2;
+/// The energy has settled when two iterations lower it by under this share. Each move is solved to a quarter of that.
+const SETTLED_FALL: f64 = 0.02;
 
-/// An earlier motion is kept while its energy is within this factor of what it was when other routes were last tried.
-const MAX_ENERGY_DRIFT: f64 = 2.0;
+/// From then on, all trust regions shrink by this factor in each iteration, until the margins are kept.
+const CLOSING_FACTOR: f64 = 0.4;
 
-/// A spring that is compressed by more than this share of its margin is stiffened, by `ROOT_STIFFENING` on the square
-/// root of its stiffness. That leaves about as much room, and stiffens about as fast, as for a ball.
-const MAX_COMPRESSION: f64 = 0.7;
-const ROOT_STIFFENING: f64 = 3.0;
+/// The most iterations, and the last of them, which count as settled. Most motions take under ten.
+const MAX_ITERATIONS: u32 = 60;
+const CLOSING_ITERATIONS: u32 = 10;
 
-/// The most relaxations in one settling, and how closely each solves. An iteration costs far more than a ball's.
-const SETTLING_ROUNDS: u32 = 4;
-const SETTLING: StoppingCriteria = StoppingCriteria { max_iterations: 40, tolerance: 1e-3 };
-
-/// The factor by which a span's margin grows when it fails verification.
-const MARGIN_GROWTH: f64 = 2.0;
-
-/// A body that meets a slot squarely is pushed equally both ways, so a *lean* breaks the symmetry. These rotation
-/// vectors, in the body's axes, are tried in turn: two slight arbitrary ones, and then a quarter turn about each axis.
-const LEANS: [DVec3; 5] = [
-    DVec3::new(0.1, 0.15, 0.07),
-    DVec3::new(-0.3, -0.4, 0.25),
-    DVec3::new(FRAC_PI_2, 0.0, 0.0),
-    DVec3::new(0.0, FRAC_PI_2, 0.0),
-    DVec3::new(0.0, 0.0, FRAC_PI_2),
-];
-
-/// Step control for the continuation, whose growth runs from 0 to 1. The stride starts at `FIRST_STRIDE`, grows by
-/// `STRIDE_GROWTH` after a success, and is halved after a failure. Under `LEAST_STRIDE`, the body is stuck. All were
-/// found by trial.
-const FIRST_STRIDE: f64 = 0.125;
-const STRIDE_GROWTH: f64 = 1.4;
-const LEAST_STRIDE: f64 = 2e-3;
-
-/// The most stages of one growth, failed ones included.
-const MAX_STAGES: u32 = 48;
-
-/// A stage only has to make room for the next. So it is solved loosely, with this factor on the margins.
-const GROWING: StoppingCriteria = StoppingCriteria { max_iterations: 12, tolerance: 1e-2 };
-const GROWING_MARGIN_FACTOR: f64 = 3.0;
-
-/// The outcome of a solve, from which a later one can start.
-#[derive(Clone, Debug)]
-pub(crate) struct RigidWarmStart {
-    grid: Grid,
-    /// Each sample's shift and turn from the free motion.
-    offsets: Vec<BodyPose>,
-    /// The energy when other routes were last tried.
-    energy_when_routed: f64,
-}
+/// The share of the least slack by which the tables may swing the body off its motion.
+const TABLE_SHARE: f64 = 0.3;
 
 /// Solves a body's position and rotation together, among obstacles.
-#[derive(Clone)]
 pub(crate) struct RigidBodyOptimizer<'a> {
-    setting: BodyInScene<'a>,
-    free_curve: &'a FreeCurve,
-    plane_normal: Option<DVec3>,
-    grid: Grid,
-    /// Where the body would be with nothing in its way.
-    free: Vec<BodyPose>,
-    poses: Vec<BodyPose>,
-    /// One for each span.
-    springs: Vec<PenaltySpring>,
+    motion: SampledMotion<'a>,
+    poses: Vec<RigidMotion>,
+    /// Of those poses.
+    probes: Probes,
+    margins: StepMargins,
     pub energy: f64,
-    /// `None` if other routes were tried in this solve.
-    energy_when_routed: Option<f64>,
     pub report: SolverReport,
 }
 
 impl<'a> RigidBodyOptimizer<'a> {
-    /// Starts on a ball's route, with the `rotation` that the body would have at each span and fraction of it.
-    pub fn new(setting: BodyInScene<'a>, route: &DiscreteCurve<'a>, rotation: &dyn Fn(usize, f64) -> DQuat) -> Self {
-        let outer_radius = setting.hull().outer_radius;
-        let mut route = route.clone();
-        for span in 0..route.spans.len() {
-            let region = bounding_box(route.spans[span].points.iter().map(|point| point.foot));
-            let is_near = setting.scene.has_any_near(region.grown(outer_radius + setting.clearance));
-            route.refine(span, if is_near { STEPS_NEAR_OBSTACLES } else { STEPS_ELSEWHERE });
-        }
-
-        let grid = route.grid(route.whole());
-        let (mut free, mut poses) = (Vec::new(), Vec::new());
-        for (span, u) in grid.places() {
-            let rotation = rotation(span, u);
-            let on_route = route.spans[span].point_near(u).foot;
-            let position = if setting.keeps_to_route { on_route } else { route.free.spans[span].jet(u)[0] };
-            free.push(BodyPose { position, rotation });
-            poses.push(BodyPose { position: on_route, rotation });
-        }
-
-        let spring = |span: usize| {
-            let mut spring = PenaltySpring::new(&route, span, MARGIN_SHARE, STIFFNESS_FACTOR);
-            spring.margin = spring.margin.max(LEAST_MARGIN * outer_radius);
-            spring.look_ahead = spring.look_ahead.max(LEAST_LOOK_AHEAD * outer_radius);
-            spring
-        };
-        Self {
-            setting,
-            free_curve: route.free,
-            plane_normal: route.manifold.plane_normal(),
-            springs: (0..grid.spans()).map(spring).collect(),
-            grid,
-            free,
-            poses,
-            energy: f64::INFINITY,
-            energy_when_routed: None,
-            report: route.report,
-        }
-    }
-
-    /// Sets every pose from `pose_at`, which takes a span and a fraction of it.
-    pub(super) fn set_poses(&mut self, pose_at: impl Fn(usize, f64) -> BodyPose) {
-        self.poses = self.grid.places().map(|(span, u)| pose_at(span, u)).collect();
-    }
-
-    /// Starts from an earlier solve. Returns whether the result is clear, and within `MAX_ENERGY_DRIFT` in energy.
-    pub async fn start_from(&mut self, earlier: &RigidWarmStart) -> bool {
-        if (earlier.grid.spans(), earlier.grid.closed) != (self.grid.spans(), self.grid.closed) {
-            return false;
-        }
-        for (sample, (span, u)) in self.grid.places().enumerate() {
-            let is_pinned = u.fract() == 0.0 && self.free_curve.nodes[span + u as usize].is_pinned();
-            if !is_pinned {
-                let (free, offset) = (self.free[sample], earlier.offset_at(span, u));
-                self.poses[sample] =
-                    BodyPose { position: free.position + offset.position, rotation: offset.rotation * free.rotation };
-            }
-        }
-
-        self.energy_when_routed = Some(earlier.energy_when_routed);
-        self.settle().await && self.energy <= MAX_ENERGY_DRIFT * earlier.energy_when_routed
-    }
-
-    pub fn warm_start(&self) -> RigidWarmStart {
-        let offset = |(pose, free): (&BodyPose, &BodyPose)| BodyPose {
-            position: pose.position - free.position,
-            rotation: pose.rotation * free.rotation.inverse(),
-        };
-        RigidWarmStart {
-            grid: self.grid.clone(),
-            offsets: self.poses.iter().zip(&self.free).map(offset).collect(),
-            energy_when_routed: self.energy_when_routed.unwrap_or(self.energy),
-        }
-    }
-
-    /// The furthest that this motion's positions are from a ball's route.
-    pub fn distance_from(&self, route: &DiscreteCurve) -> f64 {
-        let samples = self.grid.places().zip(&self.poses);
-        samples
-            .map(|((span, u), pose)| route.spans[span].point_near(u).foot.distance(pose.position))
-            .fold(0.0, f64::max)
-    }
-
-    /// Relaxes the whole body, and stiffens springs that yield too far. Returns whether the body keeps its clearance.
-    pub async fn settle(&mut self) -> bool {
-        let hull = self.setting.hull();
-        for _ in 0..SETTLING_ROUNDS {
-            if !self.relax(&hull, 1.0, SETTLING).await {
-                return false;
+    /// Starts from a motion that is clear, or very nearly so, with at least so many `steps` in each span.
+    ///
+    /// Fails if those steps do not follow that motion closely enough, nor any more if it `may_refine` them.
+    pub async fn new(
+        problem: RigidProblem<'a>,
+        mut steps: Vec<usize>,
+        pose_at: &(dyn Fn(usize, f64) -> RigidMotion + Sync),
+        may_refine: bool,
+    ) -> Result<Self, BlockedSpan> {
+        let radius = problem.space.body.hull.outer_radius;
+        loop {
+            let motion = SampledMotion::new(problem, &steps);
+            let places = motion.grid.places().enumerate();
+            let poses = Vec::from_iter(places.map(|(sample, (span, u))| motion.held(sample, pose_at(span, u))));
+            let probes = Probes::along(&motion, &poses, |_, _| MARGIN * radius).await;
+            if probes.pierced.is_empty() {
+                let margins = StepMargins::new(poses.len(), radius);
+                let report = SolverReport { iterations: 0, positions: poses.len(), converged: false };
+                return Ok(Self { motion, poses, probes, margins, energy: f64::INFINITY, report });
             }
 
-            let mut too_soft = Vec::new();
-            self.contacts(&hull, 1.0).find(&self.poses, false, &mut |contact| {
-                if contact.free_length < -MAX_COMPRESSION * self.springs[contact.span].margin {
-                    too_soft.push(contact.span);
+            for pierced in probes.pierced.chunk_by(|a, b| a.1 == b.1) {
+                let (_, span, contact) = pierced[0];
+                if steps[span] >= MAX_STEPS || !may_refine {
+                    return Err(BlockedSpan { span, collider: Some(contact.collider), cause: Blockage::Unresolved });
                 }
-            });
-            too_soft.dedup();
-            if too_soft.is_empty() {
-                return true;
-            }
-            for span in too_soft {
-                self.springs[span].root_stiffness *= ROOT_STIFFENING;
+                steps[span] = ((REFINEMENT * steps[span] as f64) as usize).min(MAX_STEPS);
             }
         }
-        false
     }
 
-    /// Solves again, with more margin in the spans that failed verification.
-    pub async fn tighten(&mut self, failures: &[BlockedSpan]) {
-        for failure in failures {
-            self.springs[failure.span].margin *= MARGIN_GROWTH;
-        }
-        self.settle().await;
-    }
-
-    /// Grows the body from a ball inside it, with a slight lean. Returns whether it got through.
-    pub async fn grow(&mut self) -> bool {
-        self.grow_with(&LEANS[..1]).await
-    }
-
-    /// Like `grow`, but with each of the other leans in turn, which is slow.
-    pub async fn grow_with_other_leans(&mut self) -> bool {
-        self.grow_with(&LEANS[1..]).await
-    }
-
-    async fn grow_with(&mut self, leans: &[DVec3]) -> bool {
-        let hull = self.setting.hull();
-        let contacts = self.contacts(&hull, 1.0);
-        let pierces: Vec<bool> =
-            (0..self.grid.spans()).map(|span| !contacts.find_in_span(&self.poses, span, false, &mut |_| ())).collect();
-
-        for &lean in leans {
-            let mut trial = self.leaning(lean, &pierces);
-            let is_grown = trial.grow_in_stages().await;
-
-            // The lean was only to pick a way, and must not count as the free motion.
-            trial.free.clone_from(&self.free);
-            if is_grown && trial.settle().await {
-                *self = trial;
-                return true;
-            }
-            self.report = trial.report;
-        }
-        false
-    }
-
-    /// A copy whose motion, free and present, leans by up to this much in the middle of the chosen spans.
-    fn leaning(&self, lean: DVec3, chosen: &[bool]) -> Self {
-        let mut leaning = self.clone();
-        for (sample, (span, u)) in self.grid.places().enumerate().filter(|(_, (span, _))| chosen[*span]) {
-            let middle = self.grid.node(span) + self.grid.steps(span) / 2;
-            let lean = self.free[middle].rotation * lean;
-            let lean = self.plane_normal.map_or(lean, |normal| lean.project_onto_normalized(normal));
-
-            let rotation = DQuat::from_scaled_axis(lean * (u * PI).sin().powi(2)) * self.free[sample].rotation;
-            leaning.free[sample].rotation = rotation;
-            leaning.poses[sample].rotation = rotation;
-        }
-        leaning
-    }
-
-    async fn grow_in_stages(&mut self) -> bool {
-        let mut growth: f64 = 0.0;
-        let mut stride = FIRST_STRIDE;
-        for _ in 0..MAX_STAGES {
-            let next = (growth + stride).min(1.0);
-            let hull = Hull::partly_grown(Some(self.setting.body), self.setting.pivot, next);
-            if self.relax(&hull, GROWING_MARGIN_FACTOR, GROWING).await {
-                growth = next;
-                stride *= STRIDE_GROWTH;
-            } else {
-                stride /= 2.0;
-            }
-
-            if growth == 1.0 || stride < LEAST_STRIDE {
-                break;
-            }
-        }
-        growth == 1.0
-    }
-
-    fn contacts<'s>(&'s self, hull: &'s Hull, margin_factor: f64) -> BodyContacts<'s> {
-        BodyContacts { setting: self.setting, hull, grid: &self.grid, springs: &self.springs, margin_factor }
-    }
-
-    /// The body's feature points at their true size, which weighs turning against shifting.
-    fn rotation_constraint(&self) -> RotationConstraint {
-        let moments = self.setting.body.moments();
-        let gyration_radius = (moments.x_axis.x + moments.y_axis.y + moments.z_axis.z).sqrt();
-        RotationConstraint::new(moments).scaled(gyration_radius.max(LEAST_GYRATION * self.setting.hull().outer_radius))
-    }
-
-    /// Returns `false` if the body passes through an obstacle.
-    async fn relax(&mut self, hull: &Hull, margin_factor: f64, criteria: StoppingCriteria) -> bool {
-        let conditions: Vec<_> = self.free_curve.nodes.iter().map(|node| node.boundary_condition()).collect();
-        let objective = Objective::new(&self.grid, self.free_curve.energy, &conditions);
-        let rotations = self.rotation_constraint();
-
-        let contacts = self.contacts(hull, margin_factor);
-        let find_contacts = |poses: &[BodyPose], look_ahead: bool, terms: &mut Vec<PenaltyTerm<12>>| {
-            contacts.find(poses, look_ahead, &mut |contact| terms.push(self.penalty_term(&contact, &rotations)))
-        };
-
-        let mut poses = self.poses.clone();
-        let (energy, report) = if let Some(normal) = self.plane_normal {
-            let constraint = PoseConstraint::in_plane(&rotations, &self.free, normal);
-            minimise(&objective, &constraint, Some(&find_contacts), &mut poses, criteria).await
-        } else {
-            let constraint = PoseConstraint::in_space(&rotations, &self.free);
-            minimise(&objective, &constraint, Some(&find_contacts), &mut poses, criteria).await
-        };
-
-        self.report = self.report.superseded_by(report);
-        (self.poses, self.energy) = (poses, energy);
-        energy.is_finite()
-    }
-
-    fn penalty_term(&self, contact: &ContactWrench, rotations: &RotationConstraint) -> PenaltyTerm<12> {
-        let root_stiffness = self.springs[contact.span].root_stiffness;
-        PenaltyTerm {
-            residual: contact.free_length * root_stiffness,
-            first_sample: self.grid.node(contact.span) + contact.stencil.first,
-            weights: contact.stencil.weights(),
-            normal: embed_wrench(rotations, &contact.rotation, contact.force, contact.torque)
-                .map(|x| root_stiffness * x),
-        }
+    fn radius(&self) -> f64 {
+        self.motion.problem.space.body.hull.outer_radius
     }
 
     pub fn correction(&self) -> Correction {
-        let joints = self.free_curve.joints(false);
-        let shift =
-            |((span, u), pose): ((usize, f64), &BodyPose)| pose.position - self.free_curve.spans[span].jet(u)[0];
-        let shifts: Vec<DVec4> = self.grid.places().zip(&self.poses).map(|sample| shift(sample).extend(0.0)).collect();
+        self.motion.correction(&self.poses)
+    }
 
-        // The rotation is absolute and not a displacement, so a node that keeps its velocity must not set its rate to
-        // zero.
-        let rotation_joints: Vec<Joint> =
-            joints.iter().map(|&joint| if joint == Joint::Smooth { joint } else { Joint::Corner }).collect();
-        let mut rotations: Vec<DQuat> = self.poses.iter().map(|pose| pose.rotation).collect();
-        let (quaternions, seam_sign) = align_signs(&mut rotations);
+    /// The angle by which the tables may err, so that they use little of the slack that the motion keeps.
+    pub fn max_table_error(&self) -> f64 {
+        let least_slack = self.probes.list.iter().fold(f64::MAX, |least, probe| least.min(probe.slack));
+        TABLE_SHARE * least_slack.max(self.margins.least) / self.radius()
+    }
 
-        Correction {
-            displacement: Interpolant::new(self.grid.clone(), &shifts, &joints, 1.0),
-            up: None,
-            rotation: Some(Interpolant::new(self.grid.clone(), &quaternions, &rotation_joints, seam_sign)),
+    /// Asks for twice the least slack.
+    pub fn widen_margins(&mut self) {
+        self.margins.least *= 2.0;
+    }
+
+    /// Lowers the energy, and brings the motion back to its margins.
+    pub async fn settle(&mut self) {
+        let energy = PoseEnergy::new(&self.motion, &self.poses);
+        let (mut widest, mut earlier_energy) = (TRUST * self.radius(), f64::INFINITY);
+        let mut trusts = vec![widest; self.poses.len()];
+        self.energy = energy.of(&self.poses);
+
+        for iteration in 0..MAX_ITERATIONS {
+            self.margins.raise(&self.probes, &self.motion.holds);
+            let (places, bounds) = self.bounds(&energy, &trusts);
+            let (hessian, force) = energy.linearised(&self.poses);
+            let model = BoundedQuadratic { hessian: &hessian, force: &force, places: &places, bounds: &bounds };
+            let Some(moves) = model.solve(widest, 0.25 * SETTLED_FALL * self.energy).await else { break };
+            self.report.iterations += 1;
+            for (probe, slack) in self.probes.list.iter().zip(model.least_slacks(&moves)) {
+                self.margins.give_way(probe.sample, -slack);
+            }
+
+            let trial = self.moved(&moves);
+            let probes = Probes::along(&self.motion, &trial, |sample, x| self.margins.at(sample, x)).await;
+            let factors = self.trust_factors(&probes);
+            if probes.pierced.is_empty() {
+                let to_beat = (1.0 - SETTLED_FALL) * std::mem::replace(&mut earlier_energy, self.energy);
+                (self.energy, self.poses, self.probes) = (energy.of(&trial), trial, probes);
+                self.report.converged = self.energy >= to_beat;
+
+                if self.report.converged || iteration + CLOSING_ITERATIONS >= MAX_ITERATIONS {
+                    if self.probes.list.iter().all(|probe| self.margins.is_kept_at(probe)) {
+                        break;
+                    }
+                    widest *= CLOSING_FACTOR;
+                }
+            }
+            trusts.iter_mut().zip(factors).for_each(|(trust, factor)| *trust = (*trust * factor).min(widest));
         }
     }
-}
 
-impl RigidWarmStart {
-    fn offset_at(&self, span: usize, u: f64) -> BodyPose {
-        let steps = self.grid.steps(span);
-        let stencil = Stencil::at(u * steps as f64, steps);
-        let offset = |sample: usize| self.offsets[(self.grid.node(span) + sample) % self.offsets.len()];
+    /// The factor on each sample's trust region, after a move that gave these probes.
+    fn trust_factors(&self, probes: &Probes) -> Vec<f64> {
+        let count = self.poses.len();
+        let has_erred = |probe: &&Probe| self.margins.at(probe.sample, probe.x) - probe.slack > MARGIN * self.radius();
+        let errors = probes.list.iter().filter(has_erred).map(|probe| (probe.sample, AFTER_ERROR));
 
-        let first_rotation = offset(stencil.first).rotation;
-        let quaternion = stencil.value(|sample| DVec4::from(matching_sign(offset(sample).rotation, first_rotation)));
-        BodyPose {
-            position: stencil.value(|sample| offset(sample).position),
-            rotation: DQuat::from_vec4(quaternion.normalize()),
+        let mut factors = vec![AFTER_SUCCESS; count];
+        for (sample, factor) in errors.chain(probes.pierced.iter().map(|&(sample, ..)| (sample, AFTER_PIERCING))) {
+            // Four samples shape a step.
+            (sample + count - 1..=sample + count + 2).for_each(|near| factors[near % count] = factor);
         }
+        factors
+    }
+
+    /// The bounds of the contacts, for each probe in turn, and then those of the trust regions.
+    fn bounds(&self, energy: &PoseEnergy, trusts: &[f64]) -> (Vec<BoundedPlace>, Vec<LinearBound<6>>) {
+        let (grid, radius) = (&self.motion.grid, self.radius());
+        let (mut places, mut bounds) = (Vec::new(), Vec::new());
+
+        for &Probe { span, sample, x, ref contacts, .. } in &self.probes.list {
+            // A sample's shift and turn can each use up its trust. Between samples, their own bounds do most of the work.
+            let (first, margin) = (bounds.len(), self.margins.at(sample, x));
+            let range = margin + trusts[sample] * if x > 0.0 { 1.0 } else { 2.0 };
+            let is_free = x > 0.0 || self.motion.holds[sample] != NodeHold::Pose;
+            for contact in
+                self.probes.contacts[contacts.clone()].iter().filter(|contact| is_free && contact.slack < range)
+            {
+                let normal = unknowns(contact.normal, contact.torque() / radius);
+                bounds.push(LinearBound { normal, slack: contact.slack - margin });
+            }
+
+            let step = sample - grid.node(span);
+            let stencil = Stencil::in_step(step, step as f64 + x, grid.steps(span));
+            let (first_sample, stiffness) = (grid.node(span) + stencil.first, energy.stiffness(sample));
+            places.push(BoundedPlace {
+                first_sample,
+                weights: stencil.weights(),
+                stiffness,
+                bounds: first..bounds.len(),
+            });
+        }
+
+        for &Probe { sample, slack, .. } in self.probes.list.iter().filter(|probe| probe.x == 0.0) {
+            // A sample in the open may go as much further as it has room.
+            let (first, trust) = (bounds.len(), trusts[sample] * (slack / (REACH * radius)).max(1.0));
+            for axis in 0..6 {
+                let slack = if axis < 3 { trust } else { trust.min(MAX_TURN * radius) };
+                let along = |side: f64| std::array::from_fn(|other| if other == axis { side } else { 0.0 });
+                bounds.extend([1.0, -1.0].map(|side| LinearBound { normal: along(side), slack }));
+            }
+            let (weights, stiffness) = ([1.0, 0.0, 0.0, 0.0], energy.stiffness(sample));
+            places.push(BoundedPlace { first_sample: sample, weights, stiffness, bounds: first..bounds.len() });
+        }
+        (places, bounds)
+    }
+
+    fn moved(&self, moves: &[f64]) -> Vec<RigidMotion> {
+        let moved = |(sample, (pose, own)): (usize, (&RigidMotion, &[f64]))| {
+            let (shift, turn) = (DVec3::from_slice(own), DVec3::from_slice(&own[3..]) / self.radius());
+            let rotation = (DQuat::from_scaled_axis(turn) * pose.rotation).normalize();
+            self.motion.held(sample, RigidMotion { translation: pose.translation + shift, rotation })
+        };
+        self.poses.iter().zip(moves.chunks(6)).enumerate().map(moved).collect()
     }
 }

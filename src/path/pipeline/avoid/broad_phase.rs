@@ -5,10 +5,11 @@
 
 use bevy::math::DVec3;
 
-use super::avoider::ObstacleAvoider;
+use super::avoider::{AvoidFailure, ObstacleAvoider};
+use super::body_avoider::BodyAvoider;
 use super::candidates::Candidates;
 use super::level_routes::LevelRoutes;
-use crate::geometry::{Aabb, AabbExt, BoundingVolume, Hull, bounding_box};
+use crate::geometry::{Aabb, AabbExt, BoundingVolume, bounding_box};
 use crate::optimize::DiscreteCurve;
 use crate::path::model::PathError;
 use crate::path::pipeline::bake::BakedTables;
@@ -34,7 +35,7 @@ pub(in crate::path) async fn avoid_obstacles(
 ) -> Result<BakedMotion, PathError> {
     let candidates = Candidates::new(context)?;
     let routes = LevelRoutes::new(context, &candidates, curve.plane_normal());
-    let hull = Hull::new(context.path.body.as_ref(), context.unconstrained.pivot);
+    let hull = context.unconstrained.hull.clone();
     let mut region = region_of_free_curve(context);
 
     loop {
@@ -42,14 +43,14 @@ pub(in crate::path) async fn avoid_obstacles(
         let avoider =
             ObstacleAvoider { context, candidates: &candidates, routes: &routes, scene: &scene, hull: &hull, curve };
         routes.begin(region);
-        let outcome = avoider.solve(warm_start).await;
+        let outcome = solve_among(&avoider, warm_start).await;
         if let Some(wider) = routes.wanted_region() {
             region = wider;
             continue;
         }
 
         let (baked, detour) = outcome.map_err(|failure| {
-            (warm_start.region, warm_start.bottleneck) = (None, failure.bottleneck);
+            (warm_start.region, warm_start.bottleneck) = (None, failure.bottleneck.map(|boxed| *boxed));
             failure.error
         })?;
         region.merge(&region_of_tables(context, &baked.tables));
@@ -57,6 +58,21 @@ pub(in crate::path) async fn avoid_obstacles(
             *warm_start = ShotWarmStart { region: Some(region), ..detour };
             return Ok(BakedMotion { obstacles: Some((scene, hull)), ..baked });
         }
+    }
+}
+
+/// The motion among one scene's obstacles, and the detour from which a later solve can start.
+async fn solve_among(
+    avoider: &ObstacleAvoider<'_>,
+    earlier: &ShotWarmStart,
+) -> Result<(BakedMotion, ShotWarmStart), AvoidFailure> {
+    let (untouched, baked) = avoider.untouched().await?;
+    match baked {
+        Some(baked) => Ok((baked, ShotWarmStart::default())),
+        None if avoider.hull.is_ball() || avoider.context.path.surface.is_some() => {
+            avoider.solve_as_ball(&untouched, earlier).await
+        }
+        None => Box::pin(BodyAvoider { avoider, untouched: &untouched }.solve(earlier)).await,
     }
 }
 
@@ -76,7 +92,7 @@ pub(super) fn region_of_tables(context: &SolveContext, tables: &BakedTables) -> 
 /// The space that the body and its line of sight need, as it passes these points.
 fn swept_region(context: &SolveContext, points: impl Iterator<Item = DVec3>) -> Aabb {
     let path = context.path;
-    let body_radius = Hull::new(path.body.as_ref(), DVec3::ZERO).outer_radius + context.unconstrained.pivot.length();
+    let body_radius = context.unconstrained.hull.outer_radius + context.unconstrained.pivot.length();
     // The points may be the pivot's or the origin's, so there is room for a radius from each.
     let gap = context.clearance().max(path.preferred_clearance.into());
     bounding_box(points.chain(context.target())).grown(2.0 * body_radius + gap + f64::from(path.hover.abs()))

@@ -336,9 +336,9 @@ impl CarriedDetour<'_> {
         }
 
         let scene = candidates.scene_in(region_of_tables(self.context, &baked.tables))?;
-        let (pivot, clearance, nodes) = (unconstrained.pivot, self.context.clearance(), &unconstrained.free.nodes);
+        let (clearance, nodes) = (self.context.clearance(), &unconstrained.free.nodes);
         let verdict =
-            ClearanceVerifier { scene: &scene, hull: &self.hull, pivot, clearance, nodes }.verify(&baked.tables).await;
+            ClearanceVerifier { scene: &scene, hull: &self.hull, clearance, nodes }.verify(&baked.tables).await;
         Ok(verdict.ok().map(|least_gap| BakedMotion {
             least_gap,
             obstacles: Some((scene, self.hull.clone())),
