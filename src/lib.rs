@@ -44,6 +44,10 @@ pub use runtime::{
 };
 pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rigid-motion.md")]
+mod rigid_motion {}
+
 #[cfg(feature = "camera")]
 #[doc = include_str!("../docs/cutscenes.md")]
 pub mod cinema {

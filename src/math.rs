@@ -8,6 +8,7 @@
 //! | [`key_curve`] | Keyed values, joined by such cubics |
 //! | [`random`] | Seeded random numbers |
 //! | [`fling`] | Limits on the velocities beside a far faster span |
+//! | [`velocity_chain`] | How a change of one such velocity spreads along a least-energy spline |
 //! | [`banded`] | Skyline Cholesky factorisation, for the linear systems of open and closed curves |
 //! | [`grid`] | The times at which a solver samples a curve |
 //! | [`interpolant`] | The C² cubic spline that turns those samples back into a curve |
@@ -42,6 +43,7 @@ mod rigid;
 mod rotation;
 mod search;
 mod soft_limit;
+mod velocity_chain;
 
 pub(crate) use banded::BandMatrix;
 pub(crate) use cubic::{Jet, cubic_jet, hermite, sag_of, smoothstep};
@@ -63,3 +65,4 @@ pub(crate) use rotation::{
 };
 pub(crate) use search::{bisect, golden_minimum};
 pub(crate) use soft_limit::soft_limit;
+pub(crate) use velocity_chain::{ChainLink, VelocityChain};

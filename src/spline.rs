@@ -43,4 +43,4 @@ pub use fairness::Fairness;
 pub use families::quadratic::MinimumEnergyQuadratic;
 pub(crate) use polygon::{Node, Polygon, Tangent};
 pub use shape::Shape;
-pub(crate) use span::Span;
+pub(crate) use span::{Span, link_in_tension};

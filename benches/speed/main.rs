@@ -1,5 +1,6 @@
 //! Every speed figure in `docs/performance.md`. Each target is a ratio within one run.
 
+mod bodies;
 #[path = "../../examples/common/building.rs"]
 mod building;
 mod dense;
@@ -10,6 +11,9 @@ mod generating;
 mod levels;
 mod living;
 mod lookup;
+#[path = "../../tests/suite/bodies/moves.rs"]
+#[allow(dead_code, reason = "the tests use the rest")]
+mod moves;
 mod obstacles;
 mod random_spans;
 mod solving;
@@ -117,6 +121,7 @@ fn main() {
     #[cfg(feature = "camera")]
     solving::long_shots(&mut bench);
     obstacles::run(&mut bench);
+    bodies::run(&mut bench);
     levels::run(&mut bench);
     living::run(&mut bench);
     swarms::run(&mut bench);

@@ -22,8 +22,8 @@
 /// still a normal number.
 const NEGLIGIBLE_ENTRY: f64 = 1e-140;
 
-/// The bands that have code of their own: those of a detour in a plane and in space, of a dodge, and of a body.
-const UNROLLED_BANDS: [usize; 4] = [7, 11, 15, 23];
+/// The bands that have code of their own: those of a detour in a plane and in space, of a rotation, of a dodge, and of a body.
+const UNROLLED_BANDS: [usize; 5] = [7, 8, 11, 15, 23];
 
 /// A symmetric positive definite matrix in skyline storage.
 ///
@@ -112,6 +112,7 @@ impl BandMatrix {
                 let rest = &mut self.values[self.diagonal[self.band] - self.band..];
                 match self.band {
                     7 => factor_band::<8>(rest),
+                    8 => factor_band::<9>(rest),
                     11 => factor_band::<12>(rest),
                     15 => factor_band::<16>(rest),
                     _ => factor_band::<24>(rest),
@@ -247,14 +248,16 @@ mod tests {
     #[test]
     fn each_unrolled_band_agrees_with_a_dense_solve() {
         let mut random = fastrand::Rng::with_seed(2);
-        for (block, blocks) in [2, 3, 4, 6].into_iter().flat_map(|block| [(block, 4), (block, 8), (block, 30)]) {
+        let layouts = [(2, 3), (3, 2), (3, 3), (4, 3), (6, 3)];
+        for ((block, reach), blocks) in layouts.into_iter().flat_map(|layout| [(layout, 4), (layout, 8), (layout, 30)])
+        {
             let size = block * blocks;
-            let mut band = BandMatrix::of_blocks(&Vec::from_iter((0..=size).step_by(block)), 3, false);
+            let mut band = BandMatrix::of_blocks(&Vec::from_iter((0..=size).step_by(block)), reach, false);
             assert!(UNROLLED_BANDS.contains(&band.band));
 
             let mut dense = DMatrix::<f64>::zeros(size, size);
             for (i, j) in
-                (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))).filter(|(i, j)| i / block <= j / block + 3)
+                (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))).filter(|(i, j)| i / block <= j / block + reach)
             {
                 let value = random.f64() + if i == j { 30.0 } else { 0.0 };
                 band.add(i, j, value);

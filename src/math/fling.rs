@@ -10,7 +10,7 @@
 //! 2. The velocity at both ends of the slow span is kept forwards and small.
 //!
 //! Each step is weighted by the ratio of the speeds. What a node would have if it were free depends on the other limited
-//! nodes, so [`FlingLimiter::settle`] iterates. Then a node whose weight is nearly 0 is as good as free, and the curve is a
+//! nodes, which a [`VelocityChain`](super::VelocityChain) settles. Then a node whose weight is nearly 0 is as good as free, and the curve is a
 //! continuous function of the times.
 
 use bevy::math::DVec3;
@@ -20,11 +20,6 @@ use super::cubic::smoothstep;
 /// The greatest speed at the ends of a slow span, in its mean speeds. A cubic is monotone up to 3, and a trigonometric
 /// span up to somewhat less. Half of that also keeps its swing to the side under 0.4 of its chord.
 const MAX_END_SPEED: f64 = 1.5;
-
-/// The iteration ends when no velocity changes by this share of itself, or after this many sweeps. Each of a node's
-/// neighbours passes on at most half of an error, so that leaves under a thousandth.
-const SETTLED_CHANGE: f64 = 1e-4;
-const MAX_SWEEPS: usize = 10;
 
 /// How much each span of a curve needs the limit, from 0 to 1.
 pub(crate) struct FlingLimiter {
@@ -104,66 +99,6 @@ impl FlingLimiter {
         let [before, after] = self.bounding_weights(node);
         let slowed = velocity.lerp(capped(velocity, means[0]), before);
         slowed.lerp(capped(slowed, means[1]), after)
-    }
-
-    /// The velocities to fix at the nodes, by red-black Gauss–Seidel iteration. A node may have one, or one for each side.
-    ///
-    /// `solve` gives the velocities at all nodes when some are fixed, and `limit` is this limiter's rule for one node.
-    ///
-    /// A node is freed with its neighbours held, limited or not, so that it makes no difference when their weights leave 0.
-    /// A held node cuts the curve in two, so every second one can be freed in the same solve.
-    pub fn settle<const SIDES: usize>(
-        &self,
-        may_limit: &[bool],
-        mut solve: impl FnMut(&[Option<[DVec3; SIDES]>]) -> Vec<[DVec3; SIDES]>,
-        limit: impl Fn(usize, [DVec3; SIDES]) -> [DVec3; SIDES],
-    ) -> Vec<Option<[DVec3; SIDES]>> {
-        let mut fixed = vec![None; may_limit.len()];
-        let mut nodes: Vec<usize> =
-            (0..fixed.len()).filter(|&node| may_limit[node] && self.node_weight(node) > 0.0).collect();
-        if nodes.is_empty() {
-            return fixed;
-        }
-
-        let free = solve(&fixed);
-        nodes.iter().for_each(|&node| fixed[node] = Some(limit(node, free[node])));
-
-        // At full weight, step 1 leaves nothing of what a node would have had.
-        nodes.retain(|&node| !self.calming_weights(node).contains(&1.0));
-        if nodes.is_empty() {
-            return fixed;
-        }
-
-        let groups = self.alternate(&nodes, fixed.len());
-        for _ in 0..MAX_SWEEPS {
-            let current = solve(&fixed).into_iter().zip(may_limit);
-            let mut held: Vec<_> = current.map(|(velocity, &may_hold)| may_hold.then_some(velocity)).collect();
-
-            let mut is_settled = true;
-            for group in groups.iter().filter(|group| !group.is_empty()) {
-                let before: Vec<_> = group.iter().filter_map(|&node| held[node].take()).collect();
-                let free = solve(&held);
-                for (&node, before) in group.iter().zip(before) {
-                    let after = limit(node, free[node]);
-                    is_settled &= before.iter().zip(after).all(|(a, b)| a.distance(b) <= SETTLED_CHANGE * b.length());
-                    (fixed[node], held[node]) = (Some(after), Some(after));
-                }
-            }
-            if is_settled {
-                break;
-            }
-        }
-        fixed
-    }
-
-    /// Groups with no two neighbours. On a loop of an odd number of nodes, the last needs a group of its own.
-    fn alternate(&self, nodes: &[usize], node_count: usize) -> [Vec<usize>; 3] {
-        let mut groups: [Vec<usize>; 3] = Default::default();
-        for &node in nodes {
-            let meets_first = self.closed && node + 1 == node_count && node.is_multiple_of(2);
-            groups[if meets_first { 2 } else { node % 2 }].push(node);
-        }
-        groups
     }
 }
 

@@ -14,6 +14,7 @@
 //! | [`sampled`] | Samples, and the spline that joins them |
 //! | [`closed_form`] | `Monotone` and `Linear` |
 //! | [`upright`] | Keeps a level view from pitching through the vertical |
+//! | [`spins`] | The angular velocities at the keys: those of a cubic spline, and limits on them |
 //! | [`least_energy`] | Every other shape |
 //! | [`overlay`] | Whole turns and roll, laid over either |
 //! | [`curve`] | Runs those in order. Start reading here |
@@ -28,6 +29,7 @@ mod overlay;
 mod quaternions;
 mod sampled;
 mod segments;
+mod spins;
 mod turn;
 mod upright;
 

@@ -140,7 +140,13 @@ impl MotionPath {
                 outcome = Box::pin(detour.solve(still, &mut warm_start.shots[index])).await;
             }
             warm_start.include_region_of(index);
-            baked.push((&**shot, outcome?));
+
+            // In a world, a follower's first frame must not have to bake a table.
+            let outcome = outcome?;
+            if surroundings.edition.is_some() {
+                outcome.tables.bake_by_distance(&outcome.motion).await;
+            }
+            baked.push((&**shot, outcome));
         }
         Ok(SolvedPath::new(self, surroundings, &schedule, baked, warm_start.clone()))
     }

@@ -6,10 +6,13 @@ use bevy::math::DVec3;
 
 use super::polygon::{Polygon, Tangent};
 use super::span::Span;
-use crate::math::FlingLimiter;
+use crate::math::{ChainLink, FlingLimiter, VelocityChain};
 
 /// A family's velocities on the two sides of a node are in one line if the cosine between them is above this.
 const SAME_DIRECTION_COSINE: f64 = 1.0 - 1e-9;
+
+/// Limits elsewhere take at most this share of the speed along a given direction, so that it still shows.
+const MOST_SLOWING: f64 = 0.95;
 
 impl Polygon {
     /// `None` if no span is a repeat, or far slower than a neighbour.
@@ -18,34 +21,49 @@ impl Polygon {
         FlingLimiter::new(&speeds, self.closed)
     }
 
-    /// The same nodes, with limits on the velocities that `draw` would give them. Those that are given stay.
-    pub(super) fn limited(&self, limiter: &FlingLimiter, draw: impl Fn(&Self) -> Vec<Span>) -> Self {
+    /// The same nodes, with limits on the velocities that they have in the `drawn` spans. Those that are given stay.
+    ///
+    /// `link` takes a span's duration and mean speed, and gives `None` for a family whose velocities are each on their own.
+    pub(super) fn limited(
+        &self,
+        limiter: &FlingLimiter,
+        drawn: &[Span],
+        link: impl Fn(f64, f64) -> Option<ChainLink>,
+    ) -> Self {
         let means = |node: usize| <[usize; 2]>::from(self.sides(node)).map(|span| self.mean_velocity(span));
-        let may_limit = |node: usize| match self.nodes[node].tangent {
-            Tangent::Free => true,
-            // A direction beside a repeat asks for a loop, which a stop would not draw.
-            Tangent::Direction(_) => !means(node).contains(&DVec3::ZERO),
-            Tangent::Given { .. } => false,
-        };
+        let is_limited = Vec::from_iter((0..self.nodes.len()).map(|node| {
+            limiter.node_weight(node) > 0.0
+                && match self.nodes[node].tangent {
+                    Tangent::Free => true,
+                    // A direction beside a repeat asks for a loop, which a stop would not draw.
+                    Tangent::Direction(_) => !means(node).contains(&DVec3::ZERO),
+                    Tangent::Given { .. } => false,
+                }
+        }));
 
-        let solve = |fixed: &[Option<[DVec3; 2]>]| {
-            let drawn = draw(&self.with_velocities(fixed));
-            (0..self.nodes.len()).map(|node| self.drawn_velocities(&drawn, node)).collect()
+        // A node's velocity, from what it was drawn with and the pull of its neighbours' limits.
+        let limited = |node: usize, own: DVec3, pull: DVec3| match (self.nodes[node].tangent, is_limited[node]) {
+            (Tangent::Free, false) => own + pull,
+            (Tangent::Free, true) => limiter.limit(node, own + pull, means(node)),
+            (Tangent::Direction(direction), is_limited) => {
+                let pulled = own + direction * pull.dot(direction).max(-MOST_SLOWING * own.length());
+                if is_limited { limiter.limit_speed(node, pulled, means(node)) } else { pulled }
+            }
+            (Tangent::Given { .. }, _) => own,
         };
-        let limit = |node: usize, own: [DVec3; 2]| {
-            let rule =
-                if self.nodes[node].tangent == Tangent::Free { FlingLimiter::limit } else { FlingLimiter::limit_speed };
-            with_no_new_corner(own, own.map(|velocity| rule(limiter, node, velocity, means(node))))
-        };
+        let links = (0..self.spans()).map(|span| link(self.durations[span], self.mean_velocity(span).length()));
+        let pulls = links.collect::<Option<_>>().map(|links| {
+            let leaving = Vec::from_iter((0..self.nodes.len()).map(|node| self.drawn_velocities(drawn, node)[1]));
+            let change = |node: usize, pull: DVec3| limited(node, leaving[node], pull) - leaving[node];
+            VelocityChain { links, closed: self.closed }.settle(|node| is_limited[node], change)
+        });
 
-        let may_limit: Vec<bool> = (0..self.nodes.len()).map(may_limit).collect();
-        self.with_velocities(&limiter.settle(&may_limit, solve, limit))
-    }
-
-    fn with_velocities(&self, fixed: &[Option<[DVec3; 2]>]) -> Self {
         let mut changed = self.clone();
-        for (node, fixed) in changed.nodes.iter_mut().zip(fixed) {
-            node.tangent = fixed.map_or(node.tangent, |[arriving, leaving]| Tangent::Given { arriving, leaving });
+        for node in (0..self.nodes.len()).filter(|&node| is_limited[node]) {
+            let (own, pull) =
+                (self.drawn_velocities(drawn, node), pulls.as_ref().map_or(DVec3::ZERO, |pulls| pulls[node]));
+            let [arriving, leaving] = with_no_new_corner(own, own.map(|velocity| limited(node, velocity, pull)));
+            changed.nodes[node].tangent = Tangent::Given { arriving, leaving };
         }
         changed
     }

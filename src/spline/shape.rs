@@ -9,7 +9,7 @@ use super::fairest::fairest;
 use super::families::{approximating, classic, minimum_energy, near_elastica, quadratic, trigonometric, tspline};
 use super::pacing::even_out_speed;
 use super::polygon::Polygon;
-use super::span::Span;
+use super::span::{Span, link_in_tension};
 use crate::math::FlingLimiter;
 
 /// The shapes that [`Shape::Fairest`] tries. Of two that are as fair, the earlier wins.
@@ -157,7 +157,12 @@ impl Shape {
     ) -> Vec<Span> {
         // The limits act on tangents, which `Elastica` takes from Catmull-Rom before it changes their lengths.
         let source = if matches!(self, Self::Elastica { .. }) { Self::CatmullRom } else { self };
-        let limited = limiter.map(|limiter| polygon.limited(limiter, |polygon| source.family(polygon, None, energy)));
+        let link = |duration: f64, speed: f64| match source {
+            Self::Trigonometric => Some(trigonometric::link(duration, speed)),
+            Self::MinimumEnergy => Some(link_in_tension(energy.weights()[0], duration, speed)),
+            _ => None,
+        };
+        let limited = limiter.map(|limiter| polygon.limited(limiter, &source.family(polygon, None, energy), link));
 
         let mut spans = self.family(limited.as_ref().unwrap_or(polygon), limiter, energy);
         if self.ignores_clock() || (derived_clock && !self.is_polyline(energy)) {

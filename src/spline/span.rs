@@ -10,6 +10,7 @@ mod tension;
 use bevy::math::{DMat3, DVec3};
 use formula::SpanFormula;
 pub(super) use tension::SlopeStiffness;
+pub(crate) use tension::link_in_tension;
 
 use crate::math::{Jet, cubic_jet, hermite};
 

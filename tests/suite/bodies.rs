@@ -130,6 +130,23 @@ fn a_knot_with_no_rotation_lets_the_body_turn_to_fit_there() {
 }
 
 #[test]
+fn with_no_keys_a_body_faces_along_its_way_where_there_is_room() {
+    // Its wings are wider than the door, so it goes through sideways.
+    let mut scene = box_at_door(vec3(2.4, 0.4, 0.6), 1.1);
+    scene.level = [hall(23.0), partition(0.0, [0.0, 2.1], 0.0, 1.1)].concat();
+    let mut path = scene.path();
+    for (knot, x) in path.knots.iter_mut().zip([-21.0, 21.0]) {
+        (knot.position.x, knot.rotation) = (x, None);
+    }
+
+    let solved = carried(&scene, &path);
+    for pose in times(&solved, 200).map(|time| solved.pose_at_time(time)).filter(|pose| pose.translation.x.abs() > 10.0)
+    {
+        near_point(pose.rotation * Vec3::NEG_Z, Vec3::X, 0.1);
+    }
+}
+
+#[test]
 fn the_other_settings_hold_for_a_true_shape() {
     let scene = Move::named("table");
     let mut resting = scene.path();

@@ -160,3 +160,19 @@ fn a_long_motion_is_everywhere_what_the_keys_nearby_make_it() {
         }
     }
 }
+
+#[test]
+fn slight_turns_need_no_iteration_and_agree_with_those_that_get_it() {
+    let (mut path, mut random, mut rotation) = (tumbling(8, 40), Rng::with_seed(8), Quat::IDENTITY);
+    for knot in &mut path.knots {
+        rotation = Quat::from_scaled_axis(random_point(&mut random, 0.02)) * rotation;
+        knot.rotation = Some(rotation);
+    }
+    let closed_form = path.solve().unwrap();
+    let iterated = path.with_energy(Energy::Tension { weight: 1e-9 }).solve().unwrap();
+
+    assert!(closed_form.report().positions == 0 && iterated.report().positions > 0);
+    for time in times(&iterated, 400) {
+        near(angle(closed_form.pose_at_time(time).rotation, iterated.pose_at_time(time).rotation), 0.0, 1.5e-3);
+    }
+}

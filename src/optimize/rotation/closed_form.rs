@@ -15,7 +15,7 @@ pub(super) fn closed_form(segments: &KeySegments) -> SampledRotation {
     let velocities: Vec<Option<DVec3>> = (0..segments.keys.len()).map(velocity).collect();
     let velocities = with_steady_ends(segments, velocities);
 
-    let grid = segments.grid();
+    let grid = segments.grid(|_| false);
     let samples = grid.places().map(|(segment, u)| cubic_turn(segments, &velocities, segment, u)).collect();
     SampledRotation { grid, samples, velocities, has_corners: is_linear }
 }

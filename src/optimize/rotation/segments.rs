@@ -8,6 +8,13 @@ use super::turn::Turn;
 use crate::math::{FlingLimiter, Grid};
 use crate::spline::Energy;
 
+/// Four samples fix a cubic.
+const STEPS_OF_A_CUBIC: usize = 3;
+
+/// Where it turns gently, the curve of least bending is so near a cubic that half the steps below give its energy within
+/// 0.3%. That saving has faded out where they come to this many, at about two radians.
+const STEPS_OF_A_WIDE_TURN: f64 = 21.0;
+
 /// The least steps from one key to the next, however small the turn. A cubic's shape needs about this many.
 const LEAST_STEPS: usize = 6;
 
@@ -155,16 +162,27 @@ impl KeySegments {
         if is_limited { MAX_EXTRA_STEPS.max(STEPS_PER_RADIAN * greatest_swing) } else { MAX_EXTRA_STEPS }
     }
 
-    pub fn grid(&self) -> Grid {
+    /// A segment that turns only slightly, and so is a cubic, gets the fewest steps.
+    pub fn grid(&self, is_slight: impl Fn(usize) -> bool) -> Grid {
         let count = self.count();
         let tension = if self.energy == Energy::Length { 0.0 } else { self.energy.weights()[0].sqrt() };
         let steps = |segment: usize| {
+            if is_slight(segment) {
+                return STEPS_OF_A_CUBIC;
+            }
             // A brisk neighbour swings this segment round too.
-            let neighbours = [segment + count - 1, segment, segment + 1].map(|other| other % count);
-            let rates = neighbours.map(|other| self.turns[other].angle() / self.durations[other]);
-            let rate = rates.into_iter().fold(0.0, f64::max);
-            let extra = (STEPS_PER_RADIAN * rate + STEPS_PER_TENSION * tension) * self.durations[segment];
-            LEAST_STEPS + extra.min(self.max_extra_steps(segment)).ceil() as usize
+            let beside = self.end_keys(segment).map(|key| self.sides(key));
+            let rates =
+                beside.as_flattened().iter().map(|&(other, _)| self.turns[other].angle() / self.durations[other]);
+            let extra =
+                (STEPS_PER_RADIAN * rates.fold(0.0, f64::max) + STEPS_PER_TENSION * tension) * self.durations[segment];
+            let steps = LEAST_STEPS as f64 + extra.min(self.max_extra_steps(segment));
+            let saved = if self.energy == Energy::Bending {
+                (STEPS_OF_A_WIDE_TURN - steps).clamp(0.0, 0.5 * steps)
+            } else {
+                0.0
+            };
+            (steps - saved).ceil() as usize
         };
         Grid::new((0..count).map(|segment| (self.durations[segment], steps(segment))), self.closed)
     }

@@ -1,4 +1,6 @@
-//! Solves a long motion a stretch at a time, so that the solver's working memory stays in the cache.
+//! Solves some spans of a long motion, a stretch at a time, so that the solver's working memory stays in the cache.
+
+use std::ops::Range;
 
 use super::constraint::Constraint;
 use super::minimise::{StoppingCriteria, minimise};
@@ -8,51 +10,59 @@ use crate::math::Grid;
 use crate::slices::finish;
 use crate::spline::Energy;
 
-/// The spans that one window settles. Its matrices then take a few megabytes, and the overlap adds under a tenth.
-const WINDOW_SPANS: usize = 512;
+/// The spans that one window settles. Its matrices then take about a megabyte, and the overlap adds under a tenth.
+const WINDOW_SPANS: usize = 256;
 
-/// The extra spans on each side of a window. A pinned node passes on at most about half of a disturbance, so only a
-/// millionth of the error at the cut end reaches the spans that are kept.
-const OVERLAP_SPANS: usize = 20;
+/// The extra spans on each side of a window. A pinned node passes on at most about half of a disturbance, so under a
+/// thousandth of the error at the cut end reaches the spans that are kept.
+const OVERLAP_SPANS: usize = 12;
 
-/// Improves `points` in place. Every node but an open end must be pinned.
+/// Only a thin body takes more than a few.
+const MAX_ITERATIONS: u32 = 60;
+
+/// Improves the `points` of the spans that have a tolerance, in place. Every node but an open end must be pinned.
 pub(in crate::optimize) fn minimise_in_windows<const N: usize, const K: usize, C: Constraint<N, K>>(
-    grid: &Grid,
-    energy: Energy,
-    conditions: &[BoundaryCondition<N>],
+    (grid, energy, tolerances): (&Grid, Energy, &[Option<f64>]),
+    condition: impl Fn(usize) -> BoundaryCondition<N>,
     constraint: &C,
     points: &mut Vec<C::Point>,
-    criteria: StoppingCriteria,
 ) -> SolverReport {
-    let (spans, count) = (grid.spans(), points.len());
-    if spans <= WINDOW_SPANS {
-        let (_, report) =
-            finish(minimise(&Objective::new(grid, energy, conditions), constraint, None, points, criteria));
-        return report;
+    let (spans, count, first_left_out) = (grid.spans(), points.len(), tolerances.iter().position(Option::is_none));
+    let criteria = |own: Range<usize>| StoppingCriteria {
+        max_iterations: MAX_ITERATIONS,
+        tolerance: own.filter_map(|span| tolerances[span % spans]).fold(f64::MAX, f64::min),
+    };
+    if spans <= WINDOW_SPANS && first_left_out.is_none() {
+        let objective = Objective::new(grid, energy, &Vec::from_iter((0..grid.nodes()).map(condition)));
+        return finish(minimise(&objective, constraint, None, points, criteria(0..spans))).1;
     }
 
-    let mut report = SolverReport { positions: count, ..SolverReport::default() };
-    for first in (0..spans).step_by(WINDOW_SPANS) {
+    // Spans are counted from a lap on, so that a loop's windows can reach back across its seam.
+    let start = spans + first_left_out.filter(|_| grid.closed).unwrap_or(0);
+    let counts =
+        |span: &usize| tolerances[span % spans].is_some() && (grid.closed || (spans..2 * spans).contains(span));
+    let (mut report, mut next) = (SolverReport::default(), start);
+    while let Some(first) = (next..start + spans).find(counts) {
         // Cut out the window with its overlaps, as an open motion.
-        let last = spans.min(first + WINDOW_SPANS);
-        let [before, after] =
-            [first, spans - last].map(|beyond| if grid.closed { OVERLAP_SPANS } else { beyond.min(OVERLAP_SPANS) });
-        let origin = (first + spans - before) % spans;
-        let end = origin + before + (last - first) + after;
+        next = first + (first..start + spans).take(WINDOW_SPANS).take_while(counts).count();
+        let origin = first - (0..first).rev().take(OVERLAP_SPANS).take_while(counts).count();
+        let end = next + (next..).take(OVERLAP_SPANS).take_while(counts).count();
         let window =
             Grid::new((origin..end).map(|span| (grid.duration(span % spans), grid.steps(span % spans))), false);
-        let own_conditions: Vec<_> = (origin..=end).map(|node| conditions[node % conditions.len()]).collect();
-        let mut own_points: Vec<_> = (0..window.samples()).map(|i| points[(grid.node(origin) + i) % count]).collect();
+        let node = |span: usize| if grid.closed { span % spans } else { span - spans };
+        let sample = |own: usize| (grid.node(node(origin)) + own) % count;
+        let mut own_points: Vec<_> = (0..window.samples()).map(|own| points[sample(own)]).collect();
 
-        let objective = Objective::new(&window, energy, &own_conditions);
-        let (_, outcome) = finish(minimise(&objective, constraint, None, &mut own_points, criteria));
+        let objective = Objective::new(&window, energy, &Vec::from_iter((origin..=end).map(node).map(&condition)));
+        let (_, outcome) = finish(minimise(&objective, constraint, None, &mut own_points, criteria(origin..end)));
         // The windows together make one pass, so the slowest stands for it.
         report.iterations = report.iterations.max(outcome.iterations);
         report.converged &= outcome.converged;
 
         // Keep all but the overlaps.
-        let settled = &mut points[grid.node(first)..count.min(grid.node(last) + 1)];
-        settled.copy_from_slice(&own_points[window.node(before)..][..settled.len()]);
+        let kept = window.node(first - origin)..=window.node(next - origin);
+        report.positions += kept.clone().count();
+        kept.for_each(|own| points[sample(own)] = own_points[own]);
     }
     report
 }

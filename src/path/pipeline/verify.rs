@@ -11,10 +11,11 @@
 use bevy::math::{DQuat, DVec3, DVec4};
 
 use super::bake::BakedTables;
+use super::context::BakedMotion;
 use crate::geometry::{AabbExt, BoundingVolume, Collider, Hull, Scene, bounding_box};
 use crate::math::{RigidMotion, cubic_jet, sag_of};
 use crate::optimize::{BlockedSpan, NodeConstraint};
-use crate::path::table::Cell;
+use crate::path::table::{Cell, LookupTable};
 use crate::slices::pause;
 
 /// Stands for no obstacle at all. It is beyond any coordinate, and unlike infinity it can be added to and grown by.
@@ -72,7 +73,10 @@ impl ClearanceVerifier<'_> {
     }
 
     /// The least gap to a solid obstacle, if there is one, or the spans that fail.
-    pub async fn verify(&self, tables: &BakedTables) -> Result<Option<f64>, Vec<BlockedSpan>> {
+    pub async fn verify(
+        &self,
+        BakedMotion { tables, motion, .. }: &BakedMotion,
+    ) -> Result<Option<f64>, Vec<BlockedSpan>> {
         // A motion that crosses no surface is inside a solid throughout, or not at all.
         let (translation, rotation) = self.pivot_pose(&tables.by_time.cells[0], 0.0);
         let mut near = self.scene.near(bounding_box([translation]).grown(self.hull.outer_radius));
@@ -80,10 +84,11 @@ impl ClearanceVerifier<'_> {
             return Err(vec![BlockedSpan::by(solid, 0)]);
         }
 
+        let by_distance = tables.bake_by_distance(motion).await;
         let mut least_gap = self.estimate_least_gap(tables);
         let mut failures = Vec::new();
         for span in 0..tables.by_time.span_cells.len() - 1 {
-            if let Err(collider) = self.verify_span(tables, span, &mut least_gap).await {
+            if let Err(collider) = self.verify_span((tables, by_distance), span, &mut least_gap).await {
                 failures.push(BlockedSpan::by(collider, span));
             }
         }
@@ -104,9 +109,13 @@ impl ClearanceVerifier<'_> {
     }
 
     /// Fails with the first collider that the span is not proved clear of. It lowers `least_gap` as it goes.
-    async fn verify_span(&self, tables: &BakedTables, span: usize, least_gap: &mut f64) -> Result<(), &Collider> {
-        let [by_time, by_distance] =
-            [&tables.by_time, &tables.by_distance].map(|table| &table.cells[table.cells_of(span)]);
+    async fn verify_span(
+        &self,
+        (tables, by_distance): (&BakedTables, &LookupTable),
+        span: usize,
+        least_gap: &mut f64,
+    ) -> Result<(), &Collider> {
+        let [by_time, by_distance] = [&tables.by_time, by_distance].map(|table| &table.cells[table.cells_of(span)]);
         let region = bounding_box(by_time.iter().chain(by_distance).flat_map(|cell| cell.control_points(0.0, 1.0)));
         let length = tables.span_distance(span + 1) - tables.span_distance(span);
         let leeway = self.leeway(self.pivot_pose(&by_time[0], 0.0).0, length);

@@ -37,7 +37,9 @@ impl Shots {
             baked.into_iter().map(|(_, shot)| split(shot)).unzip();
 
         let has_cuts = whole.spans.iter().any(|span| span.is_cut);
-        let tables = if has_cuts { join_shots(&tables, &sources, &whole.times) } else { tables.swap_remove(0) };
+        let motions = Vec::from_iter(shots.iter().map(|shot| &shot.motion));
+        let tables =
+            if has_cuts { join_shots(&tables, &motions, &sources, &whole.times) } else { tables.swap_remove(0) };
         (Self { shots, sources }, tables)
     }
 

@@ -12,6 +12,7 @@ use crate::optimize::SolverReport;
 use crate::path::model::{Marker, MotionPath, Place};
 use crate::path::pipeline::{BakedMotion, CarriedCollider, Carrier, Schedule, ShotSpan, Surroundings, WarmStart};
 use crate::path::table::{LookupTable, TablePlace};
+use crate::slices::finish;
 use crate::spline::Shape;
 
 /// A path that is ready to follow. It is immutable, and clones share their data.
@@ -104,9 +105,12 @@ impl SolvedPath {
     }
 
     /// The pose at a distance from the start.
+    ///
+    /// After [`MotionPath::solve`](crate::MotionPath::solve), the first query by distance builds a table, which takes about
+    /// as long as the solve did. The plugin's own solves come with it.
     #[inline]
     pub fn pose_at_distance(&self, distance: f64) -> Isometry3d {
-        self.0.tables.by_distance.pose_or_else(distance, || self.0.wrap_distance(distance))
+        self.table(true).pose_or_else(distance, || self.0.wrap_distance(distance))
     }
 
     /// The time at which the path reaches a place.
@@ -179,7 +183,14 @@ impl SolvedPath {
 
     #[inline]
     pub(crate) fn table(&self, by_distance: bool) -> &LookupTable {
-        if by_distance { &self.0.tables.by_distance } else { &self.0.tables.by_time }
+        let tables = &self.0.tables;
+        if by_distance { tables.by_distance.get().unwrap_or_else(|| self.bake_by_distance()) } else { &tables.by_time }
+    }
+
+    /// A path with cuts has that table from the start, so this one has only one shot.
+    #[cold]
+    fn bake_by_distance(&self) -> &LookupTable {
+        finish(self.0.tables.bake_by_distance(&self.0.shots.first().motion))
     }
 
     /// The distance from the start of a place in the table by time.

@@ -113,7 +113,7 @@ fn steps_at_their_own_limits(path: &SolvedPath, limits: SpeedLimits) -> Vec<Spee
             let standing = Some(standing_time(path, span, limits.turn_rate));
             steps.push(SpeedStep { distance, length: 0.0, squared_speeds: [0.0; 2], standing });
         } else {
-            for cell in tables.by_distance.cells_of(span) {
+            for cell in path.table(true).cells_of(span) {
                 add_steps_of_cell(path, cell, end - distance, limits, &mut steps);
             }
         }

@@ -19,8 +19,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::energy_form::{EnergyForm, VelocityEnergy};
+use super::energy_form::{EnergyForm, VELOCITIES, VelocityEnergy};
 use super::energy_system::{self, ExtraUnknowns};
+use crate::math::ChainLink;
 use crate::spline::polygon::Polygon;
 use crate::spline::span::Span;
 
@@ -38,6 +39,12 @@ pub(in crate::spline) fn spans(polygon: &Polygon) -> Vec<Span> {
     (ends.iter().zip(&polygon.durations))
         .map(|(ends, &duration)| Span::trigonometric(ends.positions, ends.velocities, duration, FRAC_PI_2))
         .collect()
+}
+
+/// How a span ties the velocities at its ends together.
+pub(in crate::spline) fn link(duration: f64, speed: f64) -> ChainLink {
+    let ([start, end], form) = (VELOCITIES, bending_form(duration));
+    ChainLink { near: form[start][start], far: form[start][end], speed }
 }
 
 /// `∫|x″|² dt` of a span.

@@ -4,7 +4,7 @@
 //! is a straight line plus hyperbolic sines. The *tension* σ has no unit. At 0 the curve is a cubic, and
 //! as σ grows it is pulled towards its chord.
 
-use crate::math::Jet;
+use crate::math::{ChainLink, Jet};
 
 /// Under this tension, [`sag`] uses its Taylor series in σ.
 ///
@@ -41,6 +41,12 @@ pub(in crate::spline) struct SlopeStiffness {
     pub near: f64,
     /// At the other end. It is 2 for a cubic.
     pub far: f64,
+}
+
+/// How a span with the least `∫|x″|² + weight·|x′|² dt` ties the velocities at its ends together.
+pub(crate) fn link_in_tension(weight: f64, duration: f64, speed: f64) -> ChainLink {
+    let SlopeStiffness { near, far } = SlopeStiffness::new(weight.sqrt() * duration);
+    ChainLink { near: near / duration, far: far / duration, speed }
 }
 
 impl SlopeStiffness {

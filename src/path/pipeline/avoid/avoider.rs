@@ -179,7 +179,7 @@ impl<'a> ObstacleAvoider<'a> {
         {
             return Ok(Err(steep));
         }
-        Ok(self.verifier().verify(&baked.tables).await.map(|least_gap| BakedMotion { least_gap, ..baked }))
+        Ok(self.verifier().verify(&baked).await.map(|least_gap| BakedMotion { least_gap, ..baked }))
     }
 
     pub fn error(&self, blocked: &BlockedSpan) -> AvoidFailure {

@@ -337,8 +337,7 @@ impl CarriedDetour<'_> {
 
         let scene = candidates.scene_in(region_of_tables(self.context, &baked.tables))?;
         let (clearance, nodes) = (self.context.clearance(), &unconstrained.free.nodes);
-        let verdict =
-            ClearanceVerifier { scene: &scene, hull: &self.hull, clearance, nodes }.verify(&baked.tables).await;
+        let verdict = ClearanceVerifier { scene: &scene, hull: &self.hull, clearance, nodes }.verify(&baked).await;
         Ok(verdict.ok().map(|least_gap| BakedMotion {
             least_gap,
             obstacles: Some((scene, self.hull.clone())),

@@ -6,7 +6,9 @@
 use bevy::math::Isometry3d;
 
 use super::tables::BakedTables;
+use crate::path::pipeline::motion::Motion;
 use crate::path::table::{Cell, IntervalIndex, LookupTable};
+use crate::slices::finish;
 
 /// A cut is this share of the path's length, or of one unit if that is more. That is far under the rounding of an `f32`,
 /// and gives the knots on its two sides different distances in `f64`.
@@ -31,7 +33,12 @@ pub(in crate::path) enum SpanSource {
 }
 
 /// The tables of the whole path, whose spans start at `times`.
-pub(in crate::path) fn join_shots(shots: &[BakedTables], sources: &[SpanSource], times: &[f64]) -> BakedTables {
+pub(in crate::path) fn join_shots(
+    shots: &[BakedTables],
+    motions: &[&Motion],
+    sources: &[SpanSource],
+    times: &[f64],
+) -> BakedTables {
     let total: f64 = shots.iter().map(|shot| shot.travelled[shot.travelled.len() - 1]).sum();
     let cut_length = CUT_LENGTH * total.max(1.0);
     let (mut by_time, mut by_distance) = (JoinedTable::starting_at(times[0]), JoinedTable::starting_at(0.0));
@@ -41,12 +48,12 @@ pub(in crate::path) fn join_shots(shots: &[BakedTables], sources: &[SpanSource],
         let start = travelled[travelled.len() - 1];
         match *source {
             SpanSource::Drawn(ShotSpan { shot, span }) => {
-                let (shot, cells) = (&shots[shot], shots[shot].by_time.cells_of(span));
+                let (shot, motion, cells) = (&shots[shot], motions[shot], shots[shot].by_time.cells_of(span));
                 let ends = &shot.travelled[cells.start + 1..=cells.end];
                 travelled.extend(ends.iter().map(|end| start + (end - shot.span_distance(span))));
 
                 by_time.copy_span(&shot.by_time, span, end_time);
-                by_distance.copy_span(&shot.by_distance, span, travelled[travelled.len() - 1]);
+                by_distance.copy_span(finish(shot.bake_by_distance(motion)), span, travelled[travelled.len() - 1]);
             }
             SpanSource::Cut { from, to } => {
                 let poses = [shots[from].by_time.pose(f64::INFINITY), shots[to].by_time.pose(f64::NEG_INFINITY)];
@@ -57,7 +64,12 @@ pub(in crate::path) fn join_shots(shots: &[BakedTables], sources: &[SpanSource],
             }
         }
     }
-    BakedTables { by_time: by_time.finish(), by_distance: by_distance.finish(), travelled }
+    BakedTables {
+        by_time: by_time.finish(),
+        by_distance: by_distance.finish().into(),
+        travelled,
+        accuracy: shots[0].accuracy,
+    }
 }
 
 struct JoinedTable {

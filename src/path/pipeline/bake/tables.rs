@@ -1,5 +1,7 @@
 //! Marches along every span of a motion, and makes its two tables.
 
+use std::sync::OnceLock;
+
 use bevy::math::DVec4;
 
 use super::cell_fit::{CellFitter, TableAxis};
@@ -15,41 +17,56 @@ const TYPICAL_CELLS_PER_SPAN: usize = 8;
 #[derive(Debug)]
 pub(in crate::path) struct BakedTables {
     pub by_time: LookupTable,
-    pub by_distance: LookupTable,
     /// The distance at the start of each cell of the table by time, and then the length.
     pub travelled: Vec<f64>,
+    /// Many paths are only ever played by time, so this is baked when it is first needed.
+    pub by_distance: OnceLock<LookupTable>,
+    pub(super) accuracy: Accuracy,
 }
 
 impl BakedTables {
     /// Fails with the first span that is not finite.
     pub async fn new(motion: &Motion, accuracy: Accuracy) -> Result<Self, usize> {
-        let (times, spans) = (&motion.trajectory.unconstrained.times, motion.trajectory.spans());
-        let mut by_time = TableBuilder::new(motion, accuracy, times[0]);
-        let mut by_distance = TableBuilder::new(motion, accuracy, 0.0);
-        let mut travelled = vec![0.0];
-
-        for span in 0..spans {
-            let start = travelled[travelled.len() - 1];
-            let (start_time, end_time) = (times[span], times[span + 1]);
-            let length = by_time.march(span, TableAxis::Time).await.ok_or(span)?;
+        let times = &motion.trajectory.unconstrained.times;
+        let (mut by_time, mut travelled) = (TableBuilder::new(motion, accuracy, times[0]), vec![0.0]);
+        for span in 0..motion.trajectory.spans() {
+            let (start, start_time, end_time) = (travelled[travelled.len() - 1], times[span], times[span + 1]);
+            by_time.march(span, TableAxis::Time).await.ok_or(span)?;
             by_time
                 .place_cells(|end| if end.u < 1.0 { start_time + end.u * (end_time - start_time) } else { end_time });
             travelled.extend(by_time.new_ends.iter().map(|end| start + end.length));
-
-            // A still span has no distance. At the path's end it keeps its cells, for the last pose.
-            if length == 0.0 && span + 1 < spans {
-                by_distance.skip_span();
-                continue;
-            }
-            let axis = if length > 0.0 { TableAxis::Distance } else { TableAxis::Time };
-            let own_length = by_distance.march(span, axis).await.ok_or(span)?.max(f64::MIN_POSITIVE);
-
-            // The two marches measure slightly different lengths, and the tables must agree at every node.
-            by_distance.place_cells(|end| start + length * (end.length / own_length));
         }
 
         travelled.shrink_to_fit();
-        Ok(Self { by_time: by_time.finish(), by_distance: by_distance.finish(), travelled })
+        Ok(Self { by_time: by_time.finish(), travelled, by_distance: OnceLock::new(), accuracy })
+    }
+
+    /// The table by distance, which is baked now if it is not there yet. `motion` is the one that these tables are of.
+    pub async fn bake_by_distance(&self, motion: &Motion) -> &LookupTable {
+        if let Some(table) = self.by_distance.get() {
+            return table;
+        }
+        let (mut table, spans) = (TableBuilder::new(motion, self.accuracy, 0.0), motion.trajectory.spans());
+        for span in 0..spans {
+            let (start, end) = (self.span_distance(span), self.span_distance(span + 1));
+
+            // A still span has no distance. At the path's end it keeps its cells, for the last pose.
+            if start == end && span + 1 < spans {
+                table.skip_span();
+                continue;
+            }
+            let by_distance = if start < end { table.march(span, TableAxis::Distance).await } else { None };
+            let own_length = match by_distance {
+                Some(length) => length,
+                None => table.march(span, TableAxis::Time).await.unwrap_or(0.0),
+            };
+
+            // The two marches measure slightly different lengths, and the tables must agree at every node.
+            table.place_cells(|own| {
+                if own.length < own_length { (start + (end - start) * (own.length / own_length)).min(end) } else { end }
+            });
+        }
+        self.by_distance.get_or_init(|| table.finish())
     }
 
     /// The distance at which a span starts.
@@ -100,6 +117,8 @@ impl<'a> TableBuilder<'a> {
             pause().await;
             let mut cell = fitter.fit(&start, steps.next_width(1.0 - start.sample.u));
             if !cell.is_finite() {
+                self.cells.truncate(self.bounds.len() - 1);
+                self.new_ends.clear();
                 return None;
             }
 
