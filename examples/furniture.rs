@@ -46,7 +46,7 @@ const HANGAR: Model = &[
     (vec3(0.1, 2.0, 2.2), vec3(2.3, 1.0, 0.0)),
     (vec3(2.4, 0.1, 2.4), vec3(1.15, 2.05, 0.0)),
 ];
-const HANGAR_PLACE: Vec3 = vec3(0.6, 0.0, 5.0);
+const HANGAR_PLACE: Vec3 = vec3(0.6, 0.0, 4.4);
 
 /// A ship's two berths, the next one first, and when it last left a ghost.
 #[derive(Component)]
@@ -79,7 +79,7 @@ fn setup(mut stage: Stage) {
     stage.sun(25.0);
     stage.ground(0.0, 40.0);
     stage.spawn(Obstacle::from(InfinitePlane3d::new(Vec3::Y)));
-    stage.camera(vec3(-3.2, 7.2, 11.2), vec3(0.0, 0.4, 3.0));
+    stage.camera(vec3(-5.6, 5.4, 8.6), vec3(-0.3, 0.2, 2.4));
     let glass = STONE.with_alpha(0.3);
 
     // The table's own meshes are the path's body. The region stands for the rest of the house.
@@ -97,7 +97,7 @@ fn setup(mut stage: Stage) {
     build(&mut stage, HANGAR, glass, (Transform::from_translation(HANGAR_PLACE), Obstacle::meshes()));
     let berths = [
         Isometry3d::new(HANGAR_PLACE + vec3(1.25, 0.12, 0.0), Quat::from_rotation_y(-0.5 * PI)),
-        Isometry3d::new(vec3(-4.0, 0.12, 4.0), Quat::from_rotation_y(-0.8 * PI)),
+        Isometry3d::new(vec3(-3.8, 0.12, 3.6), Quat::from_rotation_y(-0.8 * PI)),
     ];
     let shuttle = (Shuttle { berths, last_ghost: 0.0 }, MeshBody::default(), flight_to(berths[0]));
     build(&mut stage, SHIP, hue(1), (Transform::from_isometry(berths[1]), shuttle));

@@ -21,6 +21,13 @@ const LONGEST_LANDING: f64 = 1.5;
 /// The most pushes that do so. A body that lies on a floor takes one, and each wall another.
 const MAX_PUSHES: u32 = 6;
 
+/// A body that stands on a floor touches it, and a physics engine leaves it a little way in. Such an end is freed by the least of
+/// these moves that does so, in the body's radii.
+const LIFTS: [f64; 7] = [0.001, 0.002, 0.004, 0.008, 0.016, 0.032, 0.064];
+
+/// Under this gap, in the body's radii, rounding decides whether it overlaps, and which way is out.
+const TOUCHING: f64 = 1e-5;
+
 /// A route keeps the velocity that it starts with only if it is played at its own pace. So it is solved again for the time
 /// that its limits need, at most so often, and until that is within this factor.
 const MAX_RETIMINGS: u32 = 3;
@@ -72,26 +79,29 @@ impl BodyRequest {
 
     /// The ends, moved off what they are too near, and the clearance that they then have room for.
     ///
-    /// An end that overlaps an obstacle stays, for the solver to report.
+    /// An end that is deep in an obstacle stays, for the solver to report.
     fn with_room(&self, order: RouteRequest, setting: &RouteObstacles) -> ([DVec3; 2], f64) {
         let clearance = setting.surroundings.clearance.max(LEAST_CLEARANCE);
         let points = order.ends.map(|end| end.position.as_dvec3());
-        let reach = self.hull.outer_radius + 3.0 * clearance;
+        let reach = (1.0 + LIFTS[LIFTS.len() - 1]) * self.hull.outer_radius + 3.0 * clearance;
         let near = setting.surroundings.obstacles.iter().filter_map(|own| setting.wall_near(own, points, reach));
         let (walls, plane_normal) = (Walls(near.collect()), setting.surroundings.planar.unwrap_or_default());
 
+        let poses = [0, 1].map(|end| {
+            let pose = RigidMotion { translation: points[end], rotation: self.rotations[end].as_dquat().normalize() };
+            self.freed(pose, &walls, order.up.as_dvec3(), plane_normal)
+        });
+
         let moved_out = |end: usize, room: f64| {
-            let mut pose =
-                RigidMotion { translation: points[end], rotation: self.rotations[end].as_dquat().normalize() };
+            let mut pose = poses[end]?;
+            let first = pose.translation;
             for _ in 0..MAX_PUSHES {
                 let Some(contact) = walls.nearest_to_body(&self.hull, pose, room) else {
                     return Some(pose.translation);
                 };
-                // A body that touches a surface has no direction away from it, and most often stands on a floor.
-                let is_touching = contact.gap.abs() < LEAST_CLEARANCE && pose.translation == points[end];
-                let normal = if is_touching { order.up.as_dvec3() } else { contact.normal };
-                pose.translation += normal.reject_from_normalized(plane_normal) * (END_CLEARANCE * room - contact.gap);
-                if pose.translation.distance(points[end]) > LONGEST_LANDING * END_CLEARANCE * room {
+                pose.translation +=
+                    contact.normal.reject_from_normalized(plane_normal) * (END_CLEARANCE * room - contact.gap);
+                if pose.translation.distance(first) > LONGEST_LANDING * END_CLEARANCE * room {
                     return None;
                 }
             }
@@ -106,6 +116,21 @@ impl BodyRequest {
             let room = clearance * 0.5_f64.powi(MAX_HALVINGS);
             ([0, 1].map(|end| moved_out(end, room).unwrap_or(points[end])), 0.5 * room)
         })
+    }
+
+    /// The pose, or one near it in which the body touches nothing. A body that touches a surface has no direction away from
+    /// it, so it is tried upwards, along its own axes, and both at once.
+    fn freed(&self, pose: RigidMotion, walls: &Walls, up: DVec3, plane_normal: DVec3) -> Option<RigidMotion> {
+        let radius = self.hull.outer_radius;
+        let axes = DVec3::AXES.into_iter().flat_map(|axis| [pose.rotation * axis, pose.rotation * -axis]);
+        let directions = [up].into_iter().chain(axes.flat_map(|axis| [axis, axis + up]));
+        let directions = directions.map(|own| own.reject_from_normalized(plane_normal));
+        let moves = LIFTS.into_iter().flat_map(|lift| directions.clone().map(move |own| own * lift * radius));
+        [DVec3::ZERO]
+            .into_iter()
+            .chain(moves)
+            .map(|by| RigidMotion { translation: pose.translation + by, ..pose })
+            .find(|&moved| walls.nearest_to_body(&self.hull, moved, TOUCHING * radius).is_none())
     }
 }
 

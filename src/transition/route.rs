@@ -90,7 +90,8 @@ impl BlendRoute {
         misses: [Vec3; 2],
         clearance: f64,
     ) -> Self {
-        let landings = (misses, (LANDING_CLEARANCES * clearance) as f32);
+        let height = misses.map(Vec3::length).into_iter().fold(clearance as f32, f32::max);
+        let landings = (misses, LANDING_CLEARANCES as f32 * height);
         Self { order, seconds, path: Some(path), timing: None, landings, body_clearance: Some(clearance) }
     }
 
@@ -129,13 +130,27 @@ impl BlendRoute {
                 (place, path.distance_of(place), tempo)
             }
         };
+        Waypoint {
+            position: Vec3::from(place.pose().translation) + self.landing_after(path, distance),
+            velocity: Vec3::from(place.rates().0) * rate as f32,
+        }
+    }
+
+    /// The offset from the path that joins it to the requested ends, at a distance along it.
+    #[inline(always)]
+    fn landing_after(&self, path: &SolvedPath, distance: f64) -> Vec3 {
         let (misses, reach) = self.landings;
         let reach = f64::from(reach).min(path.length()).max(f64::MIN_POSITIVE);
         let [leaving, landing] = [distance, path.length() - distance].map(|run| 1.0 - smoothstep(run / reach));
-        Waypoint {
-            position: Vec3::from(place.pose().translation) + misses[0] * leaving as f32 + misses[1] * landing as f32,
-            velocity: Vec3::from(place.rates().0) * rate as f32,
-        }
+        misses[0] * leaving as f32 + misses[1] * landing as f32
+    }
+
+    /// That offset at a time, on the route of a body.
+    pub fn landing_at(&self, time: f64) -> Vec3 {
+        self.path.as_ref().map_or(Vec3::ZERO, |path| {
+            let place = path.table(false).find(time.clamp(0.0, self.seconds) * path.duration() / self.seconds);
+            self.landing_after(path, path.distance_of(place))
+        })
     }
 
     pub fn length(&self) -> f32 {

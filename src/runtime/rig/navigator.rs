@@ -195,8 +195,10 @@ fn first_contact_of_body(way: &BlendWay, time: f64, rules: &AvoidanceRules, wall
         let needed = NeededRoom::new(rules.radius(), [None; 2]);
         return walls.first_contact(|time| way.position(time).as_dvec3(), [time, way.end], needed);
     };
+    // A take-off and a landing may touch what the body stands on, so they are left out.
     let pose = |time: f64| {
-        RigidMotion::from(Isometry3d::new(way.position(time), way.rotation_for(time, None).unwrap_or_default()))
+        let position = way.position(time) - way.route.landing_at(way.route.seconds - (way.end - time));
+        RigidMotion::from(Isometry3d::new(position, way.rotation_for(time, None).unwrap_or_default()))
     };
     let gap_at =
         |time: f64| walls.nearest_to_body(&rules.hull, pose(time), clearance).map_or(clearance, |own| own.gap.max(0.0));

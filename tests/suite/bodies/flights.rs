@@ -72,6 +72,33 @@ fn it_takes_off_from_a_floor_and_keeps_its_clearance_in_between() {
 }
 
 #[test]
+fn it_flies_between_places_at_which_it_touches_or_has_sunk_a_little() {
+    let floors = [
+        Obstacle::from(InfinitePlane3d::new(Vec3::Y)),
+        Obstacle::from(mesh_of(&[Block::new(Vec3::NEG_Y * 0.5, vec3(30.0, 1.0, 30.0))])),
+    ];
+    // The origin of a model is most often at its middle or at its foot.
+    for (floor, foot) in floors.iter().flat_map(|floor| [0.0, 0.12].map(|foot| (floor, foot))) {
+        for sunk in [0.0, 1e-4, 0.02] {
+            let middle = Vec3::Y * (0.12 - foot);
+            let body = vec![Block::new(middle, vec3(0.3, 0.24, 1.2)), Block::new(middle, vec3(1.4, 0.05, 0.4))];
+            // At the goal, its nose is against a wall too.
+            let level = vec![Block::new(vec3(3.0, 1.0, -1.1 + sunk), vec3(2.0, 2.0, 1.0))];
+            let ends = [(-4.0, -2.5), (3.0, 0.0)]
+                .map(|(x, yaw)| Isometry3d::new(vec3(x, foot - sunk, 0.0), Quat::from_rotation_y(yaw)));
+            let (mut studio, scene) = (Studio::new(), Move { body, level, ends });
+            studio.spawn(floor.clone());
+            let ship = launch(&mut studio, &scene, FlyTo::pose(ends[1]).with_clearance(0.05));
+
+            let film = studio.film(ship, 30.0);
+            assert_arrives(&scene, &film);
+            assert!(film.least(|still| still.position.y - foot + sunk) > -1e-4);
+            assert!(film.frames[film.frames.len() / 2].position.y > foot + 0.049);
+        }
+    }
+}
+
+#[test]
 fn it_turns_back_under_way_and_heeds_a_wall_that_appears() {
     let (body, ends) =
         (vec![Block::new(Vec3::ZERO, vec3(0.4, 0.4, 2.4))], [-9.0, 9.0].map(|x| Isometry3d::from_xyz(x, 1.3, 0.0)));
