@@ -33,6 +33,10 @@ const TOUCHING: f64 = 1e-5;
 const MAX_RETIMINGS: u32 = 3;
 const GOOD_TIMING: f64 = 1.03;
 
+/// A route starts with no more spin than would turn it by this many radians in its time. Least energy overshoots by 4/27 of
+/// that, so a long route would roll right over. The way makes up the rest.
+const MAX_FIRST_TURN: f64 = 3.0;
+
 /// Its speeds are measured at this many times for each second, and within these bounds in all.
 const PROBES_PER_SECOND: f64 = 30.0;
 const PROBES: [f64; 2] = [200.0, 4000.0];
@@ -57,14 +61,15 @@ impl BodyRequest {
         let is_under_way = self.first_spin != Vec3::ZERO || order.ends.iter().any(|end| end.velocity != Vec3::ZERO);
         let (mut seconds, mut warm_start, mut retimings) = (order.seconds, WarmStart::default(), 0);
         loop {
+            let first_spin = self.first_spin.clamp_length_max((MAX_FIRST_TURN / seconds) as f32);
             let knot = |end: usize| {
                 Knot::from(Isometry3d::new(ends[end].as_vec3(), self.rotations[end]))
                     .with_time(seconds * end as f64)
                     .with_velocity(order.ends[end].velocity)
-                    .with_angular_velocity(if end == 0 { self.first_spin } else { Vec3::ZERO })
+                    .with_angular_velocity(if end == 0 { first_spin } else { Vec3::ZERO })
             };
             let mut path = MotionPath::through([0, 1].map(knot)).with_shape(Shape::MinimumEnergy).with_up(order.up);
-            path.body = Some((*self.body).clone());
+            (path.body, path.meshes) = (Some((*self.body).clone()), setting.meshes.clone());
             let path = path.solve_in(&surroundings, &mut warm_start).await?;
 
             let needed =
@@ -85,7 +90,7 @@ impl BodyRequest {
         let points = order.ends.map(|end| end.position.as_dvec3());
         let reach = (1.0 + LIFTS[LIFTS.len() - 1]) * self.hull.outer_radius + 3.0 * clearance;
         let near = setting.surroundings.obstacles.iter().filter_map(|own| setting.wall_near(own, points, reach));
-        let (walls, plane_normal) = (Walls(near.collect()), setting.surroundings.planar.unwrap_or_default());
+        let (walls, plane_normal) = (Walls::from_iter(near), setting.surroundings.planar.unwrap_or_default());
 
         let poses = [0, 1].map(|end| {
             let pose = RigidMotion { translation: points[end], rotation: self.rotations[end].as_dquat().normalize() };

@@ -5,7 +5,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use bevy::math::DVec3;
+use bevy::math::{DQuat, DVec3};
 
 use crate::geometry::{AabbExt, Collider, Contact, Hull, SignedDistance};
 use crate::math::RigidMotion;
@@ -96,13 +96,30 @@ impl NeededRoom {
     }
 }
 
+/// Some walls, and the shape and rotation of the mover that is kept from them, unless that is a point.
 #[derive(Clone, Default)]
-pub(crate) struct Walls(pub Vec<Wall>);
+pub(crate) struct Walls(pub Vec<Wall>, Option<(Hull, DQuat)>);
+
+impl FromIterator<Wall> for Walls {
+    fn from_iter<I: IntoIterator<Item = Wall>>(walls: I) -> Self {
+        Self(Vec::from_iter(walls), None)
+    }
+}
 
 impl Walls {
+    /// The same walls for a body that keeps one rotation. Each point then stands for the body with its origin there, and
+    /// each distance for the gap to its true shape. These are the configuration obstacles of Lozano-Pérez (1983).
+    pub fn for_body(self, hull: &Hull, rotation: DQuat) -> Self {
+        Self(self.0, Some((hull.clone(), rotation)))
+    }
+
     /// The nearest wall, if it is within `most`. Otherwise the normal is zero.
     pub fn nearest(&self, point: DVec3, most: f64) -> SignedDistance {
         let far = SignedDistance { distance: most, normal: DVec3::ZERO };
+        if let Some((hull, rotation)) = &self.1 {
+            let contact = self.nearest_to_body(hull, RigidMotion { translation: point, rotation: *rotation }, most);
+            return contact.map_or(far, |Contact { gap, normal }| SignedDistance { distance: gap, normal });
+        }
         self.0.iter().fold(far, |nearest, wall| {
             wall.gap(point, nearest.distance.max(f64::MIN_POSITIVE))
                 .filter(|gap| gap.distance < nearest.distance)
@@ -156,7 +173,10 @@ impl Walls {
 
     /// Drops the walls that contain `point`. Nothing is gained by keeping clear of those.
     pub fn without_containing(mut self, point: DVec3) -> Self {
-        self.0.retain(|wall| !wall.holds(point));
+        // A ring may have a post through its origin.
+        if self.1.as_ref().is_none_or(|(hull, _)| hull.holds_pivot()) {
+            self.0.retain(|wall| !wall.holds(point));
+        }
         self
     }
 
@@ -252,7 +272,7 @@ mod tests {
     /// A sheet at x = 0 that is 1 mm thick, and reaches 5 each way.
     fn sheet() -> Walls {
         let collider = Collider::new(&Cuboid::new(0.001, 10.0, 10.0).into(), DAffine3::IDENTITY, &default(), 0);
-        Walls(vec![Wall { collider: Arc::new(collider.ok().unwrap()), pose: RigidMotion::IDENTITY }])
+        Walls::from_iter([Wall { collider: Arc::new(collider.ok().unwrap()), pose: RigidMotion::IDENTITY }])
     }
 
     fn swept(from: DVec3, to: DVec3) -> DVec3 {

@@ -79,6 +79,8 @@ pub(crate) struct BlendRoute {
     landings: ([Vec3; 2], f32),
     /// Set if it is the route of a body, which gives the rotation too. This is the gap that it keeps.
     pub body_clearance: Option<f64>,
+    /// Set if it brakes evenly to rest along its path: the path's time and tempo at the start.
+    braking: Option<[f64; 2]>,
 }
 
 impl BlendRoute {
@@ -92,14 +94,45 @@ impl BlendRoute {
     ) -> Self {
         let height = misses.map(Vec3::length).into_iter().fold(clearance as f32, f32::max);
         let landings = (misses, LANDING_CLEARANCES as f32 * height);
-        Self { order, seconds, path: Some(path), timing: None, landings, body_clearance: Some(clearance) }
+        Self {
+            order,
+            seconds,
+            path: Some(path),
+            timing: None,
+            landings,
+            body_clearance: Some(clearance),
+            braking: None,
+        }
+    }
+
+    /// The route of a body that is on this one at `time`, plays it at `tempo`, and brakes along it for `seconds`.
+    pub fn braked(&self, time: f64, tempo: f64, seconds: f64) -> Self {
+        let braking = self.path.as_ref().map(|path| self.on_clock_of(path, time)).map(|[at, own]| [at, own * tempo]);
+        Self { seconds, braking, ..self.clone() }
+    }
+
+    pub fn is_braked(&self) -> bool {
+        self.braking.is_some()
+    }
+
+    /// The time and the tempo of its path at a time of its own, unless it has a `timing`.
+    #[inline(always)]
+    fn on_clock_of(&self, path: &SolvedPath, time: f64) -> [f64; 2] {
+        let share = (time / self.seconds).clamp(0.0, 1.0);
+        match self.braking {
+            Some([start, tempo]) => {
+                let played = tempo * self.seconds * share * (1.0 - 0.5 * share);
+                [(start + played).min(path.duration()), tempo * (1.0 - share)]
+            }
+            None => [share * path.duration(), path.duration() / self.seconds],
+        }
     }
 
     /// The rotation and the angular velocity at a time, if it is the route of a body.
     pub fn turning_at(&self, time: f64) -> Option<(Quat, Vec3)> {
         let path = self.path.as_ref().filter(|_| self.body_clearance.is_some())?;
-        let tempo = path.duration() / self.seconds;
-        let place = path.table(false).find(time * tempo);
+        let [time, tempo] = self.on_clock_of(path, time);
+        let place = path.table(false).find(time);
         Some((place.pose().rotation, Vec3::from(place.rates().1) * tempo as f32))
     }
 
@@ -125,8 +158,8 @@ impl BlendRoute {
                 (path.table(true).find(distance), distance, timing.speed_at(time * tempo) * tempo)
             }
             None => {
-                let tempo = path.duration() / self.seconds;
-                let place = path.table(false).find(time * tempo);
+                let [time, tempo] = self.on_clock_of(path, time);
+                let place = path.table(false).find(time);
                 (place, path.distance_of(place), tempo)
             }
         };
@@ -148,7 +181,7 @@ impl BlendRoute {
     /// That offset at a time, on the route of a body.
     pub fn landing_at(&self, time: f64) -> Vec3 {
         self.path.as_ref().map_or(Vec3::ZERO, |path| {
-            let place = path.table(false).find(time.clamp(0.0, self.seconds) * path.duration() / self.seconds);
+            let place = path.table(false).find(self.on_clock_of(path, time)[0]);
             self.landing_after(path, path.distance_of(place))
         })
     }
@@ -200,6 +233,7 @@ impl RouteRequest {
             timing: None,
             landings: default(),
             body_clearance: None,
+            braking: None,
         }
     }
 
@@ -261,6 +295,7 @@ impl RouteRequest {
             timing,
             landings: (misses, (LANDING_CLEARANCES * clearance) as f32),
             body_clearance: None,
+            braking: None,
         })
     }
 }

@@ -139,6 +139,13 @@ impl BlendWay {
         Self::new(RouteRequest::new([from, end], seconds).cubic(), 0.0, (0.0, from), Forecast::certain(end))
     }
 
+    /// A way along a route that has been `braked`, shifted to where the mover is.
+    pub fn braking_along(route: BlendRoute, from: Waypoint) -> Self {
+        let run = route.position_at(route.seconds) - route.position_at(0.0);
+        let end = Waypoint { position: from.position + run, velocity: Vec3::ZERO };
+        Self::new(route, 0.0, (0.0, from), Forecast::certain(end))
+    }
+
     /// When to enter a route that was asked for `age` seconds ago: where it passes nearest to the mover.
     pub fn entry_to(route: &BlendRoute, position: Vec3, age: f64) -> f64 {
         let times =
@@ -156,6 +163,11 @@ impl BlendWay {
         let stray =
             |miss: Waypoint| miss.position.length() + miss.velocity.length() * self.make_up_seconds() as f32 / 6.0;
         self.misses.map(stray).iter().sum::<f32>() + self.drift.length() < distance
+    }
+
+    /// The angle by which a body's rotation may stray from its route's.
+    pub fn stray_turn(&self) -> f32 {
+        self.first_turn[0].length() + self.first_turn[1].length() * self.make_up_seconds() as f32 / 6.0
     }
 
     /// Notes where the goal is at a time.

@@ -3,6 +3,7 @@
 mod flights;
 mod moves;
 mod random_moves;
+mod traffic;
 
 use std::f32::consts::{FRAC_PI_2, PI};
 

@@ -123,7 +123,7 @@ pub(super) fn apply_shake(
             let region = bounding_box([eye]).grown(most);
             let near = || obstacles.still_in(region).chain(obstacles.moving_in(region, 0.0)).filter(is_wall);
             let walls = near().filter_map(|piece| piece.wall(RigidMotion::IDENTITY));
-            let room = (Walls(walls.collect()).without_containing(eye).room_at(eye, most) as f32 - kept).max(0.0);
+            let room = (Walls::from_iter(walls).without_containing(eye).room_at(eye, most) as f32 - kept).max(0.0);
 
             // A mesh that is not ready may be right beside the camera.
             let step = time.delta_secs_f64() / FADE_IN_SECONDS;

@@ -57,6 +57,8 @@ pub(crate) struct Course {
     pub is_starting: bool,
     /// Its outline, if it is a member of the crowd. The crowd then keeps it from its peers.
     pub crowd_body: Option<CrowdBody>,
+    /// Its `PlanMemory::precedence`.
+    pub precedence: u32,
 }
 
 impl Course {
@@ -78,6 +80,7 @@ impl Course {
             lag: LagPolicy::Never,
             is_starting: false,
             crowd_body: None,
+            precedence: 0,
         }
     }
 

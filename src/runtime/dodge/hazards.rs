@@ -93,7 +93,8 @@ impl HazardFinder<'_, '_, '_> {
             let theirs = || self.predictor.others.crowd_body_of(piece.carrier?);
             self.course.crowd_body.is_some_and(|own| theirs().is_some_and(|theirs| own.is_peer_of(theirs)))
         };
-        let counts = |piece: &&ObstaclePiece| !is_peer(piece) && self.obstacle_view.avoids(piece);
+        let counts =
+            |piece: &&ObstaclePiece| !is_peer(piece) && !self.gives_way(piece) && self.obstacle_view.avoids(piece);
 
         let mut pieces = Vec::from_iter(obstacles.moving_in(region, MOVER_REACH_SECONDS).filter(counts));
         if pieces.len() > MAX_MOVERS {
@@ -104,6 +105,17 @@ impl HazardFinder<'_, '_, '_> {
         let place = |piece: &ObstaclePiece| piece.transform.translation.to_array();
         pieces.sort_by(|a, b| place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal));
         pieces
+    }
+
+    /// Whether a piece is on a flying body that has less precedence than the mover, and avoids it.
+    fn gives_way(&self, piece: &ObstaclePiece) -> bool {
+        let (others, ObstacleView { obstacles, mover, .. }) = (self.predictor.others, self.obstacle_view);
+        let flight = piece.carrier.filter(|&own| self.course.precedence > 0 && others.is_blending(own));
+        flight.and_then(|own| others.departure_of(own)).is_some_and(|theirs| {
+            theirs.rules.is_of_flying_body()
+                && theirs.memory.precedence < self.course.precedence
+                && obstacles.body_of(mover).any(|own| own.layers & theirs.rules.layers != 0)
+        })
     }
 
     /// How far a piece's box is from the start of the course.

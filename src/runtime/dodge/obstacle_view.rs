@@ -1,6 +1,6 @@
 //! Selects the obstacles that one mover avoids, and gives the static ones as walls.
 
-use bevy::math::{DAffine3, DVec3};
+use bevy::math::{DAffine3, DQuat, DVec3};
 use bevy::prelude::*;
 
 use super::rules::AvoidanceRules;
@@ -23,6 +23,8 @@ pub(crate) struct ObstacleView<'a, 'w, 's> {
     pub goal: Option<Entity>,
     /// Entities that are about to move, and so do not count as walls.
     pub actors: &'a [Entity],
+    /// The mover's rotation, if walls are measured from its true shape and not from its origin.
+    pub body_rotation: Option<DQuat>,
 }
 
 impl<'a> ObstacleView<'a, '_, '_> {
@@ -75,11 +77,26 @@ impl<'a> ObstacleView<'a, '_, '_> {
 
     /// The static pieces in `region` that pass `counts`, as walls. `counts(None)` decides on the path's own obstacles.
     pub fn walls(&self, region: Aabb, counts: impl Fn(Option<&ObstaclePiece>) -> bool) -> Walls {
+        let region = region.grown(self.body_rotation.map_or(0.0, |_| self.rules.hull.outer_radius));
         let of_world = self.still_pieces(region).filter(|piece| counts(Some(piece)));
         let own = self.rules.own_colliders.iter().filter(|collider| collider.is_obstacle() && counts(None));
         let pose = self.rules_frame();
         let own = own.map(|collider| Wall { collider: collider.clone(), pose });
-        Walls(of_world.filter_map(|piece| piece.wall(self.frame.now)).chain(own).collect())
+        let walls = Walls::from_iter(of_world.filter_map(|piece| piece.wall(self.frame.now)).chain(own));
+        match self.body_rotation {
+            Some(rotation) => walls.for_body(&self.rules.hull, rotation),
+            None => walls,
+        }
+    }
+
+    /// The view in which `walls` are measured from the mover's true shape, if it has a rotation for that.
+    pub fn of_body(self, rotation: Option<Quat>) -> Self {
+        Self { body_rotation: rotation.map(|own| own.as_dquat().normalize()), ..self }
+    }
+
+    /// The distance that the mover should keep from `walls`.
+    pub fn room(&self) -> f64 {
+        if self.body_rotation.is_some() { self.rules.clearance } else { self.rules.radius() }
     }
 
     /// The static obstacle that contains a point. Other parts of the entity that carries the mover do not count.

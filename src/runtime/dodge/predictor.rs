@@ -84,7 +84,7 @@ pub(crate) trait OtherMovers {
 #[derive(Clone, Copy)]
 pub(crate) struct Predictor<'a, 'w, 's> {
     pub scene: &'a SceneView<'w, 's>,
-    pub(super) others: &'a dyn OtherMovers,
+    pub others: &'a dyn OtherMovers,
     pub delta: DeltaSeconds,
     pub clock: PlayClock,
     /// From the world to the mover's reference frame.

@@ -19,8 +19,8 @@ pub(crate) struct AvoidanceRules {
     pub layers: u32,
     pub clearance: f64,
     pub hull: Hull,
-    /// The body of a flight, which takes a route of its own.
-    pub flying_body: Option<Arc<Body>>,
+    /// The mover's body, if that is not a ball. It takes routes on which it turns to fit.
+    pub body: Option<Arc<Body>>,
     pub plane_normal: Option<DVec3>,
     pub is_on_surface: bool,
     pub up: DVec3,
@@ -47,7 +47,7 @@ impl AvoidanceRules {
             layers: 0,
             clearance: 0.0,
             hull: Hull::ball(0.0),
-            flying_body: None,
+            body: None,
             plane_normal: None,
             is_on_surface: false,
             up: DVec3::Y,
@@ -89,8 +89,8 @@ impl AvoidanceRules {
             path: Some(entity),
             layers: avoid.map_or(0, |avoid| avoid.layers),
             clearance,
+            body: path.body.clone().filter(|_| !hull.is_ball() && path.surface.is_none()).map(Arc::new),
             hull,
-            flying_body: None,
             plane_normal: avoid.and_then(|avoid| avoid.planar).map(|normal| normal.as_dvec3()).or(own_plane),
             is_on_surface: path.surface.is_some(),
             up: path.up.as_dvec3().normalize(),
@@ -104,6 +104,10 @@ impl AvoidanceRules {
 
     pub fn avoids_anything(&self) -> bool {
         self.layers != 0 || !self.own_shapes.is_empty()
+    }
+
+    pub fn is_of_flying_body(&self) -> bool {
+        self.body.is_some() && self.path.is_none()
     }
 
     /// The radius of the ball that must stay empty.

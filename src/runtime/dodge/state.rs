@@ -26,6 +26,9 @@ const SLOW_SCALES: f64 = 2.0;
 const WAITING_TEMPO: f64 = 0.8;
 const FORGIVING_RATE: f64 = 2.0;
 
+/// Two bodies that have each been held up for this many seconds are waiting for each other.
+const DEADLOCK_SECONDS: f64 = 0.75;
+
 /// A mover's offset from its reference, and its lag behind that.
 pub(crate) struct Departure {
     pub rules: Arc<AvoidanceRules>,
@@ -59,6 +62,8 @@ pub(crate) struct PlanMemory {
     pub plans_made: u32,
     /// Roughly the seconds for which the mover has been held up.
     pub waited: f64,
+    /// A flying body leaves the whole dodge to one that has less of this.
+    pub precedence: u32,
     /// Whether `FollowerBlocked` has been triggered for the current blockage.
     pub is_blocked: bool,
     /// Whether the plan loses sight of the subject.
@@ -102,6 +107,14 @@ impl Departure {
     pub fn start_over(&mut self) {
         (self.plan, self.memory.base, self.until_plan, self.search, self.sidestep) = default();
         self.restarts = self.restarts.wrapping_add(1);
+    }
+
+    /// Takes precedence over the body that is in its way, if both are waiting. Its plan then goes through the other, which
+    /// sees that and backs off. This is the prioritised planning of Erdmann and Lozano-Pérez (1987).
+    pub fn break_deadlock_with(&mut self, blocker: &Self) {
+        if [&*self, blocker].iter().all(|own| own.rules.is_of_flying_body() && own.memory.waited > DEADLOCK_SECONDS) {
+            (self.memory.precedence, self.memory.waited) = (blocker.memory.precedence + 1, 0.0);
+        }
     }
 
     /// Whether the departure has an offset or a lag. An added turn does not count.

@@ -2,15 +2,16 @@
 
 use bevy::prelude::*;
 
+use super::braking::BodyTrack;
 use super::drive::RigDriver;
 use super::guard::GuardedStep;
 use super::state::RigSource;
-use super::transition::{Ending, LONGEST_WAIT, Order, Transition};
+use super::transition::{BRAKING_SECONDS, Ending, LONGEST_WAIT, Order, Transition};
 use crate::runtime::orders::{
     FlightError, FlightFailed, FlightFinished, FlyTo, JoinPath, LeavePath, PathJoined, PathLeft,
 };
 use crate::runtime::shared::{name_of, with_name};
-use crate::transition::{JUMP_FACTOR, Jump, View, ViewMotion, Waypoint};
+use crate::transition::{BlendWay, JUMP_FACTOR, Jump, View, ViewMotion, Waypoint};
 
 /// A blend restarts if its goal's jump, weighted by the blend, exceeds this share of `RigZoom::least_jump`.
 const NOTICED_SHARE: f32 = 0.1;
@@ -38,6 +39,7 @@ impl RigDriver<'_, '_, '_, '_, '_> {
         let played = self.rig.this_frame.played.filter(|_| !must_start_over).unwrap_or(self.seconds);
         self.count_time(&mut transition, played);
 
+        BodyTrack::follow(&mut self.rig.body_track, &transition, played, self.seconds);
         let view = self.view_of(&mut transition, source);
         let share = if transition.is_waiting { 0.0 } else { transition.blend.share(transition.clock) };
         let is_over = self.is_over(&transition);
@@ -106,20 +108,31 @@ impl RigDriver<'_, '_, '_, '_, '_> {
         }
         let way = &transition.blend.way;
         let reference = if is_waiting { way.position(time) } else { way.position_for(time, source.eye()) };
-        let way = (!is_waiting).then_some((way, transition.run_out()));
-        let step = GuardedStep { way, ..GuardedStep::to(reference.as_dvec3(), self.seconds) };
-        let eye = self.guarded(step, transition.goal_entity()).as_vec3();
-
         let from = transition.from.coasted(time);
-        match transition.order {
-            Order::Rejoin => source.seen_from(eye),
-            _ if is_waiting => View { pose: Isometry3d::new(eye, from.pose.rotation), ..from },
-            _ => {
-                let view = transition.blend.mix(time, eye, &from, &source);
-                let of_body = transition.blend.way.rotation_for(time, Some(source.pose.rotation));
-                View { pose: Isometry3d::new(eye, of_body.unwrap_or(view.pose.rotation)), ..view }
-            }
+        let rotation = transition.body_rotation(time, source.pose.rotation);
+
+        // A body that has no route of its own has the room to turn as it likes, unless it is braking.
+        let last = self.rig.start().view;
+        let moves_body = transition.moves_body(&self.rig.dodge.rules);
+        let rotation = rotation.or((moves_body && is_waiting).then_some(from.pose.rotation));
+        let rotations = moves_body.then_some([last.pose.rotation, rotation.unwrap_or(last.pose.rotation)]);
+        let way = (!is_waiting).then_some((way, transition.run_out()));
+        let step = GuardedStep { way, rotations, ..GuardedStep::to(reference.as_dvec3(), self.seconds) };
+        let eye = self.guarded(step, transition.goal_entity()).as_vec3();
+        if self.rig.guard.is_wedged {
+            let from = ViewMotion::at_rest(last);
+            transition.start(from, BlendWay::braking(from.waypoint(), BRAKING_SECONDS), true);
+            self.rig.dodge.start_over();
+            self.rig.body_track = None;
+            return last;
         }
+
+        let view = match transition.order {
+            Order::Rejoin => source.seen_from(eye),
+            _ if is_waiting => from,
+            _ => transition.blend.mix(time, eye, &from, &source),
+        };
+        View { pose: Isometry3d::new(eye, rotation.unwrap_or(view.pose.rotation)), ..view }
     }
 
     /// Whether the order has ended. A follower's dodge can outlast its blend. Any other mover's dodge must return to
@@ -138,7 +151,7 @@ impl RigDriver<'_, '_, '_, '_, '_> {
     /// Removes the order's component from the entity, and triggers the order's event.
     fn finish(&mut self, transition: Transition) {
         let (entity, commands) = (self.entity, &mut *self.commands);
-        (self.rig.navigator, self.rig.overlay) = default();
+        (self.rig.navigator, self.rig.overlay, self.rig.body_track) = default();
         self.rig.this_frame.is_needed = true;
         if self.rig.source == RigSource::Goal && transition.ending.is_none() {
             self.rig.zoom.keeps_asked = true;

@@ -83,7 +83,9 @@ impl RigCrowd {
 
     fn review_seat(&mut self, entity: Entity, rig: &mut Rig, scene: &SceneView) {
         let (rules, mut pieces) = (&rig.dodge.rules, scene.obstacles.body_of(entity).peekable());
-        let pose = pieces.peek().filter(|_| rules.layers != 0).and_then(|_| scene.hierarchy.pose(entity));
+        // A crowd knows a body only by the ball round it, which would not fit through its gaps.
+        let may_join = rules.layers != 0 && !rules.is_of_flying_body();
+        let pose = pieces.peek().filter(|_| may_join).and_then(|_| scene.hierarchy.pose(entity));
         let Some(outline) = pose.and_then(|pose| BodyOutline::round(pieces, pose)) else {
             rig.seat = None;
             return;

@@ -2,7 +2,7 @@
 //! dodge, and does not rely on either to be collision-free.
 
 use bevy::math::DVec3;
-use bevy::prelude::Entity;
+use bevy::prelude::{Entity, Quat};
 
 use super::navigator::landing;
 use crate::geometry::{AabbExt, ObstacleShape, bounding_box};
@@ -14,6 +14,9 @@ use crate::transition::{BlendWay, NeededRoom, Walls};
 /// query for about as many frames.
 const LOOK_REACH: f64 = 8.0;
 
+/// A body is held off at this share of its clearance. Its route comes as near as the whole, and a smooth dodge a little nearer.
+const BODY_SHARE: f64 = 0.5;
+
 /// One frame's step of one mover, in its reference frame.
 pub(crate) struct GuardedStep<'a> {
     /// The mover's last shown position and velocity. `None` if its source has just jumped: the step then starts at
@@ -23,6 +26,8 @@ pub(crate) struct GuardedStep<'a> {
     pub reference: DVec3,
     /// The blend's way and its `Transition::run_out`, if the mover is heading for a goal.
     pub way: Option<(&'a BlendWay, f32)>,
+    /// The last rotation and the next, if the mover is kept clear by its body's true shape.
+    pub rotations: Option<[Quat; 2]>,
     /// The latest revision of the world's obstacles that the reference is proved clear of, if it is a path or a shot.
     pub proved_revision: Option<u64>,
     /// Whether the mover's path is being solved again.
@@ -33,20 +38,30 @@ pub(crate) struct GuardedStep<'a> {
 impl GuardedStep<'_> {
     /// A step to a reference that has no blend and no proof of clearance.
     pub fn to(reference: DVec3, seconds: f64) -> Self {
-        Self { from: None, reference, way: None, proved_revision: None, is_solve_pending: false, seconds }
+        Self {
+            from: None,
+            reference,
+            way: None,
+            rotations: None,
+            proved_revision: None,
+            is_solve_pending: false,
+            seconds,
+        }
     }
 }
 
-/// Keeps one mover out of walls, by sweeping each frame's step.
 /// What decides which walls count for a mover: `WorldObstacles::still_changes`, its layers, its path and its goal.
 type WallSet = (u64, u32, [Option<Entity>; 2]);
 
+/// Keeps one mover out of walls, by sweeping each frame's step.
 #[derive(Default)]
 pub(crate) struct Guard {
     /// The world centre and radius of a ball that is free of walls, and which walls those were.
     free: Option<(DVec3, f64, WallSet)>,
     /// Whether a wall lies between the mover and its reference.
     pub is_walled_off: bool,
+    /// Whether a body has no room for its next rotation, and so must keep its last pose.
+    pub is_wedged: bool,
 }
 
 impl Guard {
@@ -54,8 +69,13 @@ impl Guard {
     pub fn step(&mut self, step: &GuardedStep, obstacle_view: ObstacleView, dodge: &mut Departure) -> DVec3 {
         let wanted = step.reference + dodge.offset();
         let (from, velocity) = step.from.unwrap_or((step.reference, DVec3::ZERO));
-        let clearance = obstacle_view.rules.clearance + obstacle_view.rules.hull.inner_radius;
-        self.is_walled_off = false;
+        let (rules, obstacle_view) = (obstacle_view.rules, obstacle_view.of_body(step.rotations.map(|[_, next]| next)));
+        let clearance = if step.rotations.is_some() {
+            BODY_SHARE * rules.clearance
+        } else {
+            rules.clearance + rules.hull.inner_radius
+        };
+        (self.is_walled_off, self.is_wedged) = (false, false);
 
         let is_on_proved_source = step.proved_revision.is_some() && !dodge.is_off_course();
         let is_all_proved = is_on_proved_source && step.proved_revision >= Some(obstacle_view.obstacles.revision);
@@ -94,6 +114,11 @@ impl Guard {
             let proved = obstacle_view.walls(bounding_box([step.reference]).grown(clearance), is_proved);
             Some((step.reference, proved.without_containing(step.reference).room_at(step.reference, clearance)))
         });
+        let needed = NeededRoom::new(clearance, [end, None]).at(from);
+        let Some(from) = after_turning(&walls, from, step.rotations, needed, obstacle_view) else {
+            self.is_wedged = true;
+            return from;
+        };
         let sweep = |walls: Walls, to: DVec3, clearance: f64| {
             walls.without_containing(from).sweep(
                 from,
@@ -139,20 +164,37 @@ impl Guard {
         let is_free = |(center, radius, seen): (DVec3, f64, WallSet)| {
             seen == wall_set && center.distance(in_world) + needed < radius
         };
-        if self.free.is_some_and(is_free) && !obstacle_view.frame.is_moving() {
+        // A body that turns has no such ball.
+        let is_point = obstacle_view.body_rotation.is_none();
+        if is_point && self.free.is_some_and(is_free) && !obstacle_view.frame.is_moving() {
             return None;
         }
 
         let walls = obstacle_view.walls(bounding_box([from]).grown(LOOK_REACH * needed), counts);
         let room = walls.room_at(from, LOOK_REACH * needed);
-        self.free = are_all.then_some((in_world, room, wall_set));
+        self.free = (are_all && is_point).then_some((in_world, room, wall_set));
         (room <= needed).then_some(walls)
     }
 }
 
+/// Where a body is once it has taken its next rotation, pushed off any wall that it has turned into. It keeps the `needed` gap,
+/// or the one that it had. `None` if there is no room for that.
+fn after_turning(
+    walls: &Walls,
+    place: DVec3,
+    rotations: Option<[Quat; 2]>,
+    needed: f64,
+    obstacle_view: ObstacleView,
+) -> Option<DVec3> {
+    let Some([last, _]) = rotations.filter(|[last, next]| last != next) else { return Some(place) };
+    let (walls, hull) = (walls.clone().without_containing(place), &obstacle_view.rules.hull);
+    let gap = walls.clone().for_body(hull, last.as_dquat().normalize()).room_at(place, needed.max(0.0));
+    if gap > 0.0 { walls.with_room(place, gap, obstacle_view.plane_normal()) } else { Some(place) }
+}
+
 /// Whether a wall lies between a mover and `place`. False if `place` is itself inside a wall.
 pub(crate) fn is_walled_off(mover: DVec3, place: DVec3, obstacle_view: ObstacleView) -> bool {
-    let clearance = obstacle_view.rules.radius();
+    let clearance = obstacle_view.room();
     let walls = obstacle_view.walls(bounding_box([mover, place]).grown(clearance), |_| true).without_containing(mover);
     !walls.0.iter().any(|wall| wall.holds(place)) && walls.lie_between(mover, place, clearance)
 }

@@ -109,7 +109,8 @@ impl Navigator {
     /// needs no collision check.
     pub fn take(&mut self, way: &BlendWay, obstacle_view: ObstacleView) {
         let room = way.route.body_clearance.unwrap_or(obstacle_view.rules.radius());
-        let is_clear = way.keeps_to_route((NOTICED_DRAG * room) as f32);
+        let by_turning = way.stray_turn() * obstacle_view.rules.hull.outer_radius as f32;
+        let is_clear = way.keeps_to_route((NOTICED_DRAG * room) as f32 - by_turning);
         self.last_look = is_clear.then(|| (WayCheck::new(way, obstacle_view), None));
         self.first_speed.get_or_insert(way.route.mean_speed());
         self.least_seconds = 0.0;
@@ -176,7 +177,7 @@ pub(super) fn first_contact(way: &BlendWay, time: f64, obstacle_view: ObstacleVi
     let longest_step = (0..BOUNDING_POINTS).map(|index| at(index).distance(at(index + 1))).fold(0.0, f64::max);
     let region = bounding_box((0..=BOUNDING_POINTS).map(at)).grown(clearance + longest_step);
 
-    if obstacle_view.rules.flying_body.is_some() {
+    if obstacle_view.rules.is_of_flying_body() || way.route.body_clearance.is_some() {
         return first_contact_of_body(way, time, obstacle_view.rules, &obstacle_view.walls(region, |_| true));
     }
 
@@ -202,7 +203,8 @@ fn first_contact_of_body(way: &BlendWay, time: f64, rules: &AvoidanceRules, wall
     };
     let gap_at =
         |time: f64| walls.nearest_to_body(&rules.hull, pose(time), clearance).map_or(clearance, |own| own.gap.max(0.0));
-    let needed = BODY_CLEAR_SHARE * gap_at(way.start).min(gap_at(way.end)) - LEAST_CLEARANCE;
+    let at_goal = if way.route.is_braked() { clearance } else { gap_at(way.end) };
+    let needed = BODY_CLEAR_SHARE * gap_at(way.start).min(at_goal) - LEAST_CLEARANCE;
     walls.first_contact_of_body(&rules.hull, pose, [time, way.end], needed)
 }
 

@@ -285,8 +285,8 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         let rules = AvoidanceRules::of(AvoidObstacles { clearance, layers, planar });
         if let Some(hull) = hull {
             // A ball needs no turning, and so flies as a camera does.
-            let flying_body = self.mover.body.filter(|_| !hull.is_ball()).cloned().map(Arc::new);
-            return AvoidanceRules { hull, flying_body, ..rules };
+            let body = self.mover.body.filter(|_| !hull.is_ball()).cloned().map(Arc::new);
+            return AvoidanceRules { hull, body, ..rules };
         }
 
         let thickness = self.scene.hierarchy.pose(entity).and_then(|pose| {

@@ -17,8 +17,7 @@ use crate::runtime::dodge::{ObstacleView, PLAN_SECONDS, SampleTimes};
 use crate::runtime::orders::FlightError;
 use crate::runtime::shared::Planning;
 use crate::transition::{
-    BlendRoute, BlendWay, BodyRequest, Forecast, MAX_PAUSE, NeededRoom, Remedy, RouteRequest, Setback, ViewMotion,
-    Waypoint,
+    BlendRoute, BlendWay, BodyRequest, Forecast, MAX_PAUSE, Remedy, RouteRequest, Setback, ViewMotion, Waypoint,
 };
 
 /// The seconds that a follower waits after a failed search for a way back to its path, before it searches again.
@@ -53,9 +52,6 @@ const STALE_SECONDS: f32 = 0.1;
 
 /// A flight that is faster than this many times its limit brakes before it looks for a way.
 const OVERSPEED: f32 = 1.05;
-
-/// The quickest stop, in seconds, of a mover that has a wall right before it.
-const SHORTEST_BRAKING: f64 = 0.02;
 
 /// The outcome of checking a blend's way: keep it, take a new one, or handle a setback.
 enum Decision {
@@ -116,7 +112,7 @@ impl RigSteering<'_, '_, '_, '_, '_> {
             Decision::Keep => return,
             Decision::Take(way) => {
                 // A body keeps only as far from things as its route does, which in a bay is less than was ordered.
-                if let (Order::Fly(flight), Some(_)) = (transition.order, &self.rig.dodge.rules.flying_body) {
+                if let (Order::Fly(flight), Some(_)) = (transition.order, &self.rig.dodge.rules.body) {
                     let clearance = way.route.body_clearance.unwrap_or(flight.clearance.into());
                     Arc::make_mut(&mut self.rig.dodge.rules).clearance = clearance;
                 }
@@ -137,31 +133,6 @@ impl RigSteering<'_, '_, '_, '_, '_> {
         }
         self.rig.dodge.start_over();
         (self.rig.is_stranded, self.rig.guard.is_walled_off) = (false, false);
-    }
-
-    /// Plans the braking of a mover that waits for a way: within its acceleration limit or over the duration of its
-    /// `JoinPath`, or harder if a wall is too near for that.
-    fn brake(&mut self, transition: &mut Transition, from: ViewMotion) {
-        let (rules, start) = (self.rig.dodge.rules.clone(), from.waypoint());
-        let obstacle_view =
-            obstacle_view_of(self.entity, (&rules, &self.rig.frame), self.view.scene.level(), transition.goal_entity());
-        let limit = transition
-            .comfort()
-            .filter(|comfort| comfort.is_valid())
-            .map_or(f32::INFINITY, |comfort| comfort.acceleration);
-        let to_join = if let Order::Join(seconds) = transition.order { seconds } else { 0.0 };
-        let seconds = BRAKING_SECONDS.max(to_join.max(start.velocity.length() / limit).into());
-
-        let (here, run) = (start.position.as_dvec3(), start.velocity.as_dvec3() * 0.5 * seconds);
-        let walls = obstacle_view
-            .walls(bounding_box([here, here + run]).grown(rules.radius()), |_| true)
-            .without_containing(here);
-        let needed = NeededRoom::new(walls.room_at(here, rules.radius()), [None; 2]);
-        let share = walls.last_clear(|share| here + run * share, needed);
-
-        transition.start(from, BlendWay::braking(start, (share * seconds).max(SHORTEST_BRAKING)), true);
-        transition.is_braking_planned = true;
-        self.rig.dodge.start_over();
     }
 }
 
@@ -331,7 +302,10 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         self.transition.lacks_subjects = self.transition.goal.is_none();
 
         let direct = self.way_along(order.direct(), 0.0)?;
-        if !direct.route.brushes(order.subjects)
+        // A follower's body may be turned any way by its path, so it always takes a route.
+        let needs_route = !is_flight && self.transition.moves_body(self.obstacle_view.rules);
+        if !needs_route
+            && !direct.route.brushes(order.subjects)
             && first_contact(&direct, 0.0, self.obstacle_view, self.transition.run_out()).is_none()
         {
             return Some(self.take_unless_too_fast(direct));
@@ -341,23 +315,25 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         self.navigator.is_queued = self.steering.rig.seat.is_some() && planner.is_busy();
         if !self.navigator.is_queued {
             self.navigator.searched_walls = self.obstacle_view.obstacles.still_changes;
-            match (self.body_request(seconds), self.transition.order) {
-                (Some(body), Order::Fly(flight)) => {
-                    let mut setting = self.obstacle_view.route_setting();
-                    setting.surroundings.clearance = flight.clearance.into();
-                    self.navigator.wait_for(planner.start(true, async move { body.solve(order, &setting).await }));
-                }
-                _ => self.navigator.search(order, self.obstacle_view.route_setting(), planner),
+            let mut setting = self.obstacle_view.route_setting();
+            if let Some(body) = self.body_request(seconds) {
+                setting.surroundings.clearance = match self.transition.order {
+                    Order::Fly(flight) => flight.clearance.into(),
+                    _ => self.obstacle_view.rules.clearance,
+                };
+                self.navigator.wait_for(planner.start(true, async move { body.solve(order, &setting).await }));
+            } else {
+                self.navigator.search(order, setting, planner);
             }
         }
         None
     }
 
-    /// The flight's body, for a route of so many seconds.
+    /// The mover's body, for a route of so many seconds.
     fn body_request(&self, seconds: f64) -> Option<BodyRequest> {
         let (rules, ahead) =
             (self.obstacle_view.rules, if self.transition.ignores_goal_motion { 0.0 } else { seconds });
-        let body = rules.flying_body.clone()?;
+        let body = rules.body.clone().filter(|_| self.transition.moves_body(rules))?;
         let goal = self.steering.source_ahead(self.transition, SampleTimes::two(ahead), ahead)?[1];
         let rotations = [self.from.view.pose.rotation, goal.rotation.as_quat()];
         Some(BodyRequest { body, hull: rules.hull.clone(), rotations, first_spin: self.from.angular_velocity() })

@@ -7,6 +7,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
+use super::braking::BodyTrack;
 use super::guard::Guard;
 use super::hold::LevelHold;
 use super::navigator::Navigator;
@@ -88,6 +89,8 @@ pub(crate) struct Rig {
     pub navigator: Navigator,
     pub dodge: Departure,
     pub guard: Guard,
+    /// The route that a body was last on. It outlasts its order, so that the next can brake along it.
+    pub(super) body_track: Option<BodyTrack>,
     pub(super) hold: LevelHold,
     pub(super) seat: Option<CrowdSeat>,
     /// Whether the last dodge plan could not get back to its reference, because a wall lies between them.
@@ -173,6 +176,7 @@ impl Rig {
             transition: None,
             navigator: default(),
             dodge: Departure::new(Arc::new(AvoidanceRules::none())),
+            body_track: None,
             guard: default(),
             hold: default(),
             seat: None,
@@ -268,10 +272,15 @@ impl Rig {
     /// Drops any order with no event, and leaves the entity where it is shown.
     pub(super) fn cancel_order(&mut self) {
         if self.transition.take().is_some() {
-            (self.overlay, self.navigator) = (None, default());
+            (self.overlay, self.navigator, self.body_track) = (None, default(), None);
             self.dodge =
                 Departure { goal: std::mem::take(&mut self.dodge.goal), ..Departure::new(self.dodge.rules.clone()) };
         }
+    }
+
+    /// The rotation that was last shown, if the rig has an order that moves a body by its true shape.
+    pub(super) fn body_rotation(&self, transition: Option<&Transition>) -> Option<Quat> {
+        transition?.moves_body(&self.dodge.rules).then(|| self.start().view.pose.rotation)
     }
 
     /// The last shown position and velocity, in the reference frame. `None` if the source has just jumped.
@@ -290,7 +299,7 @@ pub(crate) fn obstacle_view_of<'a, 'w, 's>(
     goal: Option<Entity>,
 ) -> ObstacleView<'a, 'w, 's> {
     let goal = goal.map(|goal| hierarchy.subject_of(goal).0);
-    ObstacleView { obstacles, hierarchy, rules, frame, mover, goal, actors: &[] }
+    ObstacleView { obstacles, hierarchy, rules, frame, mover, goal, actors: &[], body_rotation: None }
 }
 
 impl<'w, 's> SceneView<'w, 's> {

@@ -372,6 +372,7 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
             None => follower_course.and_then(|follower_course| follower_course.course(&self.rig.dodge, obstacle_view)),
         };
         let Some(mut course) = course else { return 0 };
+        course.precedence = self.rig.dodge.memory.precedence;
         course.crowd_body = self.rig.seat.as_ref().map(|seat| seat.body);
         for (sample, seconds) in course.base.iter_mut().zip(SampleTimes::REFERENCE.iter()) {
             sample.position += self.rig.dodge.sidestep.offset_after(seconds as f32).as_dvec3();
@@ -403,6 +404,11 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         let waits_in_vain =
             rig.dodge.memory.waited > VAIN_WAIT_SECONDS && report.on_reference.is_some() && !course.is_solve_pending;
         rig.is_stranded = report.is_stranded || (report.is_reference_blocked && waits_in_vain);
+
+        let (others, hierarchy) = (self.predictor.others, &self.view.scene.hierarchy);
+        let blocker =
+            report.on_reference.and_then(|own| hierarchy.ancestry(own).find_map(|own| others.departure_of(own)));
+        blocker.into_iter().for_each(|blocker| rig.dodge.break_deadlock_with(blocker));
 
         let Some(transition) = rig.transition.as_mut().filter(|own| own.is_flight()) else { return };
         transition.is_goal_occupied = report.on_reference.is_some();

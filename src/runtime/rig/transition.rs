@@ -12,9 +12,10 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::pace;
+use crate::math::smoothstep;
 use crate::optimize::ReferenceSample;
 use crate::path::Comfort;
-use crate::runtime::dodge::{LagPolicy, PLAN_SECONDS, SampleTimes};
+use crate::runtime::dodge::{AvoidanceRules, LagPolicy, PLAN_SECONDS, SampleTimes};
 use crate::runtime::orders::{FlightError, FlightGoal, FlightPace, FlyTo, LeavePath};
 use crate::transition::{Blend, BlendWay, Policy, View, ViewMotion};
 
@@ -32,6 +33,9 @@ pub(super) const LONGEST_WAIT: f64 = 5.0;
 /// A goal that jumps within this share of an order's duration is only moving into place, as a gameplay camera does when
 /// the game takes it back.
 const SETTLING_SHARE: f64 = 0.25;
+
+/// A body that returns to its path takes on the path's rotation in this many last seconds. Before, that is only foreseen.
+const MERGING_SECONDS: f64 = 1.0;
 
 /// What a blend carries out: a `JoinPath`, a `LeavePath`, a `FlyTo`, or a follower's return to its path.
 #[derive(Clone, Copy, PartialEq)]
@@ -150,6 +154,24 @@ impl Transition {
         matches!(self.order, Order::Fly(_))
     }
 
+    /// Whether it turns a body to fit. A join and a leave aim a view instead.
+    pub fn moves_body(&self, rules: &AvoidanceRules) -> bool {
+        rules.body.is_some() && matches!(self.order, Order::Fly(_) | Order::Rejoin)
+    }
+
+    /// The rotation at a time, if its way is that of a body. `goal` is the source's rotation at that time.
+    pub fn body_rotation(&self, time: f64, goal: Quat) -> Option<Quat> {
+        let way = &self.blend.way;
+        match self.order {
+            _ if self.is_waiting => way.rotation_for(time, None),
+            Order::Rejoin => {
+                let share = 1.0 - smoothstep((way.end - time) / MERGING_SECONDS.min(way.end));
+                Some(way.rotation_for(time, None)?.slerp(goal, share as f32))
+            }
+            _ => way.rotation_for(time, Some(goal)),
+        }
+    }
+
     /// The seconds for which the goal must stay beside a wall for a flight to land there. Zero for other orders.
     pub fn run_out(&self) -> f32 {
         if self.is_flight() { GUARDED_SECONDS as f32 } else { 0.0 }
@@ -219,7 +241,7 @@ impl Transition {
                 if self.is_waiting { way.position(time) } else { way.position_for(time, sample.position.as_vec3()) };
             sample.position = DVec3::from(position);
             sample.rotation =
-                way.rotation_for(time, Some(sample.rotation.as_quat())).map_or(sample.rotation, |own| own.as_dquat());
+                self.body_rotation(time, sample.rotation.as_quat()).map_or(sample.rotation, |own| own.as_dquat());
         }
         samples
     }

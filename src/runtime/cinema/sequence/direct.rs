@@ -145,6 +145,7 @@ impl SequenceFrame<'_, '_, '_> {
 
         let (rules, actors) = (self.run.stage.prepared.rules.clone(), Vec::from_iter(self.run.stage.binding.actors()));
         let obstacle_view = ObstacleView {
+            body_rotation: None,
             actors: &actors,
             ..obstacle_view_of(self.camera, (&rules, &frame), self.view.steering.scene.level(), None)
         };
