@@ -4,6 +4,7 @@ mod common;
 
 use std::f32::consts::PI;
 
+use bevy::light::NotShadowCaster;
 use bevy::prelude::*;
 use bevy_motion_paths::Region;
 use bevy_motion_paths::prelude::*;
@@ -70,7 +71,8 @@ fn main() -> AppExit {
 fn build(stage: &mut Stage, model: Model, color: Color, extra: impl Bundle) -> Entity {
     let root = stage.spawn((Visibility::default(), extra)).id();
     for &(size, center) in model {
-        stage.prop(Cuboid::from_size(size), color, (Transform::from_translation(center), ChildOf(root)));
+        let part = stage.prop(Cuboid::from_size(size), color, (Transform::from_translation(center), ChildOf(root)));
+        stage.entity(part).insert_if(NotShadowCaster, || !color.is_fully_opaque());
     }
     root
 }
@@ -80,7 +82,7 @@ fn setup(mut stage: Stage) {
     stage.ground(0.0, 40.0);
     stage.spawn(Obstacle::from(InfinitePlane3d::new(Vec3::Y)));
     stage.camera(vec3(-5.6, 5.4, 8.6), vec3(-0.3, 0.2, 2.4));
-    let glass = STONE.with_alpha(0.3);
+    let glass = STONE.lighter(0.25).with_alpha(0.3);
 
     // The table's own meshes are the path's body. The region stands for the rest of the house.
     build(&mut stage, DOORWAY, glass, (Transform::IDENTITY, Obstacle::meshes()));

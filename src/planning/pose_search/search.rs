@@ -251,9 +251,9 @@ impl PoseSearch<'_> {
 
     /// The furthest pose from the start, pressed on along the guide, with the contact that a further step would break most.
     fn stuck_pose(&mut self) -> StuckPose {
-        let (tree, radius) = (&self.trees[0], self.radius());
-        let ahead = self.guide.poses[self.guide.index_at(tree.reached() + MAX_LAG * radius)];
-        self.slider.put_at(tree.vertices[tree.frontier].pose);
+        let (deepest, radius) = (self.trees[0].deepest(), self.radius());
+        let ahead = self.guide.poses[self.guide.index_at(self.guide.distances[deepest.station] + GAP_SPREAD * radius)];
+        self.slider.put_at(deepest.pose);
         self.slider.slide_to(
             RigidMotion { translation: ahead.translation, ..self.slider.pose },
             BRANCH_STEPS,

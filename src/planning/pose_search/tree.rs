@@ -3,6 +3,9 @@
 use super::way::{PoseWay, rough_squared_distance};
 use crate::math::RigidMotion;
 
+/// A step aside from the guide undoes this many along it. Over 1, sliding along a wall that it crosses aslant gains nothing.
+const ASIDE_WEIGHT: f64 = 2.0;
+
 #[derive(Clone, Copy)]
 pub(super) struct PoseVertex {
     pub pose: RigidMotion,
@@ -54,6 +57,15 @@ impl<'a> PoseTree<'a> {
     /// How far along the guide its frontier is.
     pub fn reached(&self) -> f64 {
         self.guide.distances[self.vertices[self.frontier].station]
+    }
+
+    /// The pose that is furthest into the gap, for a tree from the guide's start. Its frontier may lie against the wall beside it.
+    pub fn deepest(&self) -> PoseVertex {
+        let depth = |PoseVertex { pose, station, .. }: &PoseVertex| {
+            self.guide.distances[*station]
+                - ASIDE_WEIGHT * pose.translation.distance(self.guide.poses[*station].translation)
+        };
+        self.vertices.iter().copied().max_by(|a, b| depth(a).total_cmp(&depth(b))).unwrap_or(self.vertices[0])
     }
 
     /// The nearest vertex for a body of this outer radius, and about the square of its distance.

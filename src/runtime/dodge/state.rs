@@ -109,12 +109,15 @@ impl Departure {
         self.restarts = self.restarts.wrapping_add(1);
     }
 
-    /// Takes precedence over the body that is in its way, if both are waiting. Its plan then goes through the other, which
-    /// sees that and backs off. This is the prioritised planning of Erdmann and Lozano-Pérez (1987).
-    pub fn break_deadlock_with(&mut self, blocker: &Self) {
-        if [&*self, blocker].iter().all(|own| own.rules.is_of_flying_body() && own.memory.waited > DEADLOCK_SECONDS) {
-            (self.memory.precedence, self.memory.waited) = (blocker.memory.precedence + 1, 0.0);
-        }
+    /// Takes precedence over the body that is in its way, if each is waiting for the other, and returns whether it has. Its
+    /// plan then goes through the other, which sees that and backs off. This is the prioritised planning of Erdmann and
+    /// Lozano-Pérez (1987).
+    pub fn break_deadlock_with(&mut self, blocker: &Self) -> bool {
+        let is_waiting = |own: &Self| own.rules.is_of_flying_body() && own.memory.waited > DEADLOCK_SECONDS;
+        let is_deadlock =
+            self.memory.precedence == blocker.memory.precedence && is_waiting(self) && is_waiting(blocker);
+        self.memory.precedence += u32::from(is_deadlock);
+        is_deadlock
     }
 
     /// Whether the departure has an offset or a lag. An added turn does not count.

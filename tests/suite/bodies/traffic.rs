@@ -65,6 +65,15 @@ fn a_new_order_at_the_gap_neither_stops_it_dead_nor_rolls_it_over() {
 }
 
 #[test]
+fn with_no_way_it_sticks_at_the_opening_and_not_beside_it() {
+    let mut scene = slot();
+    scene.level.extend([-1.0, 1.0].map(|side| Block::new(Vec3::Y * 2.3 * side, vec3(1.8, 3.4, 0.4))));
+    let path = MotionPath::through(scene.ends).with_body(mesh_of(&scene.body)).with_obstacle(mesh_of(&scene.level));
+    let stuck = path.with_clearance(0.2).bottleneck().unwrap();
+    assert!(stuck.pose.unwrap().translation.xy().length() < 1.0, "{stuck}");
+}
+
+#[test]
 fn a_door_that_shuts_late_does_not_drive_it_into_the_wall() {
     for shuts in [1.8, 2.0, 2.2, 2.4] {
         let (mut studio, scene) = (Studio::new(), slot());
@@ -97,8 +106,9 @@ fn ships_take_turns_at_a_gap_from_either_side() {
         [at(-4.0, 9.0, 0.0), at(-5.0, -11.0, 0.0)],
         [at(4.0, 9.0, 0.0), at(8.0, -12.0, 0.0)],
         [at(4.0, -9.0, 3.1), at(0.0, 12.0, 3.1)],
+        [at(-3.0, -8.0, 3.1), at(7.0, 12.0, 3.1)],
     ];
-    for chosen in [&[0, 1][..], &[0, 2], &[0, 1, 2]] {
+    for chosen in [&[0, 1][..], &[0, 2], &[0, 1, 2], &[0, 2, 1], &[0, 1, 2, 3]] {
         let (mut studio, scene) = (Studio::new(), slot());
         build_level(&mut studio, &scene);
         let ships = Vec::from_iter(chosen.iter().map(|&trip| launch(&mut studio, &scene, trips[trip])));
