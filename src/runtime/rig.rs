@@ -35,6 +35,7 @@
 mod advance;
 mod anchor;
 mod blending;
+mod body_track;
 mod braking;
 mod crowding;
 mod drive;

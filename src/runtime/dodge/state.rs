@@ -29,6 +29,10 @@ const FORGIVING_RATE: f64 = 2.0;
 /// Two bodies that have each been held up for this many seconds are waiting for each other.
 const DEADLOCK_SECONDS: f64 = 0.75;
 
+/// A body that is under this tempo after so many seconds of waiting has stalled. A plan cannot turn it to fit again.
+const STALLED_TEMPO: f64 = 0.2;
+const STALL_SECONDS: f64 = 1.5;
+
 /// A mover's offset from its reference, and its lag behind that.
 pub(crate) struct Departure {
     pub rules: Arc<AvoidanceRules>,
@@ -109,14 +113,22 @@ impl Departure {
         self.restarts = self.restarts.wrapping_add(1);
     }
 
-    /// Takes precedence over the body that is in its way, if each is waiting for the other, and returns whether it has. Its
-    /// plan then goes through the other, which sees that and backs off. This is the prioritised planning of Erdmann and
-    /// Lozano-Pérez (1987).
-    pub fn break_deadlock_with(&mut self, blocker: &Self) -> bool {
-        let is_waiting = |own: &Self| own.rules.is_of_flying_body() && own.memory.waited > DEADLOCK_SECONDS;
-        let is_deadlock =
-            self.memory.precedence == blocker.memory.precedence && is_waiting(self) && is_waiting(blocker);
-        self.memory.precedence += u32::from(is_deadlock);
+    /// Whether a flying body has waited in vain, and so takes a new route from where it is. `blocker` is the rig in its way.
+    ///
+    /// Of two bodies that wait for each other, the first to ask takes precedence. Its plan then goes through the other, which
+    /// sees that and backs off. This is the prioritised planning of Erdmann and Lozano-Pérez (1987).
+    pub fn must_reroute_body(&mut self, blocker: Option<&Self>, is_searching: bool) -> bool {
+        if is_searching {
+            self.memory.waited = 0.0;
+        }
+        let Some(blocker) = blocker.filter(|own| own.rules.is_of_flying_body()) else {
+            let [_, rate] = self.plan.after(0.0);
+            return self.memory.waited > STALL_SECONDS && 1.0 - rate.w < STALLED_TEMPO;
+        };
+        let is_deadlock = self.memory.waited.min(blocker.memory.waited) > DEADLOCK_SECONDS;
+        if is_deadlock {
+            (self.memory.precedence, self.memory.waited) = (blocker.memory.precedence + 1, 0.0);
+        }
         is_deadlock
     }
 

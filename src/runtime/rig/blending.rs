@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::braking::BodyTrack;
+use super::body_track::BodyTrack;
 use super::drive::RigDriver;
 use super::guard::GuardedStep;
 use super::state::RigSource;

@@ -39,6 +39,8 @@ pub(crate) struct Navigator {
     /// The count of changes to the walls when the last search started, and how often a failed one has been repeated.
     pub(super) searched_walls: u64,
     pub(super) retries: u8,
+    /// Whether the last search was for a flying body that was not at rest.
+    pub(super) is_body_under_way: bool,
     /// Whether a search is needed, and had to wait for others to end.
     pub(super) is_queued: bool,
     /// The seconds until another search may start.

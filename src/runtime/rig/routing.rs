@@ -316,7 +316,9 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         if !self.navigator.is_queued {
             self.navigator.searched_walls = self.obstacle_view.obstacles.still_changes;
             let mut setting = self.obstacle_view.route_setting();
-            if let Some(body) = self.body_request(seconds) {
+            let body = self.body_request(seconds);
+            self.navigator.is_body_under_way = body.is_some() && is_flight && start.velocity != Vec3::ZERO;
+            if let Some(body) = body {
                 setting.surroundings.clearance = match self.transition.order {
                     Order::Fly(flight) => flight.clearance.into(),
                     _ => self.obstacle_view.rules.clearance,
@@ -373,6 +375,11 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         let route = match outcome {
             Ok(route) => route,
             Err(_) if self.transition.is_flight() && self.is_goal_moving() => return Decision::Keep,
+            // A body at speed may have no room to turn, and yet have a way once it has stopped.
+            Err(_) if self.navigator.is_body_under_way && self.navigator.retries < MAX_RETRIES => {
+                (self.navigator.retries, self.navigator.pause) = (self.navigator.retries + 1, BRAKING_SECONDS);
+                return Decision::Setback(Setback::WallAhead, None);
+            }
             Err(error) => {
                 let is_flight = self.transition.is_flight();
                 return Decision::Setback(Setback::NoWay, is_flight.then(|| flight_error(error)));

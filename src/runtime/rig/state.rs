@@ -7,7 +7,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
-use super::braking::BodyTrack;
+use super::body_track::BodyTrack;
 use super::guard::Guard;
 use super::hold::LevelHold;
 use super::navigator::Navigator;

@@ -408,8 +408,9 @@ impl<'w, 's> RigSteering<'_, 'w, 's, '_, '_> {
         let (others, hierarchy) = (self.predictor.others, &self.view.scene.hierarchy);
         let blocker =
             report.on_reference.and_then(|own| hierarchy.ancestry(own).find_map(|own| others.departure_of(own)));
-        // The one that goes first takes a new route from where it has been waiting.
-        rig.is_stranded |= blocker.is_some_and(|blocker| rig.dodge.break_deadlock_with(blocker));
+        if rig.dodge.rules.is_of_flying_body() {
+            rig.is_stranded |= rig.dodge.must_reroute_body(blocker, rig.navigator.search_age().is_some());
+        }
 
         let Some(transition) = rig.transition.as_mut().filter(|own| own.is_flight()) else { return };
         transition.is_goal_occupied = report.on_reference.is_some();
