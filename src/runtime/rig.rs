@@ -23,7 +23,8 @@
 //! | [`crowding`] | Tells the crowd about rigs that are obstacles too, and gives each its sidestep |
 //! | [`advance`] | Plays one frame of a dodge, and says how much of the frame the source plays |
 //! | [`steer`] | Before anything moves: gives each rig its turn to plan its way and its dodge |
-//! | [`routing`] | The part of `steer` that finds a collision-free way for a blend |
+//! | [`way_finder`], [`routing`] | The parts of `steer` that find a collision-free way for a blend, and start it |
+//! | [`braking`], [`body_track`] | How a mover comes to rest while it waits for a way |
 //! | [`drive`] | After the sources have moved: blends, guards and aims |
 //! | [`blending`] | The part of `drive` that plays an order's blend, and ends the order |
 //! | [`show`] | Measures what is shown, announces any jump, and takes overlays off again |
@@ -51,6 +52,7 @@ mod show;
 mod state;
 mod steer;
 mod transition;
+mod way_finder;
 mod zoom;
 
 pub(super) use drive::{DrivePass, drive_rigs};

@@ -173,6 +173,7 @@ impl Rig {
             carrier: None,
             clock: PlayClock::Game,
             shown: None,
+
             transition: None,
             navigator: default(),
             dodge: Departure::new(Arc::new(AvoidanceRules::none())),
@@ -183,6 +184,7 @@ impl Rig {
             is_stranded: false,
             zoom: default(),
             camera: default(),
+
             had_sequence: false,
             is_sequence_overruled: false,
             overlay: None,
@@ -191,6 +193,7 @@ impl Rig {
             origin: DVec3::NAN,
             marks: None,
             last_goal: None,
+
             has_own_velocity: false,
             was_disabled: false,
             idle_frames: 0,
