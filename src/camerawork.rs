@@ -1,4 +1,4 @@
-//! Framing, lenses, shake and sequences, with no ECS. It needs the feature `camera`, and may use `transition` and every
+//! Framing, lenses, shake, sequences, the follow camera and bounds, with no ECS. It needs the feature `camera`, and may use `transition` and every
 //! layer above that.
 //!
 //! | Part | Job |
@@ -9,11 +9,21 @@
 //! | [`lens`] | Focal length and focus |
 //! | [`shake`], [`impulse`] | Handheld noise, and impulses such as blasts |
 //! | [`framing`] | Holds subjects at a place and a size on the screen |
+//! | [`follow`] | The third-person camera |
+//! | [`bounds`] | Keeps a picture inside a polygon, or a camera inside a volume |
+//! | [`virtual_camera`] | Cameras that stand by, the brain that shows one, and zones |
 //! | [`sequence`] | Shots, blends, actors and cues on one clock |
 //!
 //! Each part uses only those above it.
 
+macro_rules! tuned {
+    ($n:literal, $v:expr) => {
+        $v
+    };
+}
+mod bounds;
 mod error;
+mod follow;
 mod framing;
 mod impulse;
 mod lens;
@@ -21,8 +31,13 @@ mod optics;
 mod sequence;
 mod shake;
 mod target;
+mod virtual_camera;
 
+pub use bounds::CameraBounds;
+pub(crate) use bounds::{Confinement, Volume};
 pub use error::CinemaError;
+pub use follow::FollowCamera;
+pub(crate) use follow::{Arm, ArmInput, MovingWall, OrbitControl, Vicinity};
 pub(crate) use framing::{CameraSetup, Composer, Group, RailTracker};
 pub use framing::{Fit, Framing};
 pub use impulse::Impulse;
@@ -39,3 +54,4 @@ pub(crate) use shake::ShakeOffset;
 pub use shake::{Shake, ShakeStyle};
 pub(crate) use target::between;
 pub use target::{Subject, Target};
+pub use virtual_camera::{CameraBrain, CameraZone, VirtualCamera};

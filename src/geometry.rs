@@ -27,6 +27,8 @@ pub(crate) use collision::{
     BodyContact, BodyInScene, Collider, Contact, DistanceSample, Hull, Level, LevelPart, Scene, SignedDistance,
     SlackRange, Sweep, Witness, hash_of,
 };
+#[cfg(feature = "camera")]
+pub(crate) use collision::{SilhouetteSearch, TangentPlane};
 #[cfg(feature = "mesh")]
 pub(crate) use mesh::MeshCopy;
 #[cfg(feature = "formats")]

@@ -37,10 +37,10 @@ pub use runtime::PathGizmo;
 pub use runtime::{
     AvoidObstacles, CameraCut, CutPassed, Dolly, Facing, FlightError, FlightFailed, FlightFinished, FlightGoal,
     FlightPace, FlyTo, Follow2d, FollowPath, FollowerBlocked, Followers, ForwardAxis, JoinPath, KeepInView, KnotPassed,
-    LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NextPath, NotObstacle, Obstacle, Pace,
-    PathChannels, PathFailed, PathFinished, PathJoined, PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved,
-    PathSwitched, PathVelocity, PlanningBudget, Playback, Recorder, Repeat, SolveMode, SolveState, Teleported,
-    not_following,
+    LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NextPath, NotObstacle, Obstacle,
+    ObstacleFilter, ObstacleHit, ObstacleQuery, Pace, PathChannels, PathFailed, PathFinished, PathJoined, PathLeft,
+    PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, PlanningBudget, Playback,
+    Recorder, Repeat, SolveMode, SolveState, Teleported, not_following,
 };
 pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
 
@@ -50,16 +50,18 @@ mod rigid_motion {}
 
 #[cfg(feature = "camera")]
 #[doc = include_str!("../docs/cutscenes.md")]
+#[doc = include_str!("../docs/gameplay-cameras.md")]
 pub mod cinema {
     pub use crate::CameraCut;
     pub use crate::camerawork::{
-        Actor, ActorFacing, BakeOptions, BakedSequence, CinemaError, Cue, Fit, Focus, FocusKey, Framing, Impulse, Lens,
-        Movement, Sequence, Shake, ShakeStyle, Shot, Subject, Target,
+        Actor, ActorFacing, BakeOptions, BakedSequence, CameraBounds, CameraBrain, CameraZone, CinemaError, Cue, Fit,
+        Focus, FocusKey, FollowCamera, Framing, Impulse, Lens, Movement, Sequence, Shake, ShakeStyle, Shot, Subject,
+        Target, VirtualCamera,
     };
     #[cfg(feature = "asset")]
     pub use crate::runtime::SequenceHandle;
     pub use crate::runtime::{
-        CinemaFailed, CuePassed, PlaySequence, SequenceFinished, ShakeScale, ShotStarted, SkippedCues,
+        CameraSwitched, CinemaFailed, CuePassed, PlaySequence, SequenceFinished, ShakeScale, ShotStarted, SkippedCues,
     };
     #[cfg(feature = "capture")]
     pub use crate::runtime::{FramesRendered, RenderFrames};

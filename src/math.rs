@@ -15,6 +15,7 @@
 //! | [`quadrature`] | Gauss–Legendre integration, fixed and adaptive |
 //! | [`search`] | Bisection and golden-section search |
 //! | [`soft_limit`](mod@soft_limit) | A limit that sets in smoothly |
+//! | [`spring`] | A critically damped spring |
 //! | [`rotation`] | Aiming, rotation-minimising frames and quaternion helpers |
 //! | [`rigid`] | Poses in `f64` |
 //! | [`extrapolation`] | Continues a motion from where it has been seen |
@@ -43,6 +44,7 @@ mod rigid;
 mod rotation;
 mod search;
 mod soft_limit;
+mod spring;
 mod velocity_chain;
 
 pub(crate) use banded::BandMatrix;
@@ -65,4 +67,7 @@ pub(crate) use rotation::{
 };
 pub(crate) use search::{bisect, golden_minimum};
 pub(crate) use soft_limit::soft_limit;
+pub(crate) use spring::Spring;
+#[cfg(feature = "camera")]
+pub(crate) use spring::closed_share;
 pub(crate) use velocity_chain::{ChainLink, VelocityChain};

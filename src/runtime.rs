@@ -16,7 +16,7 @@
 //! | `physics` | avian3d's colliders as obstacles, and its kinematic bodies as followers, with the feature `avian` |
 //! | [`report`] | What is read off afterwards: velocities, channels, recordings and gizmos |
 //! | `generate` | Keeps generated meshes and props up to date, with the feature `mesh` |
-//! | `cinema` | Framing, lenses, shake and sequences, with the feature `camera` |
+//! | `cinema` | Framing, lenses, shake, sequences, and follow and virtual cameras, with the feature `camera` |
 //! | [`plugin`] | The order in which all those systems run |
 //!
 //! Data passes from one part to the next in components:
@@ -54,7 +54,9 @@ pub use cinema::SequenceHandle;
 #[cfg(feature = "editor")]
 pub(crate) use cinema::SequenceWorld;
 #[cfg(feature = "camera")]
-pub use cinema::{CinemaFailed, CuePassed, PlaySequence, SequenceFinished, ShakeScale, ShotStarted, SkippedCues};
+pub use cinema::{
+    CameraSwitched, CinemaFailed, CuePassed, PlaySequence, SequenceFinished, ShakeScale, ShotStarted, SkippedCues,
+};
 #[cfg(feature = "capture")]
 pub use cinema::{FramesRendered, RenderFrames};
 
@@ -86,6 +88,9 @@ pub use solve::MeshBody;
 pub use solve::MotionPathHandle;
 #[cfg(all(feature = "asset", feature = "formats"))]
 pub use solve::MotionPathLabel;
-pub use solve::{AvoidObstacles, KeepInView, NotObstacle, Obstacle, PathFailed, PathSolved, SolveState};
+pub use solve::{
+    AvoidObstacles, KeepInView, NotObstacle, Obstacle, ObstacleFilter, ObstacleHit, ObstacleQuery, PathFailed,
+    PathSolved, SolveState,
+};
 #[cfg(feature = "editor")]
 pub(crate) use solve::{KeepEdits, ObstaclePiece, WorldObstacles};

@@ -5,6 +5,8 @@ mod bodies;
 mod building;
 mod dense;
 mod elastica;
+#[cfg(feature = "camera")]
+mod follow_cameras;
 mod followers;
 #[cfg(feature = "mesh")]
 mod generating;
@@ -22,6 +24,9 @@ mod swarms;
 #[allow(dead_code, reason = "the example and the tests use the rest")]
 mod town;
 mod voxel_map;
+#[cfg(feature = "camera")]
+#[path = "../../tests/suite/follow_camera/walk.rs"]
+mod walk;
 
 use std::time::{Duration, Instant};
 
@@ -124,6 +129,8 @@ fn main() {
     bodies::run(&mut bench);
     levels::run(&mut bench);
     living::run(&mut bench);
+    #[cfg(feature = "camera")]
+    follow_cameras::run(&mut bench);
     swarms::run(&mut bench);
     #[cfg(feature = "mesh")]
     generating::run(&mut bench);

@@ -2,7 +2,7 @@
 
 use bevy::math::{DAffine3, DMat3, DVec3};
 use parry3d_f64::bounding_volume::Aabb;
-use parry3d_f64::query::PointQuery;
+use parry3d_f64::query::{PointQuery, Ray, RayCast};
 
 /// The least box round some points. With no points it meets nothing, where `Aabb::from_points` would panic.
 pub(crate) fn bounding_box(points: impl IntoIterator<Item = DVec3>) -> Aabb {
@@ -22,6 +22,9 @@ pub(crate) trait AabbExt {
     /// The distance to a point, which is zero inside.
     fn distance_to(&self, point: DVec3) -> f64;
 
+    /// Whether a ray meets it within `most` times its direction.
+    fn meets_ray(&self, origin: DVec3, direction: DVec3, most: f64) -> bool;
+
     /// A box round this one after a transform that may also scale and shear.
     fn transformed(&self, transform: DAffine3) -> Aabb;
 }
@@ -38,6 +41,11 @@ impl AabbExt for Aabb {
     #[inline]
     fn distance_to(&self, point: DVec3) -> f64 {
         self.distance_to_local_point(point, true)
+    }
+
+    #[inline]
+    fn meets_ray(&self, origin: DVec3, direction: DVec3, most: f64) -> bool {
+        self.intersects_local_ray(&Ray::new(origin, direction), most)
     }
 
     fn transformed(&self, transform: DAffine3) -> Aabb {

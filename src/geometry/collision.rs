@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`placed_shape`], [`height_field`] | Turn an `ObstacleShape` and its transform into a form that parry can query |
 //! | [`collider`], [`occlusion`], [`mesh_occlusion`] | The distance from a point to one obstacle, or to the region that it hides a target from |
+//! | `silhouette` | The edge that a line of sight is nearest to, with the feature `camera` |
 //! | [`witness`] | The nearest triangle or primitive, which bounds the distance of the points round it |
 //! | [`scene`] | All the colliders of a solve, in a tree |
 //! | [`level`] | Every obstacle, near or far, for the search for a route |
@@ -27,6 +28,8 @@ mod near_shape;
 mod occlusion;
 mod placed_shape;
 mod scene;
+#[cfg(feature = "camera")]
+mod silhouette;
 mod sweep;
 mod witness;
 
@@ -37,5 +40,7 @@ pub(crate) use hull_gaps::Contact;
 pub(crate) use level::{Level, LevelPart, hash_of};
 pub(crate) use placed_shape::SignedDistance;
 pub(crate) use scene::Scene;
+#[cfg(feature = "camera")]
+pub(crate) use silhouette::{SilhouetteSearch, TangentPlane};
 pub(crate) use sweep::{DistanceSample, Sweep};
 pub(crate) use witness::Witness;

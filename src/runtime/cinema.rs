@@ -1,4 +1,4 @@
-//! Framing, lenses, shake and sequences on cameras, with the feature `camera`. It may use every other part but
+//! Framing, lenses, shake, sequences, follow cameras, virtual cameras and bounds, with the feature `camera`. It may use every other part but
 //! `plugin`.
 //!
 //! | File | What lives there |
@@ -13,31 +13,46 @@
 //! | [`shaking`] | Lays shake over a transform while it is propagated |
 //! | [`sequence`] | Solves and plays sequences |
 //! | [`zooms`] | Gives cameras their rigs, and reads and writes their zooms |
+//! | [`own_source`] | What a follow camera and a brain share |
+//! | [`following`], [`surveying`] | Moves a follow camera, and gathers the obstacles near it |
+//! | [`companion`] | The flight back of a follow camera that is no camera |
+//! | [`standby`] | Ranks the virtual cameras, with their zones |
+//! | [`bounding`] | Lays bounds over a transform and a zoom |
+//! | [`brain`] | Chooses a virtual camera, and shows it |
 //! | `temporal` | Resets temporal anti-aliasing and motion vectors at a cut, with the feature `post_process` |
 //! | `capture` | Renders a sequence to files, with the feature `capture` |
 //! | [`install`](mod@install) | The order of their systems |
 
+mod bounding;
+mod brain;
 #[cfg(feature = "capture")]
 mod capture;
+mod companion;
 mod compose;
 mod events;
 mod focus;
+mod following;
 mod install;
+mod own_source;
 mod projection;
 mod rails;
 mod sequence;
 mod shaking;
+mod standby;
 mod subjects;
+mod surveying;
 mod targets;
 #[cfg(feature = "post_process")]
 mod temporal;
 mod zooms;
 
+pub(super) use brain::show_live_cameras;
 #[cfg(feature = "capture")]
 pub use capture::{FramesRendered, RenderFrames};
 pub(super) use compose::compose_cameras;
-pub use events::{CinemaFailed, CuePassed, SequenceFinished, ShotStarted};
-pub(super) use install::{finish, install};
+pub use events::{CameraSwitched, CinemaFailed, CuePassed, SequenceFinished, ShotStarted};
+pub(super) use following::follow_subjects;
+pub(super) use install::{choose_sources, finish, install};
 pub(super) use rails::ride_rails;
 #[cfg(feature = "asset")]
 pub use sequence::SequenceHandle;

@@ -46,6 +46,8 @@ pub(super) use course::{Course, LagPolicy};
 pub use events::FollowerBlocked;
 pub(super) use follower_course::FollowerCourse;
 pub(super) use hazards::MOVER_REACH_SECONDS;
+#[cfg(feature = "camera")]
+pub(super) use hazards::moving_hazards;
 pub(super) use horizon::{CATCH_UP_TEMPO, PLAN_SECONDS, REPLAN_SECONDS, SampleTimes};
 pub(super) use obstacle_view::ObstacleView;
 pub(super) use predictor::{FollowerViewItem, OtherMovers, Predictor, SceneView};

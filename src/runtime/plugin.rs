@@ -167,6 +167,8 @@ fn follow_steps() -> Schedule {
         cinema::ride_rails,
         follow::notice_changed_settings,
         rig::watch_followers,
+        #[cfg(feature = "camera")]
+        cinema::choose_sources(),
         orders(phase),
         rig::steer_rigs.with_input(phase),
         rig::take_off_overlays.with_input(phase),
@@ -184,11 +186,13 @@ fn follow_steps() -> Schedule {
     let showing = (
         rig::drive_rigs.with_input(DrivePass::BeforeFraming).run_if(has_rigs),
         #[cfg(feature = "camera")]
-        cinema::compose_cameras,
+        (cinema::follow_subjects, cinema::compose_cameras).chain(),
         playback::trigger_queued_events,
         // An order that an observer gives starts in the same frame, so that no velocity is lost.
         orders(phase),
         rig::drive_rigs.with_input(DrivePass::AfterEvents).run_if(has_rigs),
+        #[cfg(feature = "camera")]
+        cinema::show_live_cameras.with_input(phase),
         frame_end(phase),
     );
     in_order(FollowSteps, (before_moving.chain(), sources.chain(), showing.chain()))
@@ -201,6 +205,9 @@ fn late_steps() -> Schedule {
         (cinema::place_actors::<{ cinema::AFTER_FOLLOWERS }>, cinema::direct_cameras).chain(),
         rig::steer_rigs.with_input(phase),
         rig::drive_rigs.with_input(DrivePass::Late),
+        // A brain that shows a virtual camera which has only now been moved has waited for it.
+        #[cfg(feature = "camera")]
+        (cinema::show_live_cameras.with_input(phase), rig::drive_rigs.with_input(DrivePass::Late)).chain(),
         frame_end(phase),
         rig::report_velocities,
     );

@@ -17,6 +17,7 @@
 //! | [`hold`] | Stops a mover short of a mesh that is not ready |
 //! | [`seat`] | A rig's place and outline in the crowd |
 //! | [`state`] | [`Rig`], and [`Rigs`], which holds them |
+//! | `own_source` | What a follow camera or a brain tells its rig, with the feature `camera` |
 //! | [`anchor`] | Attaches a rig's reference frame to the entity that carries it, such as a train |
 //! | [`origin`] | Notices a shift of the whole world |
 //! | [`orders`] | Reads `JoinPath`, `LeavePath` and `FlyTo`, and chooses each rig's source |
@@ -45,6 +46,8 @@ mod hold;
 mod navigator;
 mod orders;
 mod origin;
+#[cfg(feature = "camera")]
+mod own_source;
 mod pace;
 mod routing;
 mod seat;
@@ -64,7 +67,7 @@ pub(super) use orders::take_orders;
 pub(super) use origin::{WorldOrigin, notice_world_shift};
 pub(super) use show::{announce_cuts, end_frame, report_velocities, take_off_overlays};
 #[cfg(feature = "camera")]
-pub(super) use state::{Rig, RigSource, obstacle_view_of};
+pub(super) use state::{OwnSource, Rig, RigSource, obstacle_view_of};
 pub(super) use state::{RigPhase, Rigs};
 #[cfg(feature = "camera")]
 pub(super) use steer::SteeringView;

@@ -13,6 +13,7 @@
 //! | `meshes` | Bevy meshes as obstacle shapes, with the feature `mesh` |
 //! | [`mesh_body`] | [`MeshBody`], which asks for a body of such meshes. `gather_bodies` makes it, with the feature `mesh` |
 //! | [`gather`] | Keeps the world's obstacles up to date |
+//! | [`query`] | [`ObstacleQuery`], the game's own queries on them |
 //! | [`inputs`] | What one solve takes from the world, and the call to the solver |
 //! | `still` | What a sequence's solve takes from the world, with the feature `camera` |
 //! | [`watch`] | How a path that avoids obstacles moves, and how its subject does |
@@ -42,6 +43,7 @@ mod meshes;
 mod obstacles;
 mod piece;
 mod piece_index;
+mod query;
 mod scene_changes;
 mod solve_paths;
 mod state;
@@ -77,6 +79,7 @@ pub use mesh_body::MeshBody;
 pub(super) use meshes::{MeshShapes, copy_meshes_before_rendering};
 pub use obstacles::{AvoidObstacles, KeepInView, NotObstacle, Obstacle};
 pub(crate) use piece::{ObstaclePiece, may_overlap};
+pub use query::{ObstacleFilter, ObstacleHit, ObstacleQuery};
 pub(super) use scene_changes::{SceneChanges, find_changes};
 pub(super) use solve_paths::{forget_removed_path, solve_paths};
 pub use state::SolveState;

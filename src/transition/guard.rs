@@ -5,9 +5,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+#[cfg(feature = "camera")]
+use arrayvec::ArrayVec;
 use bevy::math::{DQuat, DVec3};
 
 use crate::geometry::{AabbExt, Collider, Contact, Hull, SignedDistance};
+#[cfg(feature = "camera")]
+use crate::geometry::{SilhouetteSearch, TangentPlane};
 use crate::math::RigidMotion;
 
 /// The least clearance, which keeps a point on one side of a surface. It is 1 mm in a level in metres.
@@ -56,13 +60,47 @@ pub(crate) struct Wall {
 impl Wall {
     /// The signed distance from a point, or `None` if that is at least `most`. A panic in a game's distance function
     /// gives `None` too, since the paths that avoid the obstacle report it.
-    fn gap(&self, point: DVec3, most: f64) -> Option<SignedDistance> {
+    pub fn gap(&self, point: DVec3, most: f64) -> Option<SignedDistance> {
         let local = self.pose.undo(point);
         if self.collider.bounds.is_some_and(|bounds| bounds.distance_to(local) >= most) {
             return None;
         }
         let found = catch_unwind(AssertUnwindSafe(|| self.collider.distance(local, most))).ok()?;
         (found.distance < most).then(|| SignedDistance { normal: self.pose.rotation * found.normal, ..found })
+    }
+
+    /// The same, but negative inside a closed mesh too.
+    pub fn signed_gap(&self, point: DVec3, most: f64) -> Option<SignedDistance> {
+        if !self.collider.encloses(self.pose.undo(point)) {
+            return self.gap(point, most.max(0.0).next_up());
+        }
+        self.gap(point, f64::MAX).map(|gap| SignedDistance { distance: -gap.distance, normal: -gap.normal })
+    }
+
+    /// How far a ray, or a ball with a `radius`, gets along a unit direction, and the normal where it hits.
+    pub fn cast(&self, origin: DVec3, direction: DVec3, radius: f64, most: f64) -> Option<SignedDistance> {
+        let (origin, direction) = (self.pose.undo(origin), self.pose.rotation.inverse() * direction);
+        let cast = || match radius > 0.0 {
+            true => self.collider.cast_ball(origin, direction, radius, most),
+            false => self.collider.cast_ray(origin, direction, most),
+        };
+        let hit = catch_unwind(AssertUnwindSafe(cast)).ok()??;
+        Some(SignedDistance { normal: self.pose.rotation * hit.normal, ..hit })
+    }
+
+    /// The edge that is nearest to hiding the target of a clear line of sight, and the eye's distance from its shadow.
+    #[cfg(feature = "camera")]
+    pub fn silhouette(&self, search: &SilhouetteSearch) -> Option<(f64, TangentPlane)> {
+        let placed = |pose: RigidMotion, TangentPlane { point, normal }| TangentPlane {
+            point: pose.apply(point),
+            normal: pose.rotation * normal,
+        };
+        let known =
+            ArrayVec::<_, 2>::from_iter(search.known.iter().take(2).map(|&own| placed(self.pose.inverse(), own)));
+        let (target, eye) = (self.pose.undo(search.target), self.pose.undo(search.eye));
+        let local = SilhouetteSearch { target, eye, known: &known, ..*search };
+        let (gap, plane) = catch_unwind(AssertUnwindSafe(|| self.collider.silhouette(&local))).ok()??;
+        Some((gap, placed(self.pose, plane)))
     }
 
     /// Whether a point is inside the obstacle, as a first-person camera is inside the player. Touching does not count.

@@ -14,6 +14,8 @@ mod budget;
 mod builders;
 #[path = "../../examples/common/building.rs"]
 mod building;
+#[cfg(feature = "camera")]
+mod camera_bounds;
 mod camera_files;
 mod cameras;
 #[cfg(feature = "cli")]
@@ -39,6 +41,8 @@ mod faces;
 mod files;
 mod film;
 mod flights;
+#[cfg(feature = "camera")]
+mod follow_camera;
 mod following;
 mod frames;
 #[cfg(feature = "camera")]
@@ -65,6 +69,7 @@ mod obstacles;
 #[cfg(feature = "avian")]
 mod physics;
 mod playback;
+mod queries;
 #[cfg(feature = "camera")]
 mod random_game;
 mod reading;
@@ -102,5 +107,7 @@ mod town;
 #[cfg(feature = "mesh")]
 mod tuned_code;
 mod type_paths;
+#[cfg(feature = "camera")]
+mod virtual_cameras;
 #[cfg(all(feature = "demo", target_os = "linux"))]
 mod window;

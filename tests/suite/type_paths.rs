@@ -71,14 +71,18 @@ const REGISTERED: [&str; 56] = [
 ];
 
 /// What it also registers with the feature `camera`.
-const WITH_CAMERA: [&str; 20] = [
+const WITH_CAMERA: [&str; 25] = [
     "cinema::Actor",
     "cinema::ActorFacing",
+    "cinema::CameraBounds",
+    "cinema::CameraBrain",
+    "cinema::CameraZone",
     "cinema::CinemaError",
     "cinema::Cue",
     "cinema::Fit",
     "cinema::Focus",
     "cinema::FocusKey",
+    "cinema::FollowCamera",
     "cinema::Framing",
     "cinema::Impulse",
     "cinema::Lens",
@@ -92,6 +96,7 @@ const WITH_CAMERA: [&str; 20] = [
     "cinema::SkippedCues",
     "cinema::Subject",
     "cinema::Target",
+    "cinema::VirtualCamera",
 ];
 
 /// And with the feature `mesh`.

@@ -142,7 +142,7 @@ impl Room {
 
         let below = self.walls.iter().filter(|wall| wall.bounds().is_none_or(is_over)).filter_map(RoomWall::placed);
         let depths = below.filter_map(|(collider, pose)| {
-            collider.cast_ray(pose.undo(point), pose.rotation.inverse() * DVec3::NEG_Y, f64::MAX)
+            Some(collider.cast_ray(pose.undo(point), pose.rotation.inverse() * DVec3::NEG_Y, f64::MAX)?.distance)
         });
         depths.reduce(f64::min).map(|depth| depth as f32)
     }

@@ -5,8 +5,12 @@ use std::sync::Arc;
 use bevy::math::{DAffine3, DVec3};
 use parry3d_f64::bounding_volume::Aabb;
 
+#[cfg(feature = "camera")]
+use super::mesh_occlusion::sight_passes_near;
 use super::occlusion::Occlusion;
 use super::placed_shape::{ENCLOSING_SCALE, PlacedShape, SignedDistance};
+#[cfg(feature = "camera")]
+use super::silhouette::{SilhouetteSearch, TangentPlane};
 use crate::geometry::bounds::AabbExt;
 use crate::geometry::check::ShapeFault;
 use crate::geometry::mesh::MeshFiles;
@@ -131,10 +135,23 @@ impl Collider {
         if gap.distance < max_distance && holds_target() { far } else { gap }
     }
 
-    /// How far along a unit direction its surface is, within `max_distance`.
-    #[cfg(feature = "editor")]
-    pub fn cast_ray(&self, origin: DVec3, direction: DVec3, max_distance: f64) -> Option<f64> {
-        self.shape.cast_ray(origin, direction, max_distance)
+    /// How far along a unit direction its surface is, within `max_distance`, and the normal there that faces the origin.
+    pub fn cast_ray(&self, origin: DVec3, direction: DVec3, max_distance: f64) -> Option<SignedDistance> {
+        let meets = |bounds: Aabb| bounds.meets_ray(origin, direction, max_distance);
+        self.bounds.is_none_or(meets).then(|| self.shape.cast_ray(origin, direction, max_distance))?
+    }
+
+    /// How far a ball gets along a unit direction before it touches, within `max_distance`, and the normal there.
+    pub fn cast_ball(&self, origin: DVec3, direction: DVec3, radius: f64, max_distance: f64) -> Option<SignedDistance> {
+        let meets = |bounds: Aabb| bounds.grown(radius).meets_ray(origin, direction, max_distance);
+        self.bounds.is_none_or(meets).then(|| self.shape.cast_ball(origin, direction, radius, max_distance))?
+    }
+
+    /// The edge that is nearest to hiding the target of a clear line of sight, and the eye's distance from its shadow.
+    #[cfg(feature = "camera")]
+    pub fn silhouette(&self, search: &SilhouetteSearch) -> Option<(f64, TangentPlane)> {
+        let is_near = |bounds: Aabb| sight_passes_near(&bounds, search.target, search.eye, search.range);
+        self.bounds.is_none_or(is_near).then(|| search.run(&self.shape))?
     }
 
     /// Whether a point is within a solid piece of a mesh, which its unsigned distance cannot tell.

@@ -6,7 +6,7 @@
 use bevy::math::DVec3;
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::partitioning::BvhNode;
-use parry3d_f64::query::{Ray, RayCast};
+use parry3d_f64::query::Ray;
 
 use super::placed_shape::SignedDistance;
 use crate::geometry::bounds::AabbExt;
@@ -20,7 +20,7 @@ const EDGE_ON: f64 = 1e-12;
 
 /// Whether the line of sight comes within `distance` of a box. If not, the eye is at least that far from all it hides.
 pub(super) fn sight_passes_near(bounds: &Aabb, target: DVec3, eye: DVec3, distance: f64) -> bool {
-    bounds.grown(distance).intersects_local_ray(&Ray::new(target, eye - target), 1.0)
+    bounds.grown(distance).meets_ray(target, eye - target, 1.0)
 }
 
 /// In the mesh's own space, and negative where the target is hidden. `None` beyond `max_distance`.

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use bevy::math::{DAffine3, DMat3, DQuat, DVec3, Vec3};
 use parry3d_f64::math::Pose;
-use parry3d_f64::shape::{Ball, Capsule, Cuboid, Cylinder, SharedShape, TypedShape};
+use parry3d_f64::query::{DefaultQueryDispatcher, QueryDispatcher, Ray, RayCast, ShapeCastOptions};
+use parry3d_f64::shape::{Ball, Capsule, Cuboid, Cylinder, Shape, SharedShape, TypedShape};
 use parry3d_f64::transformation::try_convex_hull;
 
 use super::height_field::height_field_mesh;
-use crate::geometry::check::{ShapeFault, require};
+use crate::geometry::check::{LARGEST_COORDINATE, ShapeFault, require};
 use crate::geometry::convex::Primitive;
 use crate::geometry::mesh::{IndexedMesh, MeshFiles, TriangleMesh, loaded_mesh};
 use crate::geometry::shape::{ObstacleShape, ScalarField};
@@ -40,6 +41,11 @@ const GRADIENT_STEP: f64 = 1e-2;
 
 /// The length that is added to that step, so that it is not zero on the surface.
 const LEAST_GRADIENT_STEP: f64 = 1e-6;
+
+/// A cast at a distance function is sphere tracing (Hart, 1996). It hits within this share of the distance travelled,
+/// which is a few roundings of an `f32`, and misses after this many steps, which only a grazing line needs.
+const TRACING_TOLERANCE: f64 = 1e-6;
+const MAX_TRACING_STEPS: u32 = 512;
 
 /// The distance from an obstacle, and the direction in which it grows.
 #[derive(Clone, Copy, Debug)]
@@ -185,20 +191,60 @@ impl PlacedShape {
         }
     }
 
-    /// How far along a unit direction its surface is, within `max_distance`. A distance function is never hit.
-    #[cfg(feature = "editor")]
-    pub fn cast_ray(&self, origin: DVec3, direction: DVec3, max_distance: f64) -> Option<f64> {
-        use parry3d_f64::query::{Ray, RayCast};
-
+    /// How far along a unit direction its surface is, within `max_distance`, and the normal there that faces the origin.
+    pub fn cast_ray(&self, origin: DVec3, direction: DVec3, max_distance: f64) -> Option<SignedDistance> {
+        let facing = |distance: f64, normal: DVec3| SignedDistance {
+            distance,
+            normal: normal.normalize_or(direction) * -normal.dot(direction).signum(),
+        };
         match self {
-            Self::Convex { shape, pose, .. } => shape.cast_ray(pose, &Ray::new(origin, direction), max_distance, true),
-            Self::HalfSpace { point, normal } => Some(normal.dot(*point - origin) / normal.dot(direction))
-                .filter(|distance| (0.0..=max_distance).contains(distance)),
+            Self::Convex { shape, pose, .. } => {
+                let hit = shape.cast_ray_and_get_normal(pose, &Ray::new(origin, direction), max_distance, true)?;
+                Some(facing(hit.time_of_impact, hit.normal))
+            }
+            Self::HalfSpace { point, normal } => {
+                let height = normal.dot(origin - *point);
+                let distance = if height < 0.0 { 0.0 } else { height / (-normal.dot(direction)).max(0.0) };
+                (distance <= max_distance && distance.is_finite()).then(|| facing(distance, *normal))
+            }
             Self::Mesh { mesh, pose, scale, .. } => {
                 let local = Ray::new(pose.inverse_transform_point(origin) / scale, pose.rotation.inverse() * direction);
-                Some(mesh.triangles.cast_local_ray(&local, max_distance / scale, false)? * scale)
+                let hit = mesh.triangles.cast_local_ray_and_get_normal(&local, max_distance / scale, false)?;
+                Some(facing(hit.time_of_impact * scale, pose.rotation * hit.normal))
             }
-            Self::Field { .. } => None,
+            Self::Field { .. } => self.cast_ball(origin, direction, 0.0, max_distance),
+        }
+    }
+
+    /// How far a ball gets along a unit direction before it touches, within `max_distance`, and the normal there.
+    pub fn cast_ball(&self, origin: DVec3, direction: DVec3, radius: f64, max_distance: f64) -> Option<SignedDistance> {
+        let cast = |shape: &dyn Shape, pose: &Pose, scale: f64| {
+            let (start, ball) =
+                (Pose::from_translation(pose.inverse_transform_point(origin) / scale), Ball::new(radius / scale));
+            let options = ShapeCastOptions::with_max_time_of_impact((max_distance / scale).min(f64::MAX));
+            let hit =
+                DefaultQueryDispatcher.cast_shapes(&start, pose.rotation.inverse() * direction, shape, &ball, options);
+            hit.ok()?
+                .map(|hit| SignedDistance { distance: hit.time_of_impact * scale, normal: pose.rotation * hit.normal1 })
+        };
+        match self {
+            Self::Convex { shape, pose, .. } => cast(&**shape, pose, 1.0),
+            Self::Mesh { mesh, pose, scale, .. } => cast(&mesh.triangles, pose, *scale),
+            &Self::HalfSpace { point, normal } => {
+                Self::HalfSpace { point: point + normal * radius, normal }.cast_ray(origin, direction, max_distance)
+            }
+            Self::Field { .. } => {
+                let mut distance = 0.0;
+                for _ in 0..MAX_TRACING_STEPS {
+                    let gap = self.distance(origin + direction * distance, f64::MAX);
+                    if gap.distance - radius <= TRACING_TOLERANCE * (1.0 + distance) {
+                        return Some(SignedDistance { distance, normal: gap.normal });
+                    }
+                    distance = Some(distance + gap.distance - radius)
+                        .filter(|&far| far <= max_distance.min(LARGEST_COORDINATE.into()))?;
+                }
+                None
+            }
         }
     }
 

@@ -42,6 +42,18 @@ pub struct SequenceFinished {
     pub sequence: Entity,
 }
 
+/// A [`CameraBrain`](crate::cinema::CameraBrain) has cut to another virtual camera, or begun the blend to it.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct CameraSwitched {
+    /// The real camera.
+    pub entity: Entity,
+    /// The virtual camera that it was showing, if any.
+    pub from: Option<Entity>,
+    /// The one that it shows now. `None` if none is left.
+    pub to: Option<Entity>,
+}
+
 /// A sequence cannot be solved or played, or a camera's settings cannot be used. It is logged too.
 #[derive(EntityEvent, Clone, Debug)]
 #[non_exhaustive]

@@ -10,10 +10,12 @@ use crate::camerawork::Defocus;
 #[derive(Component, Default)]
 pub(crate) struct FocusState {
     pub(super) of_lens: Option<Defocus>,
-    /// Overrides `of_lens`.
+    /// That of the virtual camera that a brain shows. It overrides `of_lens`.
+    pub(super) of_brain: Option<Defocus>,
+    /// Overrides both.
     pub(super) of_sequence: Option<Defocus>,
     /// The settings of the game's own `DepthOfField`.
-    own: Defocus,
+    pub(super) own: Defocus,
     /// The game's own `DepthOfField`, or its absence, saved while the plugin overrides it.
     #[cfg(feature = "post_process")]
     replaced: Option<Option<DepthOfField>>,
@@ -22,7 +24,12 @@ pub(crate) struct FocusState {
 impl FocusState {
     /// The depth of field when no sequence plays.
     pub(super) fn of_gameplay(&self) -> Defocus {
-        self.of_lens.unwrap_or(self.own)
+        self.of_brain.or(self.of_lens).unwrap_or(self.own)
+    }
+
+    /// What overrides the game's own depth of field, if anything does.
+    pub(super) fn asked(&self) -> Option<Defocus> {
+        self.of_sequence.or(self.of_brain).or(self.of_lens)
     }
 }
 
@@ -37,7 +44,7 @@ pub(super) fn drive_depth_of_field(
             state.own = effect.as_deref().map(defocus_of).unwrap_or_default();
         }
 
-        match (state.of_sequence.or(state.of_lens), effect) {
+        match (state.asked(), effect) {
             (Some(wanted), Some(mut effect)) => {
                 state.replaced.get_or_insert(Some(*effect));
                 *effect = with_defocus(*effect, wanted);

@@ -1,16 +1,25 @@
 //! The order of the systems for cameras. Those of a sequence always run in `PostUpdate`, once for each frame that is
 //! drawn.
 
-use bevy::ecs::schedule::InternedScheduleLabel;
+use bevy::camera::CameraUpdateSystems;
+use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleConfigs};
+use bevy::ecs::system::ScheduleSystem;
 use bevy::prelude::*;
 use bevy::transform::TransformSystems;
 
+use super::bounding::{self, BoundsState};
+use super::brain::{BrainState, choose_live_cameras};
 use super::compose::FramingState;
+use super::following::{FollowState, enlist_follow_cameras};
 use super::sequence::{self, PlaySequence, SequenceState};
 use super::shaking::{self, ActiveImpulses, ShakeScale, ShakeState};
+use super::standby::{StandbyState, ZoneState, rank_virtual_cameras};
 use super::subjects::{SubjectBinding, bind_subjects, forget_removed_subject};
 use super::zooms::{give_back_zooms, refresh_clip_matrices};
-use crate::camerawork::{CinemaError, Framing, Lens, Sequence, Shake, Subject};
+use crate::camerawork::{
+    CameraBounds, CameraBrain, CameraZone, CinemaError, FollowCamera, Framing, Lens, Sequence, Shake, Subject,
+    VirtualCamera,
+};
 use crate::runtime::shared::{LateSteps, MotionPathSystems, SolveSteps, touch_when_enabled};
 
 pub(crate) fn install(app: &mut App, schedule: InternedScheduleLabel) {
@@ -37,6 +46,13 @@ pub(crate) fn install(app: &mut App, schedule: InternedScheduleLabel) {
         ),
     );
 
+    // Bounds need the shape of this frame's picture, which Bevy works out when a window is resized or a zoom is changed.
+    let confine = bounding::confine_cameras.after(shake).after(CameraUpdateSystems).before(TransformSystems::Propagate);
+    let release = bounding::release_transforms.after(TransformSystems::Propagate).before(shaking::remove_shake);
+    app.add_systems(PostUpdate, (confine, release).run_if(any_with_component::<BoundsState>));
+    app.add_systems(First, bounding::release_zooms.before(give_back_zooms));
+    app.add_observer(touch_when_enabled::<CameraBounds>).add_observer(touch_when_enabled::<CameraZone>);
+
     #[cfg(feature = "post_process")]
     {
         app.add_systems(PostUpdate, super::focus::drive_depth_of_field.after(shake));
@@ -44,6 +60,15 @@ pub(crate) fn install(app: &mut App, schedule: InternedScheduleLabel) {
     }
     #[cfg(feature = "capture")]
     super::capture::install(app);
+}
+
+/// The steps that say which follow cameras and virtual cameras are about to be shown. They come before any order is taken.
+pub(crate) fn choose_sources() -> ScheduleConfigs<ScheduleSystem> {
+    let steps = (
+        enlist_follow_cameras.run_if(any_with_component::<FollowState>),
+        (rank_virtual_cameras, choose_live_cameras).chain().run_if(any_with_component::<BrainState>),
+    );
+    steps.chain()
 }
 
 /// Adds the parts that depend on other plugins, whether those are added before this plugin or after.
@@ -82,6 +107,16 @@ fn register_types(app: &mut App) {
         .register_type::<Lens>()
         .register_type::<Shake>()
         .register_type::<ShakeScale>()
+        .register_type::<FollowCamera>()
+        .register_type::<VirtualCamera>()
+        .register_type::<CameraBrain>()
+        .register_type::<CameraZone>()
+        .register_type::<CameraBounds>()
+        .register_required_components::<FollowCamera, FollowState>()
+        .register_required_components::<VirtualCamera, StandbyState>()
+        .register_required_components::<CameraBrain, BrainState>()
+        .register_required_components::<CameraZone, ZoneState>()
+        .register_required_components::<CameraBounds, BoundsState>()
         .register_required_components::<Subject, SubjectBinding>()
         .register_required_components::<Sequence, SequenceState>()
         .register_required_components::<Framing, FramingState>()

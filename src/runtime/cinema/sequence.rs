@@ -37,7 +37,6 @@ pub(super) use asset::install_asset;
 pub(super) use clock::advance_sequences;
 pub(crate) use direct::direct_cameras;
 pub use play::{PlaySequence, SkippedCues};
-#[cfg(feature = "capture")]
 pub(super) use player::SequencePlayer;
 #[cfg(feature = "editor")]
 pub(crate) use solving::SequenceWorld;

@@ -50,6 +50,9 @@ pub(super) fn feel_impulse(impulse: On<Impulse>, mut active: ResMut<ActiveImpuls
 pub(crate) struct ShakeState {
     /// A sequence's shake, and the share of the picture that is still the gameplay camera's.
     pub(super) of_sequence: Option<(ShakeOffset, f32)>,
+    /// The shake of the virtual camera that a brain shows, and this camera's whole shake in the last frame.
+    pub(super) of_brain: ShakeOffset,
+    pub(super) offset: ShakeOffset,
     /// The seconds for which the camera has had a valid `Shake` of its own.
     age: f64,
     /// How far its shift is held back, from 0 to 1, because a mesh near it is not ready or has just become so.
@@ -71,6 +74,7 @@ impl ShakenCameraItem<'_, '_> {
     fn offset_at(&mut self, eye: Vec3, active: &ActiveImpulses, seconds: f64) -> ShakeOffset {
         let state = &mut *self.state;
         let (of_sequence, own_share) = state.of_sequence.unwrap_or((default(), 1.0));
+        let of_sequence = of_sequence + state.of_brain * own_share;
         let Some(shake) = self.shake.as_ref().filter(|_| !state.fault.stands()) else {
             state.age = 0.0;
             return of_sequence;
@@ -105,7 +109,8 @@ pub(super) fn apply_shake(
         let hierarchy = access.p0();
         let Some(world) = hierarchy.world(camera.entity) else { continue };
         let pose = Isometry3d::new(world.translation, rotation_of(&world));
-        let mut offset = camera.offset_at(pose.translation.into(), &active, time.delta_secs_f64()) * scale.0;
+        camera.state.offset = camera.offset_at(pose.translation.into(), &active, time.delta_secs_f64());
+        let mut offset = camera.state.offset * scale.0;
         if offset == ShakeOffset::default() {
             continue;
         }

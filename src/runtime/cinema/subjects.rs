@@ -3,14 +3,14 @@
 use bevy::prelude::*;
 
 use super::events::LatchedError;
-use super::targets::{TargetFinder, TargetWatch};
-use crate::camerawork::{Subject, Target};
+use super::targets::{SubjectWatch, TargetFinder};
+use crate::camerawork::Subject;
 use crate::runtime::shared::SubjectProxy;
 
 #[derive(Component, Default)]
 #[require(SubjectProxy)]
 pub(super) struct SubjectBinding {
-    watch: Option<TargetWatch>,
+    watch: SubjectWatch,
     fault: LatchedError,
 }
 
@@ -21,20 +21,9 @@ pub(super) fn bind_subjects(
 ) {
     for (entity, subject, mut binding, mut stands_for) in &mut subjects {
         let SubjectBinding { watch, fault } = &mut *binding;
-        watch.take_if(|watch| watch.target != subject.target);
-        let watch = watch.get_or_insert_with(|| TargetWatch::new(&subject.target));
-
-        let (place, missing) = match subject.target {
-            Target::Point(point) => (Some((None, point + subject.offset)), None),
-            // A target that despawns is not an error, but one that has never existed is.
-            _ => {
-                let news = watch.bind(&finder, entity).filter(|_| stands_for.place.is_none());
-                (watch.entity.map(|target| (Some(target), subject.offset)), news.map(|fault| fault.of(&watch.target)))
-            }
-        };
-        let checked = subject.check().map_err(|error| error.within("Subject"));
-        stands_for.set_if_neq(SubjectProxy { place: place.filter(|_| checked.is_ok()), radius: subject.radius });
-        fault.update(checked.and(missing.map_or(Ok(()), Err)), entity, &mut commands);
+        watch.bind(Some(subject), &finder, entity, &mut commands);
+        fault.update(subject.check().map_err(|error| error.within("Subject")), entity, &mut commands);
+        stands_for.set_if_neq(SubjectProxy { place: watch.proxy().place.filter(|_| !fault.stands()), ..watch.proxy() });
     }
 }
 

@@ -1,10 +1,11 @@
 //! Finds the entities that targets stand for, and watches where they are.
 
 use bevy::ecs::system::SystemParam;
-use bevy::math::Affine3A;
+use bevy::math::{Affine3A, DVec3};
 use bevy::prelude::*;
 
-use crate::camerawork::{CinemaError, Target};
+use super::events::report;
+use crate::camerawork::{CinemaError, Subject, Target};
 use crate::runtime::playback::CutCounts;
 use crate::runtime::shared::{Hierarchy, MAX_HIERARCHY_DEPTH, SubjectProxy};
 use crate::transition::{Optics, RateMeter};
@@ -118,5 +119,95 @@ impl TargetWatch {
             *before = *now;
         }
         must_cut
+    }
+}
+
+/// The centre of one subject, with the entity that it is on.
+#[derive(Default)]
+pub(super) struct SubjectWatch {
+    /// `None` for a point, or no subject.
+    watch: Option<TargetWatch>,
+    proxy: SubjectProxy,
+    was_ever_found: bool,
+    /// Its last place in the caller's frame, and its count of cuts and teleports.
+    last: Option<(DVec3, u16)>,
+    meter: RateMeter,
+}
+
+impl SubjectWatch {
+    /// Looks for the subject's entity, and reports one that has never existed. Returns whether the subject is another than
+    /// before, and not only the same name on a new entity.
+    pub fn bind(
+        &mut self,
+        subject: Option<&Subject>,
+        finder: &TargetFinder,
+        owner: Entity,
+        commands: &mut Commands,
+    ) -> bool {
+        let Some(subject) = subject else {
+            *self = default();
+            return false;
+        };
+        let is_recast = self.bind_target(&subject.target, finder, owner, commands);
+        let place = match subject.target {
+            Target::Point(point) => Some((None, point + subject.offset)),
+            _ => self.entity().map(|entity| (Some(entity), subject.offset)),
+        };
+        self.proxy = SubjectProxy { place, radius: subject.radius };
+        is_recast
+    }
+
+    /// The same for a target with no ball.
+    pub fn bind_target(
+        &mut self,
+        target: &Target,
+        finder: &TargetFinder,
+        owner: Entity,
+        commands: &mut Commands,
+    ) -> bool {
+        let is_recast = self.watch.as_ref().is_some_and(|watch| watch.target != *target);
+        if is_recast {
+            *self = default();
+        }
+        if !matches!(target, Target::Point(_)) {
+            let watch = self.watch.get_or_insert_with(|| TargetWatch::new(target));
+            if let Some(fault) = watch.bind(finder, owner).filter(|_| !self.was_ever_found) {
+                report(commands, owner, fault.of(target));
+            }
+            self.was_ever_found |= watch.entity.is_some();
+        }
+        is_recast
+    }
+
+    pub fn entity(&self) -> Option<Entity> {
+        self.watch.as_ref()?.entity
+    }
+
+    pub fn is_found(&self) -> bool {
+        self.proxy.place.is_some()
+    }
+
+    pub fn proxy(&self) -> SubjectProxy {
+        self.proxy
+    }
+
+    /// In the world. `None` while it is missing.
+    pub fn center(&self, hierarchy: &Hierarchy) -> Option<DVec3> {
+        self.proxy.center(hierarchy)
+    }
+
+    /// Records its centre after a frame of `seconds`, and returns how far it has jumped. That is infinite for a teleport that
+    /// the game has announced.
+    pub fn jump_to(&mut self, center: DVec3, is_new_frame: bool, cuts: &CutCounts, seconds: f64) -> f64 {
+        let count = self.entity().map_or(0, |entity| cuts.of(entity));
+        match self.last.replace((center, count)).filter(|_| !is_new_frame) {
+            Some((_, last)) if last != count => f64::INFINITY,
+            Some((last, _)) => self.meter.observe((center - last).as_vec3(), seconds as f32).length().into(),
+            None => 0.0,
+        }
+    }
+
+    pub fn velocity(&self) -> DVec3 {
+        self.meter.rate().as_dvec3()
     }
 }

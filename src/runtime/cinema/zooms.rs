@@ -42,6 +42,15 @@ pub(crate) fn enlist_cameras(
             zoom.near = lens.near;
         }
     }
+
+    // A virtual camera composes for its brain's screen, and has the brain's zoom unless it has a projection of that kind.
+    let screens = rigs.iter().filter_map(|(entity, rig)| Some((entity, rigs.get(rig.camera.brain?)?.zoom)));
+    for (entity, screen) in Vec::from_iter(screens) {
+        let (projection, zoom) = (projections.get(entity).ok(), &mut rigs.of(entity).zoom);
+        let has_own = projection.is_some() && zoom.optics.is_orthographic == screen.optics.is_orthographic;
+        zoom.own = if has_own { zoom.own } else { screen.own };
+        (zoom.optics, zoom.near) = (screen.optics.with_zoom(zoom.own), screen.near);
+    }
 }
 
 /// Asks for the field of view that is keyed along a camera's path, or for the zoom of the camera that is its goal.
@@ -61,7 +70,7 @@ pub(crate) fn ask_for_zooms(
         };
         let of_goal = rig.goal_entity().and_then(|goal| projections.get(goal).ok());
         let of_goal = of_goal.filter(|goal| optics_of(Some(goal)).is_orthographic == is_orthographic).and_then(zoom_of);
-        (rig.zoom.asked, rig.camera.framed) = (of_goal.or_else(keyed), None);
+        (rig.zoom.asked, rig.camera.framed, rig.camera.own) = (of_goal.or_else(keyed), None, None);
     }
 }
 
@@ -94,7 +103,7 @@ pub(super) fn give_back_zooms(mut rigs: ResMut<Rigs>, mut projections: Query<&mu
     }
 }
 
-fn set_zoom(projection: &mut Mut<Projection>, zoom: f32) {
+pub(super) fn set_zoom(projection: &mut Mut<Projection>, zoom: f32) {
     let Some(old) = zoom_of(projection).filter(|&old| old != zoom && zoom.is_normal()) else { return };
     match &mut **projection {
         Projection::Perspective(lens) => lens.fov = zoom,
@@ -118,11 +127,15 @@ pub(super) fn refresh_clip_matrices(
 ) {
     let mut cameras = cameras.iter_many_mut(rigs.iter().map(|(entity, _)| entity));
     while let Some((projection, mut camera)) = cameras.fetch_next() {
-        if camera.computed.target_info.is_some() && zoom_of(projection).is_some() {
-            camera.computed.clip_from_view = match &camera.sub_camera_view {
-                Some(part) => projection.get_clip_from_view_for_sub(part),
-                None => projection.get_clip_from_view(),
-            };
-        }
+        refresh_clip_matrix(projection, &mut camera);
+    }
+}
+
+pub(super) fn refresh_clip_matrix(projection: &Projection, camera: &mut Mut<Camera>) {
+    if camera.computed.target_info.is_some() && zoom_of(projection).is_some() {
+        camera.computed.clip_from_view = match &camera.sub_camera_view {
+            Some(part) => projection.get_clip_from_view_for_sub(part),
+            None => projection.get_clip_from_view(),
+        };
     }
 }

@@ -49,6 +49,30 @@ pub(crate) struct HazardFinder<'a, 'w, 's> {
     pub frames: Vec<RigidMotion>,
 }
 
+/// The nearest few obstacles that move, and may reach into `region` within `seconds`.
+#[cfg(feature = "camera")]
+pub(crate) fn moving_hazards<'a, 'w, 's>(
+    predictor: Predictor<'a, 'w, 's>,
+    obstacle_view: ObstacleView<'a, 'w, 's>,
+    region: Aabb,
+    seconds: f64,
+) -> Vec<Hazard> {
+    /// A camera has to weigh each of them some sixty times in a plan.
+    const MOST: usize = 12;
+
+    let mut pieces = Vec::from_iter(obstacle_view.moving_pieces(region, seconds));
+    if pieces.is_empty() {
+        return Vec::new();
+    }
+    let middle = obstacle_view.frame.now.apply(region.center());
+    crate::math::sort_by_number(&mut pieces, |piece| piece.bounds.map_or(0.0, |bounds| bounds.distance_to(middle)));
+
+    let (course, frames, mut last_carrier) = (&Course::new(Vec::new()), predictor.future_of(obstacle_view.frame), None);
+    let finder = HazardFinder { predictor, obstacle_view, course, frames };
+    let hazard_of = |piece: &ObstaclePiece| Some(finder.hazard_of(piece, piece.collider()?.clone(), &mut last_carrier));
+    pieces.into_iter().take(MOST).filter_map(hazard_of).collect()
+}
+
 impl HazardFinder<'_, '_, '_> {
     /// The hazards that may reach into `region`. `position` is where the mover is.
     pub fn find(&self, region: Aabb, position: DVec3) -> HazardList {

@@ -75,6 +75,17 @@ impl<'a> ObstacleView<'a, '_, '_> {
         self.obstacles.still_in(region).chain(carried).filter(|piece| self.is_wall(piece))
     }
 
+    /// The avoided pieces that do not stand still, and may reach into a region within so many seconds.
+    #[cfg(feature = "camera")]
+    pub fn moving_pieces(&self, region: Aabb, seconds: f64) -> impl Iterator<Item = &'a ObstaclePiece> {
+        let region = region.transformed(self.frame.now.to_affine());
+        let leaving = self.obstacles.movers().next().into_iter().flat_map(move |_| self.obstacles.still_in(region));
+        let near = self.obstacles.moving_in(region, seconds).chain(leaving.filter(|piece| self.is_leaving(piece)));
+        near.filter(|piece| {
+            (piece.moves_relative_to(self.frame.last_move) || self.is_leaving(piece)) && self.avoids(piece)
+        })
+    }
+
     /// The static pieces in `region` that pass `counts`, as walls. `counts(None)` decides on the path's own obstacles.
     pub fn walls(&self, region: Aabb, counts: impl Fn(Option<&ObstaclePiece>) -> bool) -> Walls {
         let region = region.grown(self.body_rotation.map_or(0.0, |_| self.rules.hull.outer_radius));

@@ -106,9 +106,10 @@ impl RigDriver<'_, '_, '_, '_, '_> {
             let velocity = transition.goal.map_or(Vec3::ZERO, |goal| goal.velocity());
             transition.blend.way.see_goal(time, Waypoint { position: source.eye(), velocity });
         }
+        let is_following = self.rig.source == RigSource::Game && self.rig.camera.own.is_some();
+        let from = transition.outgoing(time, source.subject.filter(|_| is_following));
         let way = &transition.blend.way;
         let reference = if is_waiting { way.position(time) } else { way.position_for(time, source.eye()) };
-        let from = transition.from.coasted(time);
         let rotation = transition.body_rotation(time, source.pose.rotation);
 
         // A body that has no route of its own has the room to turn as it likes, unless it is braking.
@@ -129,6 +130,7 @@ impl RigDriver<'_, '_, '_, '_, '_> {
 
         let view = match transition.order {
             Order::Rejoin => source.seen_from(eye),
+            _ if is_waiting && is_following => from.seen_from(eye),
             _ if is_waiting => from,
             _ => transition.blend.mix(time, eye, &from, &source),
         };
@@ -160,6 +162,7 @@ impl RigDriver<'_, '_, '_, '_, '_> {
         let mut mover = commands.entity(entity);
         match transition.order {
             Order::Rejoin => return,
+            _ if transition.is_hand_back => return,
             Order::Join(_) => mover.try_remove::<JoinPath>(),
             Order::Leave(_) => mover.try_remove::<LeavePath>(),
             Order::Fly(_) => mover.try_remove::<FlyTo>(),

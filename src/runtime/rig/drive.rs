@@ -52,7 +52,8 @@ pub(crate) fn drive_rigs(
     for heads_for_entity in [false, true] {
         for (entity, rig) in rigs.iter_mut().filter(|(_, rig)| rig.phase() == phase) {
             let is_its_turn = rig.goal_entity().is_some() == heads_for_entity;
-            if !is_its_turn || (rig.this_frame.is_driven && !rig.this_frame.has_new_order) {
+            let is_waiting = rig.camera.awaits_late_source && phase == RigPhase::Late;
+            if !is_its_turn || is_waiting || (rig.this_frame.is_driven && !rig.this_frame.has_new_order) {
                 continue;
             }
             (rig.this_frame.has_new_order, rig.this_frame.is_late) = (false, phase == RigPhase::Late);
@@ -177,6 +178,9 @@ impl RigDriver<'_, '_, '_, '_, '_> {
             rig.this_frame.known_speed = rig.of_path[0].length();
         } else if rig.source == RigSource::Goal || rig.shown.is_none() {
             view.up = rig.frame.now.rotation.as_quat() * Vec3::Y;
+        }
+        if let Some(own) = rig.camera.own.filter(|_| rig.source == RigSource::Game) {
+            (view.up, view.subject) = (own.up, own.subject);
         }
         view.placed_by(rig.frame.now.inverse().to_isometry())
     }

@@ -119,8 +119,14 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         let mut path = self.mover.follower.map(|(follow, _)| follow.0);
         let current = self.rig.transition.as_ref().map(|transition| (transition.order, transition.tick));
 
-        let mut new = None;
-        match (self.latest_order(), current) {
+        let (mut new, latest) = (None, self.latest_order());
+        let is_left_alone = latest.is_none() && path.is_none();
+        let hand_back = self.rig.handing_back.take().filter(|_| is_left_alone);
+        let is_handing_back = is_left_alone && self.rig.transition.as_ref().is_some_and(|own| own.is_hand_back);
+        match (latest, current) {
+            _ if hand_back.is_some() || is_handing_back => {
+                new = hand_back.map(|seconds| (Order::Leave(LeavePath::over(seconds)), self.scene.ticks.this_run()));
+            }
             (Some((_, tick)), Some((Order::Fly(_) | Order::Leave(_), own))) if tick == own && path.is_some() => {
                 self.cancel()
             }
@@ -140,6 +146,8 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
 
         if let Some((order, tick)) = new {
             self.begin(order, tick, path);
+            self.rig.is_sequence_overruled &= hand_back.is_none();
+            self.rig.transition.iter_mut().for_each(|own| own.is_hand_back = hand_back.is_some());
         } else if self.rig.source != RigSource::Sequence {
             self.notice_overwriting();
             if self.rig.shown.is_none() && !self.mover.transform.is_added() {
@@ -304,7 +312,7 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         let (rig, entity) = (&mut *self.rig, self.mover.entity);
         let here = self.scene.hierarchy.world(entity).filter(|world| world.is_finite()).unwrap_or_default();
         let here = Isometry3d::new(here.translation, rotation_of(&here));
-        if rig.shown.is_some() && (rig.is_off_source() || rig.this_frame.is_off_source) {
+        if rig.shown.is_some() && (rig.is_off_source() || rig.this_frame.is_off_source || rig.camera.own.is_some()) {
             return;
         }
 

@@ -48,7 +48,8 @@ pub(crate) fn end_frame(
             return true;
         };
         rig.scale = Some(transform.scale);
-        if rig.measure(pose.to_isometry(), clocks.of(*phase).on_clock(rig.clock)) {
+        rig.has_just_cut = rig.measure(pose.to_isometry(), clocks.of(*phase).on_clock(rig.clock));
+        if rig.has_just_cut {
             cuts.of_rigs.push(entity);
         }
 
@@ -59,6 +60,7 @@ pub(crate) fn end_frame(
         rig.tells_velocity =
             rig.this_frame.is_off_source || rig.camera.framed.is_some() || rig.camera.of_sequence.is_some();
         (rig.this_frame, rig.camera.has_sequence, rig.camera.of_sequence, rig.zoom.blended) = default();
+        rig.camera.ends_late = false;
         rig.idle_frames = rig.idle_frames.min(IDLE_FRAMES + 1);
         is_kept
     });
@@ -67,23 +69,34 @@ pub(crate) fn end_frame(
 impl Rig {
     /// Whether `phase` is the last phase of the frame that may move this rig.
     pub fn ends_in(&self, phase: RigPhase) -> bool {
-        let is_late = self.phase() == RigPhase::Late || self.camera.has_sequence || self.this_frame.is_late;
+        let is_late = self.phase() == RigPhase::Late
+            || self.camera.has_sequence
+            || self.camera.ends_late
+            || self.this_frame.is_late;
         is_late == (phase == RigPhase::Late)
+    }
+
+    /// What is shown in this frame, given the entity's pose.
+    pub(super) fn view_shown_at(&self, pose: Isometry3d) -> View {
+        let (up, subject) =
+            self.camera.of_sequence.or(self.aim).map_or((Vec3::Y, None), |view| (view.up, view.subject));
+        View {
+            up,
+            subject: self.camera.framed.filter(|_| !self.this_frame.is_off_source).or(subject),
+            spread: self.zoom.shown_spread(),
+            ..self.view_at(pose)
+        }
     }
 
     /// Records the pose shown in this frame, which took `seconds`. Returns whether the plugin has made the picture
     /// jump.
     fn measure(&mut self, pose: Isometry3d, seconds: f64) -> bool {
-        let (up, subject) =
-            self.camera.of_sequence.or(self.aim).map_or((Vec3::Y, None), |view| (view.up, view.subject));
-        let view = View {
-            up,
-            subject: self.camera.framed.filter(|_| !self.this_frame.is_off_source).or(subject),
-            spread: self.zoom.shown_spread(),
-            ..self.view_at(pose)
-        };
+        let (view, own) = (self.view_shown_at(pose), self.camera.own);
         self.frame.end_frame(seconds);
-        let is_moved = self.source != RigSource::Game || self.this_frame.is_off_source || self.camera.framed.is_some();
+        let is_moved = self.source != RigSource::Game
+            || self.this_frame.is_off_source
+            || self.camera.framed.is_some()
+            || own.is_some();
         let was_moved = std::mem::replace(&mut self.was_moved, is_moved);
         self.has_own_velocity =
             is_moved && was_moved && !self.this_frame.has_jumped && (self.was_needed || self.source == RigSource::Goal);
@@ -105,8 +118,12 @@ impl Rig {
             shown.confirm_step();
             jump.distance = 0.0;
         }
-        // A jump that the game makes with a camera that it controls is not announced.
-        if !is_moved && !was_moved {
+        // A jump that the game makes with a camera that it controls is not announced, nor is a flick of the player's.
+        let is_players = own.is_some_and(|own| own.is_players)
+            && !has_jumped
+            && self.transition.is_none()
+            && self.source == RigSource::Game;
+        if (!is_moved && !was_moved) || is_players {
             (jump.distance, jump.angle) = (0.0, 0.0);
         }
 

@@ -48,7 +48,7 @@ impl PhaseClocks<'_, '_> {
 /// Where a mover's desired pose comes from.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum RigSource {
-    /// The entity's own transform, as the game writes it.
+    /// The entity's own transform, as the game, a follow camera or a brain writes it.
     #[default]
     Game,
     Path(Entity),
@@ -68,6 +68,23 @@ pub(crate) struct CameraWork {
     pub has_sequence: bool,
     /// The sequence's view in this frame, in world space.
     pub of_sequence: Option<View>,
+    /// What a follow camera or a brain has shown, if one has written the transform in this frame.
+    pub own: Option<OwnSource>,
+    /// For a virtual camera, the brain whose screen it composes for.
+    #[cfg(feature = "camera")]
+    pub brain: Option<Entity>,
+    /// For a brain: that its frame ends late, and whether it has yet to copy a virtual camera that moves then.
+    pub ends_late: bool,
+    pub awaits_late_source: bool,
+}
+
+/// The view of a follow camera or a brain, apart from its pose. It is in world space.
+#[derive(Clone, Copy)]
+pub(crate) struct OwnSource {
+    pub up: Vec3,
+    pub subject: Option<Vec3>,
+    /// Whether the player turns it, so that a sudden turn is no cut.
+    pub is_players: bool,
 }
 
 /// One mover's state between frames: its source, what was last shown, and any blend or dodge under way.
@@ -86,6 +103,8 @@ pub(crate) struct Rig {
     pub(super) aim: Option<View>,
 
     pub(super) transition: Option<Box<Transition>>,
+    /// The seconds of a blend to its own transform, which a follow camera or a brain has asked for.
+    pub(super) handing_back: Option<f32>,
     pub navigator: Navigator,
     pub dodge: Departure,
     pub guard: Guard,
@@ -117,15 +136,17 @@ pub(crate) struct Rig {
     /// Whether the plugin has moved the entity for two frames, so that `shown` has a velocity without `PathVelocity`.
     pub(super) has_own_velocity: bool,
     /// Whether its entity was disabled when orders were last taken.
-    pub(super) was_disabled: bool,
+    pub was_disabled: bool,
     /// The frames for which nothing has needed the rig.
     pub(super) idle_frames: u8,
     /// Whether the rig has ever been needed for more than a single look-ahead check.
     pub(super) was_needed: bool,
     /// Whether the plugin moved the entity in the last frame, and whether the rig, not the path, supplies
     /// `PathVelocity`.
-    pub(super) was_moved: bool,
+    pub was_moved: bool,
     pub(super) tells_velocity: bool,
+    /// Whether its last frame has ended in a `CameraCut`.
+    pub has_just_cut: bool,
     pub this_frame: RigFrame,
 }
 
@@ -175,6 +196,7 @@ impl Rig {
             shown: None,
 
             transition: None,
+            handing_back: None,
             navigator: default(),
             dodge: Departure::new(Arc::new(AvoidanceRules::none())),
             body_track: None,
@@ -203,6 +225,7 @@ impl Rig {
             scale: None,
             of_path: default(),
             aim: None,
+            has_just_cut: false,
             this_frame: default(),
         }
     }

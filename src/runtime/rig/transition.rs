@@ -37,6 +37,11 @@ const SETTLING_SHARE: f64 = 0.25;
 /// A body that returns to its path takes on the path's rotation in this many last seconds. Before, that is only foreseen.
 const MERGING_SECONDS: f64 = 1.0;
 
+/// An outgoing view goes over from coasting to following its subject within this many seconds. Two subjects are the same
+/// if they are within this share of the distance from the camera, as a hero's head and feet are.
+const CARRYING_SECONDS: f64 = 0.3;
+const SAME_SUBJECT_SHARE: f32 = 0.7;
+
 /// What a blend carries out: a `JoinPath`, a `LeavePath`, a `FlyTo`, or a follower's return to its path.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Order {
@@ -64,6 +69,8 @@ pub(super) struct Transition {
     pub order: Order,
     /// When the order's component was last changed.
     pub tick: Tick,
+    /// Whether a follow camera or a brain has given the order, which then has no component and no event.
+    pub is_hand_back: bool,
     /// A flight's goal in the reference frame, if that is a pose.
     pub goal_pose: Option<Isometry3d>,
     /// The seconds since the order was given, and the same less any wait for a goal, a search or a loading level.
@@ -81,6 +88,8 @@ pub(super) struct Transition {
     /// What was shown when the blend started, in the reference frame.
     pub from: ViewMotion,
     pub from_scale: Option<Vec3>,
+    /// Where the subject of a follow camera or a brain was then.
+    pub first_subject: Option<Vec3>,
 
     /// The source as it was in the last frame.
     pub goal: Option<ViewMotion>,
@@ -121,6 +130,7 @@ impl Transition {
         Self {
             order,
             tick,
+            is_hand_back: false,
             goal_pose: None,
             age: 0.0,
             spent: 0.0,
@@ -131,6 +141,7 @@ impl Transition {
             is_braking_planned: false,
             from,
             from_scale: None,
+            first_subject: None,
             goal: None,
             goal_steps: 0,
             lacks_subjects: false,
@@ -148,6 +159,26 @@ impl Transition {
     pub fn start(&mut self, from: ViewMotion, way: BlendWay, is_waiting: bool) {
         (self.from, self.from_scale, self.blend, self.is_waiting) = (from, None, Blend::new(way), is_waiting);
         (self.clock, self.overdue, self.kept_out, self.is_braking_planned) = (0.0, 0.0, 0.0, false);
+        self.first_subject = None;
+    }
+
+    /// The outgoing view at a time. It coasts, unless it was showing the `subject` that its source is now following. It then
+    /// goes along with that subject, who so keeps his place on the screen however often a blend starts over.
+    pub fn outgoing(&mut self, time: f64, subject: Option<Vec3>) -> View {
+        let (coasted, from) = (self.from.coasted(time), self.from.view);
+        let Some((subject, held)) = subject.zip(from.subject) else { return coasted };
+        let first = *self.first_subject.get_or_insert(subject);
+        if first.distance(held) > SAME_SUBJECT_SHARE * held.distance(from.eye()) {
+            return coasted;
+        }
+
+        let (carried, share) =
+            (from.placed_by(Isometry3d::from_translation(subject - first)), smoothstep(time / CARRYING_SECONDS) as f32);
+        let pose = Isometry3d::new(
+            coasted.eye().lerp(carried.eye(), share),
+            coasted.pose.rotation.slerp(carried.pose.rotation, share),
+        );
+        View { pose, subject: Some(held + (subject - first) * share), ..coasted }
     }
 
     pub fn is_flight(&self) -> bool {

@@ -21,6 +21,17 @@ pub(crate) struct SubjectProxy {
     pub radius: f32,
 }
 
+#[cfg(feature = "camera")]
+impl SubjectProxy {
+    /// The subject's centre in the world. `None` if its target is gone, or that is out of range.
+    pub fn center(&self, hierarchy: &Hierarchy) -> Option<bevy::math::DVec3> {
+        let (target, offset) = self.place?;
+        let space = target.map_or(Some(DAffine3::IDENTITY), |target| hierarchy.precise_world(target))?;
+        Some(space.transform_point3(offset.as_dvec3()))
+            .filter(|center| crate::geometry::in_range(center.as_vec3().to_array()))
+    }
+}
+
 /// Works out world transforms from the `Transform`s of an entity and its ancestors. It sees only the entities that pass
 /// `F`.
 #[derive(SystemParam)]

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use parry3d_f64::partitioning::Bvh;
 
 use super::piece::{ObstaclePiece, PieceKey};
-use crate::geometry::{Aabb, BoundingVolume};
+use crate::geometry::Aabb;
 
 #[derive(Default)]
 pub(super) struct PieceIndex {
@@ -43,9 +43,9 @@ impl PieceIndex {
         }
     }
 
-    /// The pieces that may reach into a region.
-    pub fn near(&self, region: Aabb) -> impl Iterator<Item = PieceKey> {
-        let leaves = self.tree.leaves(move |node| region.intersects(&node.aabb()));
+    /// The pieces whose bounds pass a test, or that have none. A box must pass if any box within it does.
+    pub fn matching(&self, test: impl Fn(Aabb) -> bool) -> impl Iterator<Item = PieceKey> {
+        let leaves = self.tree.leaves(move |node| test(node.aabb()));
         leaves.map(|leaf| self.leaves[leaf as usize]).chain(self.unbounded.iter().copied())
     }
 }

@@ -8,7 +8,7 @@ use bevy::prelude::*;
 
 use super::piece::{ObstaclePiece, PieceKey, may_overlap};
 use super::piece_index::PieceIndex;
-use crate::geometry::{Aabb, AabbExt};
+use crate::geometry::{Aabb, AabbExt, BoundingVolume};
 use crate::runtime::shared::{Job, Moment, MotionTrack, Planner, Planning};
 
 /// The most triangles whose search tree is built within a frame, which takes about a third of a millisecond.
@@ -106,7 +106,13 @@ impl WorldObstacles {
 
     /// The pieces that may reach into a region, except those that keep moving.
     pub fn still_in(&self, region: Aabb) -> impl Iterator<Item = &ObstaclePiece> {
-        self.still.near(region).filter_map(|key| self.get(key))
+        self.still.matching(move |bounds| region.intersects(&bounds)).filter_map(|key| self.get(key))
+    }
+
+    /// The pieces, moving or not, whose bounds pass a test or that have none. A box must pass if any box within it does.
+    pub(super) fn matching(&self, test: impl Fn(Aabb) -> bool + Copy) -> impl Iterator<Item = &ObstaclePiece> {
+        let moving = self.moved.iter().filter(move |(_, moved)| moved.is_moving && moved.bounds.is_none_or(test));
+        self.still.matching(test).chain(moving.map(|(&key, _)| key)).filter_map(|key| self.get(key))
     }
 
     /// The pieces that keep moving, and may reach into a region within so many seconds.

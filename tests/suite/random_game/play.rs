@@ -5,7 +5,7 @@ use std::time::Duration;
 use bevy::ecs::entity_disabling::Disabled;
 
 use super::level::Level;
-use super::script::{Aim, Deed, Script};
+use super::script::{Aim, Deed, Script, Source, Standby};
 use super::watch::{CLEARANCE, Picture, Watch};
 use crate::building::triangles_of;
 use crate::screen::*;
@@ -41,6 +41,10 @@ struct RandomGame<'a> {
     /// Where the last sequence frames the hero from.
     tripod: Option<Vec3>,
     crates: Vec<Entity>,
+    /// The rate at which the player turns follow cameras, and the distance that he zooms them to.
+    orbit: [f32; 2],
+    /// The companions, each with the watch on it.
+    companions: Vec<(Entity, Watch)>,
     /// Whether the game has done something since the last frame that may make a flight cut.
     may_cut: bool,
 }
@@ -82,7 +86,7 @@ impl<'a> RandomGame<'a> {
                 cuts.0 += usize::from(cameras.contains(cut.entity));
             },
         );
-        if script.has_chase {
+        if script.source != Source::Nothing {
             game.add_observer(|end: On<PathFinished>, mut commands: Commands| {
                 commands.entity(end.entity).insert(LeavePath::over(2.0));
             });
@@ -114,6 +118,8 @@ impl<'a> RandomGame<'a> {
             rail,
             tripod,
             crates,
+            orbit: [0.0, 3.0],
+            companions: Vec::new(),
             may_cut,
         };
         own.furnish();
@@ -131,6 +137,18 @@ impl<'a> RandomGame<'a> {
             self.train.iter().for_each(|&train| self.game.insert(entity, ChildOf(train)));
         }
         self.put(self.camera, self.chase_pose());
+        match self.script.source {
+            Source::FollowCamera => {
+                self.game.insert(self.camera, FollowCamera::new(self.hero).with_distance(3.0).with_clearance(CLEARANCE))
+            }
+            Source::Brain => {
+                let mut brain = CameraBrain::default();
+                brain.clearance = CLEARANCE;
+                self.game.insert(self.camera, brain);
+                self.stand_by(Standby::Follow, 0, 1.5, false);
+            }
+            Source::Nothing | Source::Game => (),
+        }
 
         if self.script.is_one_mesh {
             let corners = self.level.boxes.iter().map(|&(center, size)| [center - 0.5 * size, center + 0.5 * size]);
@@ -193,7 +211,15 @@ impl<'a> RandomGame<'a> {
             self.rail.and_then(|rail| world.get::<SolvedPath>(rail)).zip(world.get::<PathProgress>(self.camera));
         let on_rail = on_rail
             .map(|(rail, progress)| Vec3::from(rail.pose_at_distance(rail.distance_at(progress.place())).translation));
-        on_rail.into_iter().chain(self.tripod).any(|eye| eye.xz().distance(self.chase_pose().translation.xz()) < 0.7)
+        let live = world
+            .get::<CameraBrain>(self.camera)
+            .and_then(CameraBrain::live)
+            .filter(|&live| self.game.has::<Framing>(live));
+        on_rail
+            .into_iter()
+            .chain(self.tripod)
+            .chain(live.map(|live| self.game.at(live) - self.origin))
+            .any(|eye| eye.xz().distance(self.chase_pose().translation.xz()) < 0.7)
     }
 
     fn frame(&mut self, seconds: f32) -> Result<(), String> {
@@ -205,7 +231,13 @@ impl<'a> RandomGame<'a> {
         self.put(self.hero, self.chase_pose());
         self.put(self.walker, Transform::from_translation(self.level.walked(9.0 - 1.4 * self.time)));
 
-        let is_chasing = self.script.has_chase && !self.has::<FollowPath>() && !self.has::<FlyTo>();
+        let ([rate, distance], world) = (self.orbit, self.game.world_mut());
+        for mut follow in world.query::<&mut FollowCamera>().iter_mut(world) {
+            follow.yaw += rate * seconds;
+            follow.distance += (distance - follow.distance).clamp(-4.0 * seconds, 4.0 * seconds);
+        }
+
+        let is_chasing = self.script.source == Source::Game && !self.has::<FollowPath>() && !self.has::<FlyTo>();
         if is_chasing {
             self.game.world_mut().entity_mut(self.camera).remove::<Framing>();
             self.put(self.camera, self.chase_pose());
@@ -213,6 +245,16 @@ impl<'a> RandomGame<'a> {
         let (was_flying, was_leaving) =
             (self.has::<FlyTo>() && !self.has::<PlaySequence>() && !self.has::<FollowPath>(), self.has::<LeavePath>());
         self.game.step(seconds.into());
+        for (companion, watch) in &mut self.companions {
+            let picture = Picture {
+                position: self.game.at(*companion) - self.origin,
+                rotation: self.game.rotation(*companion),
+                fov: 1.0,
+            };
+            watch
+                .check(picture, seconds, &self.level, false)
+                .map_err(|fault| format!("{fault}, a companion at {} s", self.time))?;
+        }
         if self.has::<Disabled>() {
             self.watch = default();
             return Ok(());
@@ -223,7 +265,7 @@ impl<'a> RandomGame<'a> {
         let cuts = std::mem::take(&mut self.game.world_mut().resource_mut::<Cuts>().0);
         let is_the_games =
             is_chasing && !was_leaving && picture.position.distance(self.chase_pose().translation) < 1e-3;
-        let may_cut = std::mem::replace(&mut self.may_cut, false) || !was_flying;
+        let may_cut = std::mem::replace(&mut self.may_cut, false) || !was_flying || self.has::<CameraBounds>();
         self.watch.may_whip = self.is_hero_at_a_source();
         let outcome = match cuts {
             2.. => Err("cut: one is announced twice".into()),
@@ -283,8 +325,45 @@ impl<'a> RandomGame<'a> {
                 self.shift_origin(vec3(-300.0, 0.0, 400.0) * if self.origin.z > 200.0 { -1.0 } else { 1.0 })
             }
             Deed::OddFrame(seconds) => self.frame(seconds)?,
+            Deed::Orbit(rate, distance) => self.orbit = [rate, distance],
+            Deed::StandBy(kind, place, blend, has_zone) => self.stand_by(kind, place, blend, has_zone),
+            Deed::DespawnLiveCamera => {
+                let live = self.game.world().get::<CameraBrain>(camera).and_then(CameraBrain::live);
+                live.into_iter().for_each(|live| _ = self.game.world_mut().try_despawn(live));
+            }
+            // Bounds are in the world, so these hold all of it, and their ceiling is all that the camera meets.
+            Deed::Bounds => self.toggle(camera, CameraBounds::cuboid(Vec3::Y * -46.0, vec3(9000.0, 100.0, 9000.0))),
+            Deed::Companion => {
+                let companion = self.spawn(places[11], FollowCamera::new(self.hero).with_clearance(CLEARANCE));
+                self.companions.push((companion, default()));
+            }
         }
         Ok(())
+    }
+
+    fn stand_by(&mut self, kind: Standby, place: usize, blend: f32, has_zone: bool) {
+        let [from, to] = [place, place + 1].map(|index| self.level.places[index]);
+        let camera = self.spawn(from, VirtualCamera::new(if has_zone { -1 } else { 0 }).with_blend(blend));
+        let path = MotionPath::through([from, to].map(keyed));
+        match kind {
+            Standby::Fixed => self.game.insert(camera, Lens::from_fov(0.6)),
+            Standby::Framed => self.game.insert(camera, Framing::on(self.hero).with_decay_rate(4.0)),
+            Standby::Dolly => {
+                let rail = self.spawn(Vec3::ZERO, (path, AvoidObstacles::by(CLEARANCE)));
+                self.game.insert(camera, (FollowPath(rail), Dolly::new(self.hero)));
+            }
+            Standby::Follow => {
+                self.game.insert(camera, FollowCamera::new(self.hero).with_distance(3.0).with_clearance(CLEARANCE))
+            }
+            Standby::Sequence => {
+                let sequence = Sequence::of([Shot::new(path, 3.0)]).back_to_gameplay(1.0).with_clearance(CLEARANCE);
+                let sequence = self.spawn(Vec3::ZERO, sequence);
+                self.game.insert(camera, PlaySequence::new(sequence));
+            }
+        }
+        if has_zone {
+            self.spawn(from, CameraZone::new(Sphere::new(4.0), self.hero, camera));
+        }
     }
 
     fn with<C: Component<Mutability = bevy::ecs::component::Mutable>>(&mut self, change: impl FnOnce(&mut C)) {
@@ -396,10 +475,13 @@ impl<'a> RandomGame<'a> {
             self.frame(usual_frame())?;
         }
 
-        self.game.world_mut().entity_mut(self.camera).remove::<(FollowPath, JoinPath, Framing, Lens)>();
-        (0..3).try_for_each(|_| self.frame(usual_frame()))?;
+        self.game.world_mut().entity_mut(self.camera).remove::<(FollowPath, JoinPath, Framing, Lens, FollowCamera)>();
+        self.with(|brain: &mut CameraBrain| brain.channels = 0);
+        // A brain blends back to the camera's own lens.
+        let frames = if self.script.source == Source::Brain { (9.0 * self.script.hertz) as u32 } else { 3 };
+        (0..frames).try_for_each(|_| self.frame(usual_frame()))?;
         let Picture { position, fov, .. } = self.picture();
-        let is_kept = self.script.has_chase && position.distance(self.chase_pose().translation) > 1e-3;
+        let is_kept = self.script.source == Source::Game && position.distance(self.chase_pose().translation) > 1e-3;
         if is_kept || fov != OWN_FOV {
             Err(format!("borrowed: it is at {position}, with a fov of {fov}"))
         } else {

@@ -11,6 +11,26 @@ pub enum Aim {
     Dolly,
 }
 
+/// What moves the camera when it has no order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Nothing,
+    /// A camera system of the game's.
+    Game,
+    FollowCamera,
+    Brain,
+}
+
+/// What moves a virtual camera.
+#[derive(Clone, Copy, Debug)]
+pub enum Standby {
+    Fixed,
+    Framed,
+    Dolly,
+    Follow,
+    Sequence,
+}
+
 /// Places are indices into the level's, and times are in seconds.
 #[derive(Clone, Copy, Debug)]
 pub enum Deed {
@@ -40,6 +60,14 @@ pub enum Deed {
     ShiftOrigin,
     /// One frame of this length.
     OddFrame(f32),
+    /// The player turns every follow camera at this rate from now on, and zooms it to this distance.
+    Orbit(f32, f32),
+    /// A virtual camera at a place, with a blend of this time. It outranks the others, or else has a zone round the place.
+    StandBy(Standby, usize, f32, bool),
+    DespawnLiveCamera,
+    /// Gives the camera a box to stay in, or takes that away.
+    Bounds,
+    Companion,
 }
 
 #[derive(Clone, Debug)]
@@ -52,8 +80,8 @@ pub struct Script {
     pub is_indoors: bool,
     pub is_one_mesh: bool,
     pub is_on_train: bool,
-    /// Whether the game has a camera system of its own, and whether a walker is an obstacle.
-    pub has_chase: bool,
+    pub source: Source,
+    /// Whether a walker is an obstacle.
     pub has_walker: bool,
     pub hero_speed: f32,
     pub events: Vec<(f32, Deed)>,
@@ -68,7 +96,7 @@ impl Script {
             time += [0.0, 0.03, 0.4, 1.0, 2.5][random.usize(..5)] * random.f32();
             (time, if index == 0 || random.bool() { order(random) } else { mishap(random) })
         });
-        Self {
+        let mut script = Self {
             events: events.collect(),
             seed,
             hertz: FRAME_RATES[seed as usize % 3],
@@ -77,10 +105,21 @@ impl Script {
             is_indoors: random.bool(),
             is_one_mesh: random.u8(..4) == 0,
             is_on_train: random.u8(..6) == 0,
-            has_chase: random.bool(),
+            source: if random.bool() { Source::Game } else { Source::Nothing },
             has_walker: random.u8(..3) == 0,
             hero_speed: [0.0, 1.4, 3.0][random.usize(..3)],
+        };
+        if seed % 5 >= 3 {
+            script.source = if seed % 5 == 3 { Source::FollowCamera } else { Source::Brain };
+            script
+                .events
+                .iter_mut()
+                .filter(|_| random.bool())
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|(_, deed)| *deed = camerawork(random));
         }
+        script
     }
 }
 
@@ -93,6 +132,17 @@ fn order(random: &mut Rng) -> Deed {
         4..7 => Deed::Fly(random.bool().then_some(first), random.bool().then_some(seconds)),
         7..9 => Deed::Play([first, first + 1, first + 2], if is_timed { seconds } else { 0.0 }),
         _ => Deed::Release(seconds),
+    }
+}
+
+fn camerawork(random: &mut Rng) -> Deed {
+    let kind = [Standby::Fixed, Standby::Framed, Standby::Dolly, Standby::Follow, Standby::Sequence][random.usize(..5)];
+    match random.u8(..10) {
+        0..5 => Deed::StandBy(kind, random.usize(..10), [0.0, 1.5, 2.5][random.usize(..3)], random.u8(..3) == 0),
+        5 | 6 => Deed::Orbit(4.0 * random.f32() - 2.0, 1.0 + 4.0 * random.f32()),
+        7 => Deed::DespawnLiveCamera,
+        8 => Deed::Bounds,
+        _ => Deed::Companion,
     }
 }
 

@@ -7,8 +7,9 @@ use super::binding::Binding;
 use super::play::{PlaySequence, SkippedCues};
 use super::player::{ActorsAre, SequencePlayer, SequenceRun};
 use super::solving::SequenceState;
-use crate::camerawork::{BlendId, CinemaError, Cue};
+use crate::camerawork::{BlendId, CinemaError, Cue, VirtualCamera};
 use crate::runtime::cinema::events::{CuePassed, SequenceFinished, report};
+use crate::runtime::cinema::standby::StandbyState;
 use crate::runtime::cinema::targets::TargetFinder;
 use crate::runtime::orders::{FlyTo, JoinPath, LeavePath};
 use crate::runtime::playback::FollowPath;
@@ -26,11 +27,13 @@ pub(crate) struct SolvedSequences<'w, 's> {
 
 pub(crate) fn advance_sequences(
     mut commands: Commands,
-    mut cameras: Query<(Entity, &mut PlaySequence, &mut SequencePlayer)>,
+    mut cameras: Query<(Entity, &mut PlaySequence, &mut SequencePlayer, Option<&StandbyState>, Has<VirtualCamera>)>,
     (solved_sequences, clocks): (SolvedSequences, Clocks),
 ) {
-    for (camera, mut play, mut player) in &mut cameras {
-        let is_held_back = std::mem::take(&mut player.is_held_back);
+    for (camera, mut play, mut player, standby, is_virtual) in &mut cameras {
+        // The sequence of a virtual camera that no brain shows stands still, and leaves its actors to the game.
+        let is_standing_by = is_virtual && standby.is_some_and(|own| !own.is_wanted) && !player.is_closing(play.time);
+        let is_held_back = std::mem::take(&mut player.is_held_back) || is_standing_by;
         if player.run.as_ref().is_some_and(|run| run.sequence != play.sequence) {
             player.start_over();
             (play.time, play.is_finished) = (0.0, false);
@@ -68,6 +71,10 @@ pub(crate) fn advance_sequences(
             player.fault.update(checked, camera, &mut commands);
         }
 
+        if is_standing_by {
+            run.actors = ActorsAre::Waiting;
+            continue;
+        }
         let seconds = clocks.of_frame().on_clock(PlayClock::real_if(play.real_time));
         let mut clock = SequenceClock { play: &mut play, run, passed: Vec::new() };
         clock.advance(seconds);

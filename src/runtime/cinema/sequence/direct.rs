@@ -233,6 +233,14 @@ impl SequenceFrame<'_, '_, '_> {
             &self.view.models,
         );
 
+        // A virtual camera that is only a sequence has no view to blend from or back to. Its brain makes those blends.
+        if rig.camera.brain.is_some()
+            && rig.camera.own.is_none()
+            && !self.view.steering.scene.followers.contains(self.camera)
+        {
+            run.lead_in = LEAD_IN_FRAMES;
+            return false;
+        }
         let follow = |camera: &mut Option<CameraMotion>, view: View, effects: CameraEffects| {
             let camera = camera.get_or_insert(CameraMotion { motion: ViewMotion::at_rest(view), effects });
             camera.effects = effects;
@@ -254,6 +262,7 @@ impl SequenceFrame<'_, '_, '_> {
             return false;
         }
         self.search_routes(obstacle_view);
+        let blend = blend.filter(|&blend| blend != BlendId::Opening || self.run.stage.opening.is_some());
         !(self.run.has_jumped && blend.is_some_and(|blend| self.run.searches.is_awaited(blend)))
     }
 

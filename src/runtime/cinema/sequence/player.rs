@@ -37,7 +37,12 @@ impl SequencePlayer {
         (self.run, self.solves_at_order, self.fault, self.can_start) = default();
     }
 
-    #[cfg(feature = "capture")]
+    /// Whether at this time its shots are over, and it is going back to gameplay.
+    pub(in crate::runtime::cinema) fn is_closing(&self, time: f64) -> bool {
+        let solved = self.run.as_ref().map(|run| &run.stage.prepared.solved);
+        solved.is_some_and(|solved| solved.to_gameplay.is_some() && time >= solved.end_of_shots())
+    }
+
     pub(in crate::runtime::cinema) fn has_started(&self) -> bool {
         self.run.as_ref().is_some_and(|run| run.last.is_some())
     }
