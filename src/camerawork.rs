@@ -16,11 +16,6 @@
 //!
 //! Each part uses only those above it.
 
-macro_rules! tuned {
-    ($n:literal, $v:expr) => {
-        $v
-    };
-}
 mod bounds;
 mod error;
 mod follow;

@@ -5,6 +5,8 @@
 //! | [`settings`] | [`FollowCamera`] |
 //! | [`orbit`] | Where the player wants the camera |
 //! | [`vicinity`] | The obstacles near the arm, now and over the next second |
+//! | [`input`] | What the arm is told in each frame |
+//! | [`pace`] | How quick and how wary it must be |
 //! | [`subject`] | The subject's motion, the smooth *pivot* that the arm turns about, and the forecast of both |
 //! | [`plan`] | The arm's next second, as a small least-squares problem |
 //! | [`room`] | How long the arm can be |
@@ -24,7 +26,9 @@
 mod aim;
 mod arm;
 mod control;
+mod input;
 mod orbit;
+mod pace;
 mod plan;
 mod room;
 mod settings;
@@ -32,7 +36,8 @@ mod sight;
 mod subject;
 mod vicinity;
 
-pub(crate) use arm::{Arm, ArmInput};
+pub(crate) use arm::Arm;
 pub(crate) use control::OrbitControl;
+pub(crate) use input::ArmInput;
 pub use settings::FollowCamera;
 pub(crate) use vicinity::{MovingWall, Vicinity};

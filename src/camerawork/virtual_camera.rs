@@ -7,8 +7,8 @@ use super::error::{CinemaError, require_not_negative};
 use super::target::{Subject, Target};
 use crate::geometry::ObstacleShape;
 
-/// The seconds of a blend: slow enough to follow, and over before the player is far into the next place.
-const DEFAULT_BLEND: f32 = 1.0;
+/// The seconds of a blend: one from behind the hero to the corner of a hall then turns at under 180°/s.
+const DEFAULT_BLEND: f32 = 1.5;
 
 /// A zone's camera then outranks any whose priority is under 10.
 const DEFAULT_BOOST: i32 = 10;
@@ -41,7 +41,7 @@ const DEFAULT_CLEARANCE: f32 = 0.2;
 pub struct VirtualCamera {
     /// The highest is shown. Of equals, it is the one that was spawned or raised last.
     pub priority: i32,
-    /// The seconds of the blend to it. Zero is a cut. The default is 1.
+    /// The seconds of the blend to it. Zero is a cut. The default is 1.5.
     pub blend: f32,
     /// A bit for each channel that it is on. A brain sees only its own channels. The default is all.
     pub channels: u32,

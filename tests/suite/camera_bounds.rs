@@ -161,7 +161,7 @@ fn it_glides_to_new_bounds_and_free_of_them_and_flawed_ones_are_named() {
     let film = start.then(studio.film(camera, 3.0));
     near_point(studio.at(camera), vec3(-960.0, 540.0, 0.0), 0.1);
     studio.world_mut().entity_mut(camera).remove::<CameraBounds>();
-    assert!(film.then(studio.film(camera, 3.0)).top_speed() < 5500.0);
+    assert!(film.then(studio.film(camera, 4.0)).top_speed() < 5500.0);
     assert_eq!((studio.at(camera), studio.programme()), (Vec3::ZERO, vec![]));
 
     let flawed = [vec![Vec2::ZERO; 2], vec![Vec2::ZERO, Vec2::X, Vec2::NAN], vec![Vec2::X; 5], vec![Vec2::X; 2000]];

@@ -158,6 +158,13 @@ impl Film {
         self.accelerations().into_iter().map(Vec3::length).max_by(f32::total_cmp).unwrap()
     }
 
+    /// The same over a tenth of a second, which is what the eye takes for a jolt.
+    pub fn top_jolt(&self) -> f32 {
+        let tenth = (0.1 * self.hertz).round() as usize;
+        let bend = |run: &[Still]| (run[0].position - 2.0 * run[tenth].position + run[2 * tenth].position).length();
+        self.frames.windows(2 * tenth + 1).map(bend).fold(0.0, f32::max) * (self.hertz / tenth as f32).powi(2)
+    }
+
     /// In degrees a second.
     pub fn top_turn_rate(&self) -> f32 {
         let turns = self.frames.windows(2).map(|pair| angle(pair[0].rotation, pair[1].rotation));

@@ -51,8 +51,8 @@ fn every_kind_of_camera_stands_by_and_is_blended_to_and_then_shown_with_no_lag()
             studio.edit::<VirtualCamera>(camera).priority = priority;
             film = film.then(studio.film(brain, 0.5));
             assert!(studio.at(brain).distance(studio.at(camera)) > 0.05);
-            film = film.then(studio.film(brain, 0.7));
-            film = film.then(studio.film_with(brain, 0.8, |studio| studio.assert_shows(brain, camera)));
+            film = film.then(studio.film(brain, 1.2));
+            film = film.then(studio.film_with(brain, 0.3, |studio| studio.assert_shows(brain, camera)));
         }
         film.assert_within([12.0, 50.0, 90.0]);
         assert_eq!((studio.programme(), studio.news()), (vec!["shot 0".to_string(), "cut".into()], vec![]));
@@ -103,14 +103,14 @@ fn the_lens_and_the_shake_are_the_live_cameras_and_are_given_back() {
     for (camera, fov, shakes) in [(long, 0.3, true), (wide, 1.4, false)] {
         studio.edit::<VirtualCamera>(camera).priority = 5;
         let mut last = studio.fov(brain);
-        studio.film_with(brain, 1.5, |studio| {
+        studio.film_with(brain, 2.0, |studio| {
             near(studio.fov(brain), std::mem::replace(&mut last, studio.fov(brain)), 0.05)
         });
         near(studio.fov(brain), fov, 1e-5);
         assert_eq!(studio.film(brain, 0.5).top_turn_rate() > 1.0, shakes);
     }
     studio.world_mut().entity_mut(brain).remove::<CameraBrain>();
-    studio.run_for(1.5);
+    studio.run_for(2.0);
     assert_eq!((studio.fov(brain), studio.programme()), (1.0, vec![]));
 }
 
@@ -158,7 +158,7 @@ fn a_zone_is_entered_by_the_centre_and_left_by_the_whole_ball() {
 
 #[test]
 fn a_hero_who_dithers_along_the_edge_of_a_zone_stays_on_the_screen() {
-    for (hertz, period, is_framed) in [(30.0, 0.7, true), (60.0, 1.3, true), (144.0, 2.1, true), (60.0, 0.9, false)] {
+    for (hertz, period, is_framed) in [(30.0, 1.1, true), (60.0, 1.3, true), (144.0, 2.1, true), (60.0, 1.5, false)] {
         let mut studio = theatre(MotionPathsPlugin::default().blocking(), hertz);
         let speed = if is_framed { 2.5 } else { 0.3 };
         let feet =
@@ -192,7 +192,7 @@ fn on_a_split_screen_each_has_its_own_and_a_shared_sequence_fires_each_cue_once(
         (studio.brain(channel), studio.spawn((VirtualCamera::new(0).with_channels(channel), follow(hero))))
     });
     let actor = studio.spawn(Transform::from_xyz(0.0, 9.0, 0.0));
-    let shots = [Shot::new(vec3(4.0, 3.0, 9.0), 2.0), Shot::new(vec3(4.0, 1.0, 6.0), 1.0)];
+    let shots = [Shot::new(vec3(4.0, 3.0, 9.0), 2.0), Shot::new(vec3(4.0, 1.0, 6.0), 2.0)];
     let sequence = Sequence::of(shots)
         .with_cue("start", 0.0)
         .with_cue("roar", 2.5)
@@ -204,15 +204,15 @@ fn on_a_split_screen_each_has_its_own_and_a_shared_sequence_fires_each_cue_once(
     assert_eq!((studio.cues(), studio.at(actor).y), (vec![], 9.0));
 
     // It stands still while it is outranked.
-    for (priority, seconds) in [(1, 1.5), (-1, 3.0), (1, 1.3)] {
+    for (priority, seconds) in [(1, 1.8), (-1, 3.0), (1, 1.7)] {
         studio.edit::<VirtualCamera>(scene).priority = priority;
         studio.run_for(seconds);
         players.iter().for_each(|&(brain, own)| studio.assert_shows(brain, if priority > 0 { scene } else { own }));
     }
-    near(studio.playing(scene).time(), 2.8, 0.1);
+    near(studio.playing(scene).time(), 3.5, 0.1);
     assert_eq!(studio.cues(), ["cue start", "cue roar"]);
 
-    studio.film(players[0].0, 2.0).assert_within([7.0, 30.0, 30.0]);
+    studio.film(players[0].0, 2.5).assert_within([7.0, 30.0, 30.0]);
     players.iter().for_each(|&(brain, own)| studio.assert_shows(brain, own));
     assert!(studio.programme().contains(&"finished".into()));
 }
@@ -224,7 +224,7 @@ fn a_brain_yields_to_a_flight_and_a_sequence_and_passes_on_a_cut() {
     let camera = studio.spawn((VirtualCamera::new(0), follow(hero)));
     let start = studio.film(brain, 0.2);
     studio.insert(brain, FlyTo::pose(vec3(3.0, 3.0, 6.0)).over(1.0));
-    let film = start.then(studio.film(brain, 2.0)).then(studio.film(brain, 1.5));
+    let film = start.then(studio.film(brain, 2.0)).then(studio.film(brain, 2.0));
     studio.assert_shows(brain, camera);
     studio.start(brain, Sequence::of([Shot::new(vec3(3.0, 3.0, 6.0), 1.5).with_blend(1.0)]).back_to_gameplay(1.0));
     film.then(studio.film(brain, 3.0)).assert_within([8.0, 35.0, 30.0]);

@@ -1,20 +1,20 @@
 //! Follows the place that a camera's bounds allow, smoothly from frame to frame.
 //!
 //! That place depends on the camera's own alone, but leaps where the bounds are concave or narrow. A spring takes up each
-//! leap, and the camera slides along the bounds to where the spring has it.
+//! leap, and the picture is kept inside from wherever the spring has it.
 
 use bevy::math::{DAffine3, DVec2, DVec3, DVec4};
 use bevy::prelude::*;
 
-use super::outline::Outline;
+use super::outline::BoundsOutline;
 use super::settings::{CameraBounds, check_corners};
 use super::volume::Volume;
 use crate::camerawork::error::CinemaError;
 use crate::math::Spring;
 use crate::transition::{Optics, View};
 
-/// The springs' frequency, in radians a second. A leap is made up in about 0.7 s.
-const FREQUENCY: f64 = 7.0;
+/// The springs' frequency, in radians a second. A leap is made up in about 0.8 s.
+const FREQUENCY: f64 = 6.0;
 
 /// The allowed place may move this many times as fast as the camera's own before that counts as a leap.
 const LEAP_RATIO: f64 = 1.5;
@@ -22,6 +22,12 @@ const LEAP_RATIO: f64 = 1.5;
 /// A camera whose own place has moved by this share of its picture, or by this many units in a volume, has cut.
 const CUT_SHARE: f64 = 0.5;
 const CUT_DISTANCE: f64 = 2.0;
+
+/// A picture catches up with its place at this many half-sizes a second at most, which is a brisk pan.
+const CATCHING_SPEED: f64 = 2.0;
+
+/// A picture that would have to shrink below this share to get past an edge cuts instead.
+const LEAST_SQUEEZE: f64 = 0.25;
 
 /// A glide is over when this much of it is left, in units and in e-folds of the zoom.
 const SETTLED: f64 = 1e-4;
@@ -51,6 +57,8 @@ pub(crate) struct Confinement {
     has_bounds: bool,
     has_new_limits: bool,
     edges: Vec<[DVec2; 2]>,
+    /// From the middle of the last picture to its right edge and its top.
+    axes: [DVec2; 2],
     /// Whether the bounds have made the picture jump in the last frame.
     pub has_jumped: bool,
     /// Where the camera was shown in the last frame, if the bounds had moved it. The caller keeps this.
@@ -89,7 +97,7 @@ impl Confinement {
 
     /// The view within the bounds. `optics` gives the picture's shape.
     pub fn confine(&mut self, view: View, optics: &Optics, seconds: f64) -> View {
-        let (own, picture) = (view.eye().as_dvec3().extend(0.0), Picture::of(&view, optics));
+        let (own, picture) = (view.eye().as_dvec3().extend(0.0), FlatPicture::of(&view, optics));
         let is_flat = optics.is_orthographic || matches!(self.limits, Limits::Polygon(_));
         let cut = if is_flat { CUT_SHARE * picture.half_size.min_element() } else { CUT_DISTANCE };
         if self.last.is_some_and(|[last, ..]| !self.has_new_limits && last.distance(own) > cut) {
@@ -100,7 +108,7 @@ impl Confinement {
         self.trail = if before.is_some() { default() } else { self.trail.after(FREQUENCY, seconds) };
         (self.glide, self.has_new_limits, self.has_jumped) = (self.glide.after(FREQUENCY, seconds), false, false);
 
-        let [allowed, taken] = self.places(own, &picture);
+        let [allowed, taken] = self.places(own, &picture, seconds);
         if let Some([last_own, _, last]) = before {
             // The camera's own step is kept, but for the part that the old bounds were stopping.
             let step = DVec4::select(last.cmpeq(last_own), own - last_own, DVec4::ZERO);
@@ -120,12 +128,17 @@ impl Confinement {
     }
 
     /// The allowed place, and the one to take.
-    fn places(&mut self, own: Placed, picture: &Picture) -> [Placed; 2] {
+    fn places(&mut self, own: Placed, picture: &FlatPicture, seconds: f64) -> [Placed; 2] {
+        // A picture that has grown or rolled against an edge moves with no step of the camera's own.
+        let axes = [picture.right * picture.half_size.x, picture.right.perp() * picture.half_size.y];
+        let last_axes = std::mem::replace(&mut self.axes, axes);
+        let reshaped = axes[0].distance(last_axes[0]) + axes[1].distance(last_axes[1]);
+
         let (last, trail) = (self.last, &mut self.trail);
         let mut trailing = |allowed: Placed| {
             if let Some([last_own, last_allowed, _]) = last {
                 let step = (allowed - last_allowed).truncate();
-                let leap = step - step.clamp_length_max(LEAP_RATIO * last_own.distance(own));
+                let leap = step - step.clamp_length_max(LEAP_RATIO * (last_own.distance(own) + reshaped));
                 trail.offset -= leap.extend(allowed.w - last_allowed.w);
             }
             allowed + trail.offset
@@ -141,27 +154,34 @@ impl Confinement {
                 let local = corners.iter().map(|corner| picture.to_local(corner.as_dvec2()));
                 self.edges.clear();
                 self.edges.extend(local.clone().zip(local.cycle().skip(1)).map(<[DVec2; 2]>::from));
-                let outline = Outline(&self.edges);
+                let outline = BoundsOutline(&self.edges);
 
                 let (wanted, _) = picture.square_of(own);
-                let (center, zoom) = outline.fit(wanted, 1.0);
+                let (center, zoom) = outline.fit(wanted);
                 let allowed = picture.place_of(outline.eased(center, zoom, wanted), zoom);
-                let Some([.., last]) = last else { return [allowed; 2] };
+
+                let Some([last_own, _, last]) = last else { return [allowed; 2] };
 
                 let (goal, zoom) = picture.square_of(trailing(allowed));
-                let (center, zoom) = outline.fit(picture.square_of(last).0, zoom.min(1.0));
-                let goal = outline.fit(goal, zoom).0;
-                let center = outline.slid(center, zoom, goal);
-                // The way to the goal is shut, and the goal is off the screen.
-                self.has_jumped = (center - goal).abs().max_element() > 2.0;
-                [allowed, if self.has_jumped { allowed } else { picture.place_of(center, zoom) }]
+                let (zoom, (from, last_zoom)) = (zoom.min(1.0), picture.square_of(last));
+                let most = LEAP_RATIO
+                    * (picture.to_local(last_own.xy()).length() + reshaped / picture.half_size.min_element())
+                    + CATCHING_SPEED * last_zoom * seconds;
+                let center =
+                    outline.squeezed(from.move_towards(outline.squeezed(goal, zoom), most), zoom.min(last_zoom));
+                let fits = outline.zoom_at(center).min(zoom);
+                if fits < LEAST_SQUEEZE * zoom.min(last_zoom) {
+                    (self.trail, self.has_jumped) = (default(), true);
+                    return [allowed; 2];
+                }
+                [allowed, picture.place_of(center, fits)]
             }
         }
     }
 }
 
 /// What a camera sees of the XY plane, before it is confined.
-struct Picture {
+struct FlatPicture {
     eye: DVec3,
     /// The direction of its right in the world.
     right: DVec2,
@@ -170,7 +190,7 @@ struct Picture {
     shift: DVec2,
 }
 
-impl Picture {
+impl FlatPicture {
     fn of(view: &View, optics: &Optics) -> Self {
         let scale = view.spread * if optics.is_orthographic { 1.0 } else { view.eye().z.abs() };
         Self {
@@ -185,7 +205,7 @@ impl Picture {
         self.right.with_y(-self.right.y).rotate(point - self.eye.xy()) / self.half_size
     }
 
-    /// The centre and the zoom of the picture of a camera at a place, as an [`Outline`] takes them.
+    /// The centre and the zoom of the picture of a camera at a place, as a [`BoundsOutline`] takes them.
     fn square_of(&self, place: Placed) -> (DVec2, f64) {
         (self.to_local(place.xy()) + self.shift * place.w.exp(), place.w.exp())
     }

@@ -3,12 +3,25 @@
 //! Everything is in the picture's own axes and units, in which it is the square from −1 to 1. A picture that is zoomed in is
 //! a smaller square, of the half-width `zoom`.
 
+use std::f64::consts::{FRAC_PI_8, SQRT_2};
+
 use bevy::math::DVec2;
 
 use super::volume::braked;
 
 /// The most pushes that take a picture off the edges. Fewer would not settle in a corner of 45°.
-const MAX_PUSHES: usize = 48;
+const MAX_PUSHES: usize = 64;
+
+/// A picture zooms in rather than go this far from where it is wanted. Two pushes that cancel to within this share show that
+/// it is caught between two edges.
+const FURTHEST_PUSH: f64 = 3.0;
+const BOUNCE_SHARE: f64 = 0.01;
+
+/// The pushes start at least about this far inside. From the very tip of a corner they would take too long.
+const INSET: f64 = 0.01;
+
+/// A fixed number of pushes, so that their sum is continuous. These leave about 1% of an overlap at a corner that juts in.
+const SQUEEZES: usize = 4;
 
 /// Halvings of the search for the zoom that fits, which find it to a twentieth of a pixel.
 const HALVINGS: usize = 16;
@@ -22,18 +35,20 @@ const EASING_ROOM: f64 = 0.25;
 type PolygonEdge = [DVec2; 2];
 
 /// The edges of a polygon.
-pub(super) struct Outline<'a>(pub &'a [PolygonEdge]);
+pub(super) struct BoundsOutline<'a>(pub &'a [PolygonEdge]);
 
-impl Outline<'_> {
-    /// The picture nearest to `wanted` that fits: its centre, and its zoom, which is at most `zoom`.
-    pub fn fit(&self, wanted: DVec2, zoom: f64) -> (DVec2, f64) {
+impl BoundsOutline<'_> {
+    /// The picture nearest to `wanted` that fits: its centre, and its zoom, which is at most 1.
+    pub fn fit(&self, wanted: DVec2) -> (DVec2, f64) {
         let start = self.nearest_inside(wanted);
-        if let Some(center) = self.pushed_clear(start, zoom) {
-            return (center, zoom);
+        let is_near = |edge: &PolygonEdge| nearest_on(*edge, start).distance(start) < FURTHEST_PUSH + SQRT_2;
+        let near = Vec::from_iter(self.0.iter().copied().filter(is_near));
+        if let Some(center) = pushed_clear(&near, start, 1.0) {
+            return (center, 1.0);
         }
         (1..=HALVINGS).fold((start, TOLERANCE), |fits, halvings| {
-            let trial = fits.1 + zoom * 0.5_f64.powi(halvings as i32);
-            self.pushed_clear(start, trial).map_or(fits, |center| (center, trial))
+            let trial = fits.1 + 0.5_f64.powi(halvings as i32);
+            pushed_clear(&near, start, trial).map_or(fits, |center| (center, trial))
         })
     }
 
@@ -48,13 +63,22 @@ impl Outline<'_> {
         center
     }
 
-    /// How far a picture that fits gets towards a goal, sliding along the edges.
-    pub fn slid(&self, mut center: DVec2, zoom: f64, goal: DVec2) -> DVec2 {
-        for axis in [0, 1, 0] {
-            let [low, high] = self.free_span(center, zoom, axis);
-            center[axis] = goal[axis].max(low).min(high);
-        }
-        center
+    /// A picture's centre, pushed off the edges that it overlaps by a continuous map. Some overlap may be left.
+    pub fn squeezed(&self, center: DVec2, zoom: f64) -> DVec2 {
+        (0..SQUEEZES).fold(center, |center, _| {
+            let overlapping =
+                self.0.iter().map(|&edge| (edge, zoom - fitting_zoom(edge, center))).filter(|&(_, depth)| depth > 0.0);
+            let (push, weight) = overlapping.fold((DVec2::ZERO, f64::MIN_POSITIVE), |(push, weight), (edge, depth)| {
+                (push + (center - nearest_on(edge, center)).normalize_or_zero() * depth * depth, weight + depth)
+            });
+            center + push / weight
+        })
+    }
+
+    /// The greatest zoom at which a picture fits. It is zero outside.
+    pub fn zoom_at(&self, center: DVec2) -> f64 {
+        self.0.iter().map(|&edge| fitting_zoom(edge, center)).fold(f64::MAX, f64::min)
+            * f64::from(self.contains(center))
     }
 
     /// The coordinates between which the centre of a picture that fits can move along an axis.
@@ -76,23 +100,6 @@ impl Outline<'_> {
         })
     }
 
-    /// Pushes a picture straight away from the nearest edge that it overlaps, until it overlaps none. That direction turns
-    /// smoothly round a corner that juts in, where the shortest push would flip from one axis to the other.
-    fn pushed_clear(&self, mut center: DVec2, zoom: f64) -> Option<DVec2> {
-        for _ in 0..MAX_PUSHES {
-            let overlapping =
-                self.0.iter().filter(|&&edge| overlaps(edge, center, zoom).iter().all(|&(_, depth)| depth > TOLERANCE));
-            let away = overlapping.map(|&edge| (edge, center - nearest_on(edge, center)));
-            let Some((edge, away)) = away.min_by(|a, b| a.1.length_squared().total_cmp(&b.1.length_squared())) else {
-                return self.contains(center).then_some(center);
-            };
-            let away = away.try_normalize()?;
-            let pushes = overlaps(edge, center, zoom).map(|(axis, depth)| depth / axis.dot(away).max(0.0));
-            center += away * pushes.into_iter().fold(f64::MAX, f64::min);
-        }
-        None
-    }
-
     /// The even–odd rule.
     fn contains(&self, point: DVec2) -> bool {
         let crosses = |[from, to]: &&PolygonEdge| {
@@ -107,16 +114,54 @@ impl Outline<'_> {
         let on_edges = self.0.iter().map(|&edge| nearest_on(edge, point));
         let nearest =
             on_edges.min_by(|a, b| a.distance_squared(point).total_cmp(&b.distance_squared(point))).unwrap_or(point);
-        if nearest.distance(point) > TOLERANCE && self.contains(point) {
+        if nearest.distance(point) > INSET && self.contains(point) {
             return point;
         }
-        let round = (0..16)
-            .map(|step| nearest + DVec2::from_angle(0.1 + f64::from(step) * std::f64::consts::FRAC_PI_8) * TOLERANCE);
+        let round = (0..16).map(|step| nearest + DVec2::from_angle(0.1 + f64::from(step) * FRAC_PI_8) * INSET);
         let (count, sum) = round
             .filter(|&near| self.contains(near))
             .fold((0.0, DVec2::ZERO), |(count, sum), near| (count + 1.0, sum + near));
         if count > 0.0 { sum / count } else { nearest }
     }
+}
+
+/// Pushes a picture straight away from the nearest edge that it overlaps, until it overlaps none. That direction turns
+/// smoothly round a corner that juts in, where the shortest push would flip from one axis to the other.
+fn pushed_clear(edges: &[PolygonEdge], start: DVec2, zoom: f64) -> Option<DVec2> {
+    let (mut center, mut last_push) = (start, DVec2::ZERO);
+    for _ in 0..MAX_PUSHES {
+        let overlapping = edges.iter().filter(|&&edge| fitting_zoom(edge, center) < zoom + TOLERANCE);
+        let away = overlapping.map(|&edge| (edge, center - nearest_on(edge, center)));
+        let Some((edge, away)) = away.min_by(|a, b| a.1.length_squared().total_cmp(&b.1.length_squared())) else {
+            return Some(center);
+        };
+
+        // It goes at most half way to any edge ahead, and so stays inside.
+        let away = away.try_normalize()?;
+        let clearing = overlaps(edge, center, zoom).map(|(axis, depth)| depth / axis.dot(away).max(0.0));
+        let ahead = edges.iter().filter_map(|&edge| Some(0.5 * distance_along(away, center, edge)?));
+        let push = away * clearing.into_iter().chain(ahead).fold(f64::MAX, f64::min);
+
+        center += push;
+        let is_bouncing = (push + std::mem::replace(&mut last_push, push)).length() < BOUNCE_SHARE * push.length();
+        if is_bouncing || center.distance(start) > FURTHEST_PUSH {
+            return None;
+        }
+    }
+    None
+}
+
+/// How far a ray goes before it crosses an edge.
+fn distance_along(direction: DVec2, origin: DVec2, [from, to]: PolygonEdge) -> Option<f64> {
+    let [distance, share] =
+        [to - from, direction].map(|along| (from - origin).perp_dot(along) / direction.perp_dot(to - from));
+    (distance > 0.0 && (0.0..=1.0).contains(&share)).then_some(distance)
+}
+
+/// The greatest zoom at which a picture overlaps an edge by no more than rounding.
+fn fitting_zoom(edge: PolygonEdge, center: DVec2) -> f64 {
+    let zooms = overlaps(edge, center, 0.0).map(|(axis, depth)| -depth / axis.abs().element_sum());
+    zooms.into_iter().fold(0.0, f64::max) + 2.0 * TOLERANCE
 }
 
 fn nearest_on([from, to]: PolygonEdge, point: DVec2) -> DVec2 {

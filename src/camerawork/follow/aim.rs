@@ -13,8 +13,11 @@ const UPRIGHT_PLAY: [f64; 2] = [0.55, 0.8];
 /// A second subject is kept within this share of half the picture, if the first allows.
 const SECOND_PLAY: [f64; 2] = [0.6, 0.8];
 
-/// Beyond this share of half the picture, the subject is about to leave it.
-const EDGE_PLAY: f64 = 0.8;
+/// An arm that is under this share of its full length has less play up and down.
+const FULL_PLAY_SHARE: f64 = 0.85;
+
+/// When the camera cannot turn fast enough, bringing the subject within this share of half the picture comes first.
+const URGENT_PLAY: f64 = 0.2;
 
 /// The fastest turn that the player has not made, in radians a second. It is 190°/s.
 pub(super) const MAX_TURN_RATE: f64 = 3.3;
@@ -73,15 +76,22 @@ impl AimSwing {
             // It lets go of one that is behind the camera, which the lock is about to turn to.
             within(DVec2::ZERO, stray, [SECOND_PLAY; 2]).with_x(0.0) * stray.x.cos().max(0.0)
         });
-        let wanted = within(for_second, stray, [SIDEWAYS_PLAY, UPRIGHT_PLAY]);
+        // From nearby a jump crosses the picture in a few frames, so the camera starts to tilt at once.
+        let reach = (sight.length() / (FULL_PLAY_SHARE * orbit.arm.length()).max(f64::MIN_POSITIVE)).min(1.0).powi(2);
+        let upright_play = [UPRIGHT_PLAY[0] * reach, UPRIGHT_PLAY[1] * reach.max(URGENT_PLAY)];
+        let wanted = within(for_second, stray, [SIDEWAYS_PLAY, upright_play]);
 
         // If the turn is too fast, what keeps the subject on the screen comes first.
         let unturned = self.0 - turned;
         let turn = turned + shortest(wanted - self.0);
         let from_subject = shortest(stray - unturned);
-        let needed = from_subject - from_subject.clamp(-EDGE_PLAY * half_view, EDGE_PLAY * half_view);
+        let needed = from_subject - from_subject.clamp(-URGENT_PLAY * half_view, URGENT_PLAY * half_view);
         let needed = needed.clamp(turn.min(DVec2::ZERO), turn.max(DVec2::ZERO)).clamp_length_max(input.max_turn);
-        let share = if turn.length() > input.max_turn { bisect(0.0, 1.0, |share| needed.lerp(turn, share).length() > input.max_turn) } else { 1.0 };
+        let share = if turn.length() > input.max_turn {
+            bisect(0.0, 1.0, |share| needed.lerp(turn, share).length() > input.max_turn)
+        } else {
+            1.0
+        };
         self.0 = shortest(unturned + needed.lerp(turn, share));
         orbit.rotation(self.0)
     }

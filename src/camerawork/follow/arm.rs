@@ -1,9 +1,11 @@
 //! One frame of a follow camera: it takes the player's input, plans if that is due, and guards the step.
 
-use bevy::math::{DMat3, DQuat, DVec2, DVec3, dvec3};
+use bevy::math::{DMat3, DVec2, DVec3, dvec3};
 
 use super::aim::{AimInput, AimSwing, MAX_TURN_RATE};
+use super::input::ArmInput;
 use super::orbit::Orbit;
+use super::pace::{ArmPace, BRISK};
 use super::plan::{ArmPlan, ArmProblem, FIXED, NormalEquations, Outlook, POINTS, PlaneBounds};
 use super::room::{ArmLine, LengthGoal};
 use super::sight::{Gaps, SightWalk};
@@ -13,95 +15,32 @@ use crate::math::{RigidMotion, closed_share};
 use crate::transition::{LEAST_CLEARANCE, NeededRoom, Walls};
 
 /// The seconds between a plan's control points, and between plans.
-const INTERVAL: f64 = tuned!("H", 0.077);
+const INTERVAL: f64 = 0.077;
 const REPLAN_SECONDS: f64 = 1.0 / 30.0;
 
-/// The limit on the camera's acceleration, in arms a second squared. It is 22 m/s² for an arm of 3 m.
-const MAX_ACCELERATION: f64 = tuned!("AMAX", 9.9);
-
-/// A brisk turn in radians a second, and a brisk run in arms a second. Beyond it everything speeds up alike, by up to
-/// `MAX_TEMPO`, and slows down again with the time constant `TEMPO_SECONDS`.
-const BRISK: f64 = 2.5;
-const MAX_TEMPO: f64 = 4.0;
-const TEMPO_SECONDS: f64 = 0.3;
+/// The limit on the camera's acceleration, in arms a second squared. It is 30 m/s² for an arm of 3 m.
+const MAX_ACCELERATION: f64 = 10.0;
 
 /// When the player starts or stops turning, the camera's place takes this share of the change gradually. With none, a stick
 /// that is pushed over jolts a 3 m arm by 60 m/s². The rotation always takes it all at once.
-const GIVE: f64 = tuned!("KAPPA", 0.8);
+const GIVE: f64 = 0.8;
 
 /// A change of the player's rate of turn, in radians a second, that is planned for at once.
 const NOTICED_RATE: f64 = 0.3;
 
 /// The time constant with which the player's turn is forecast to die away.
-const TURN_SECONDS: f64 = tuned!("TYAW", 1.6);
+const TURN_SECONDS: f64 = 1.6;
 
 /// In clearances: the gap that a plan keeps from walls, that from the subject's centre, and the shortest arm that it heads for.
-const MARGIN: f64 = tuned!("MARGIN", 1.3);
-const SUBJECT_GAP: f64 = tuned!("KEEP", 1.6);
-const SHORTEST: f64 = tuned!("MINL", 5.7);
-
-/// An arm under this many clearances has those last two shrunk with it, and accelerates as one of this length does.
-const USUAL_ARM: f64 = 15.0;
+const MARGIN: f64 = 1.3;
+const SUBJECT_GAP: f64 = 1.6;
+const SHORTEST: f64 = 5.7;
 
 /// Walls and shadows are looked for within this share of the arm.
-const RANGE: f64 = tuned!("RANGE", 0.25);
-
-/// The camera keeps to the subject's side of a narrow opening unless he runs straight: that is, turns at under this many
-/// radians a second, and moves at over this many arms a second. Anything else may hide him sooner than it could get through.
-const STRAIGHT_TURN: [f64; 2] = [tuned!("T0", 0.29), tuned!("T1", 0.55)];
-const RUNNING_SPEED: f64 = tuned!("RUN", 0.35);
-const CAUTION: f64 = tuned!("CAUT", 0.63);
-const CAUTION_SECONDS: f64 = tuned!("TC", 1.8);
+const RANGE: f64 = 0.25;
 
 /// Halvings of a search for the last place from which the subject is in sight.
 const HALVINGS: usize = 5;
-
-/// What a follow camera is told in one frame, in its reference frame.
-#[derive(Clone, Copy)]
-pub(crate) struct ArmInput {
-    pub subject: DVec3,
-    /// A second subject to keep on the screen.
-    pub second: Option<DVec3>,
-    pub orbit: Orbit,
-    pub clearance: f64,
-    /// Half the picture's width and height, in radians.
-    pub half_view: DVec2,
-    pub seconds: f64,
-}
-
-impl ArmInput {
-    fn clearance(&self) -> f64 {
-        self.clearance.max(LEAST_CLEARANCE)
-    }
-
-    fn length(&self) -> f64 {
-        self.orbit.arm.length().max(LEAST_CLEARANCE)
-    }
-
-    /// The length that speeds are measured in.
-    pub fn scale(&self) -> f64 {
-        self.length().max(USUAL_ARM * self.clearance())
-    }
-
-    /// The unit of the gaps near the subject.
-    fn near(&self) -> f64 {
-        self.clearance().min(self.length() / USUAL_ARM)
-    }
-
-    pub fn is_seen_from(&self, eye: DVec3, scene: &Vicinity) -> bool {
-        scene.now().occluder(self.head(scene), eye).is_none()
-    }
-
-    /// The subject's centre, moved off any wall that it touches, as one at a hero's feet does the floor.
-    fn head(&self, scene: &Vicinity) -> DVec3 {
-        let lifted = self.subject + scene.up * LEAST_CLEARANCE;
-        scene
-            .still
-            .with_room(lifted, self.clearance(), DVec3::ZERO)
-            .filter(|&head| head != lifted)
-            .unwrap_or(self.subject)
-    }
-}
 
 /// A follow camera's state.
 pub(crate) struct Arm {
@@ -114,9 +53,7 @@ pub(crate) struct Arm {
     plan: ArmPlan,
     until_plan: f64,
     length_goal: LengthGoal,
-    /// How much faster than usual everything goes.
-    tempo: f64,
-    caution: f64,
+    pace: ArmPace,
     swing: AimSwing,
     /// The last place of the subject's head that the camera can see.
     seen: DVec3,
@@ -132,9 +69,9 @@ impl Arm {
         let (head, rotation) = (input.head(scene), input.orbit.rotation(DVec2::ZERO));
         let at = Outlook { head, pivot: input.subject, rotation: DMat3::from_quat(rotation) };
         let margin = MARGIN * input.clearance();
-        let line = ArmLine::measure(&at, input.orbit.arm, scene.now(), margin, CAUTION);
+        let line = ArmLine::measure(&at, input.orbit.arm, scene.now(), margin, ArmPace::AT_REST.caution);
 
-        let radius = scene.still.room_at(head, margin).max(0.0) * (1.0 - LEAST_CLEARANCE);
+        let radius = (scene.still.room_at(head, margin) - LEAST_CLEARANCE).max(0.0);
         let hits = scene.now().walls().filter_map(|wall| wall.cast(head, line.direction, radius, line.length));
         let length = hits.fold(line.room.max(SHORTEST * input.near()), |least, hit| least.min(hit.distance));
         let pose = RigidMotion { translation: head + line.direction * length.min(line.length), rotation };
@@ -143,8 +80,9 @@ impl Arm {
 
     /// Carries on from a pose. The velocities are the subject's, and then the camera's.
     pub fn resume(input: &ArmInput, velocities: [DVec3; 2], pose: RigidMotion, scene: &Vicinity) -> Self {
-        let (orbit, subject) = (input.orbit, SubjectMotion::new(input.subject, input.head(scene), velocities[0]));
-        let state = [pose.translation - input.subject, velocities[1] - velocities[0]];
+        let (orbit, subject) =
+            (input.orbit, SubjectMotion::new([input.subject, input.head(scene)], velocities[0], input.length()));
+        let state = [pose.translation - subject.pivot.position, velocities[1] - velocities[0]];
         let state = state.map(|vector| orbit.rotation(DVec2::ZERO).inverse() * vector);
         Self {
             subject,
@@ -154,8 +92,7 @@ impl Arm {
             plan: ArmPlan { points: [state[0]; POINTS], interval: INTERVAL, age: 0.0 },
             until_plan: 0.0,
             length_goal: LengthGoal::default(),
-            tempo: 1.0,
-            caution: 1.0,
+            pace: ArmPace::AT_REST,
             swing: AimSwing::of(pose.rotation, &orbit),
             seen: subject.head,
             system: NormalEquations::default(),
@@ -178,21 +115,26 @@ impl Arm {
         self.plan.time_of(POINTS - 1)
     }
 
-    /// Plays a frame of more than zero seconds. `moving_at` foretells the obstacles that move, so many seconds from now.
+    /// Plays a frame. `moving_at` foretells the obstacles that move, so many seconds from now.
     pub fn step(&mut self, input: &ArmInput, scene: &Vicinity, moving_at: impl FnMut(f64) -> Vec<MovingWall>) {
-        let (seconds, before) = (input.seconds, self.subject);
+        let seconds = self.pace.seconds_to_play(input, scene.moving.is_empty() && self.hidden == 0.0);
+        if seconds == 0.0 {
+            return;
+        }
+        let (input, before) = (&ArmInput { seconds, ..*input }, self.subject);
         self.subject.observe([input.subject, input.head(scene)], scene.now(), input.length(), seconds);
         self.zoom(input, scene.now());
         let turned = self.turn(input, scene.now());
-        self.judge_pace(input, turned.length() / seconds);
+        let speed = self.subject.pivot.velocity.length() / input.scale();
+        self.pace.judge(speed, [self.subject.turn_rate, turned.length() / seconds], seconds);
 
-        self.length_goal.advance(seconds * self.tempo);
-        if self.until_plan <= 0.5 * seconds * self.tempo {
+        self.length_goal.advance(seconds * self.pace.tempo);
+        if self.until_plan <= 0.5 * seconds * self.pace.tempo {
             self.look_for_subject(before.head, scene.now());
             self.replan(input, &before, scene, moving_at);
             self.until_plan = REPLAN_SECONDS;
         }
-        self.until_plan -= seconds * self.tempo;
+        self.until_plan -= seconds * self.pace.tempo;
         self.hidden = if self.hidden > 0.0 { self.hidden + seconds } else { 0.0 };
         self.state = self.plan.play(self.state, seconds);
 
@@ -204,7 +146,7 @@ impl Arm {
             half_view: input.half_view,
             near: input.clearance(),
             turned,
-            max_turn: (MAX_TURN_RATE * self.tempo * seconds).max(turned.length()),
+            max_turn: (MAX_TURN_RATE * self.pace.tempo * seconds).max(turned.length()),
         };
         self.pose = RigidMotion { translation: eye, rotation: self.swing.follow(&aim) };
     }
@@ -253,21 +195,10 @@ impl Arm {
                     && scene.nearest(eye, room).is_none()
                     && !scene.lies_between(self.pose.translation, eye)
             };
-            let back: DQuat = rotation_at(1.0).inverse() * rotation_at(last_share(is_clear));
+            let back = rotation_at(1.0).inverse() * rotation_at(last_share(is_clear));
             self.plan.points.iter_mut().chain(&mut self.state).for_each(|vector| *vector = back * *vector);
         }
         turned
-    }
-
-    /// Sets the tempo and the caution, from how the player and the subject move.
-    fn judge_pace(&mut self, input: &ArmInput, turn_rate: f64) {
-        let speed = self.subject.pivot.velocity.length() / input.scale();
-        let calmer = self.tempo + (1.0 - self.tempo) * closed_share(input.seconds, TEMPO_SECONDS);
-        self.tempo = (turn_rate.max(speed) / BRISK).clamp(calmer.min(MAX_TEMPO), MAX_TEMPO);
-
-        let turning = (self.subject.turn_rate.abs().max(turn_rate) - STRAIGHT_TURN[0]) / STRAIGHT_TURN[1];
-        let calmer = self.caution * (1.0 - closed_share(input.seconds, CAUTION_SECONDS));
-        self.caution = turning.max(1.0 - speed / RUNNING_SPEED).clamp(calmer, 1.0);
     }
 
     /// Notes whether the subject is in sight, and otherwise the point nearest to it that still is.
@@ -286,18 +217,18 @@ impl Arm {
         scene: &Vicinity,
         mut moving_at: impl FnMut(f64) -> Vec<MovingWall>,
     ) {
-        let mut plan = self.plan.renewed(self.state, INTERVAL / self.tempo);
+        let mut plan = self.plan.renewed(self.state, INTERVAL / self.pace.tempo);
         let (margin, near) = (MARGIN * input.clearance(), input.near());
         let gaps = Gaps { margin, from_subject: SUBJECT_GAP * near, range: RANGE * input.scale() };
         let mut walk = SightWalk::new([self.seen, self.pose.translation], scene.now(), gaps);
-        let mut forecast = self.subject.forecast(input.length(), input.clearance() * tuned!("PAD", 1.4));
+        let mut forecast = self.subject.forecast(input.length(), margin);
         let (mut outlooks, mut lines, mut bounds) =
             ([self.outlook(); POINTS], [ArmLine::default(); POINTS], PlaneBounds::new());
 
         for (index, (at, line)) in outlooks.iter_mut().zip(&mut lines).enumerate() {
             let time = plan.time_of(index) - input.seconds;
             let turning = if time > 0.0 { TURN_SECONDS * closed_share(time, TURN_SECONDS) } else { time };
-            at.rotation = DMat3::from_quat(self.orbit.rotation(self.turn_rate * self.tempo * turning));
+            at.rotation = DMat3::from_quat(self.orbit.rotation(self.turn_rate * self.pace.tempo * turning));
 
             let moving = moving_at(time.max(0.0));
             let then = scene.with(&moving);
@@ -310,7 +241,7 @@ impl Arm {
             }
 
             if index >= FIXED - 1 {
-                *line = ArmLine::measure(at, self.orbit.arm, then, margin, CAUTION * self.caution);
+                *line = ArmLine::measure(at, self.orbit.arm, then, margin, self.pace.caution);
             }
             if index >= FIXED {
                 walk.bound((index, plan.interval), (at, at.eye_of(plan.points[index])), then, line, &mut bounds);
@@ -318,7 +249,7 @@ impl Arm {
             line.room = line.room.max(SHORTEST * near).min(line.length);
         }
 
-        let goals = self.length_goal.goals(&plan, (&outlooks, &lines), &mut bounds);
+        let goals = self.length_goal.goals(&plan, (&outlooks, &lines), self.pace.stillness, &mut bounds);
         let max_bend = MAX_ACCELERATION * input.scale() * INTERVAL * INTERVAL;
         ArmProblem { outlooks: &outlooks, goals, bounds: &bounds, max_bend }.solve(&mut plan.points, &mut self.system);
         self.plan = plan;

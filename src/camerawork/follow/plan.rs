@@ -17,11 +17,11 @@ pub(super) const FIXED: usize = 2;
 const BOUNDS_PER_POINT: usize = 8;
 
 /// How hard the arm is drawn to its goal, across its line and along it: a spring's frequency in radians per step.
-const ACROSS: f64 = tuned!("WLAT", 0.4);
-const ALONG: f64 = tuned!("WLEN", 0.3);
+const ACROSS: f64 = 0.4;
+const ALONG: f64 = 0.3;
 
-/// The weight of the arm's speed, in squares of those frequencies. At 2 it would be critically damped.
-const DAMPING: f64 = tuned!("DAMP", 3.5);
+/// The weight of the arm's speed relative to its goal, in squares of those frequencies. At 2 it would be critically damped; more evens out a goal that flickers.
+const DAMPING: f64 = 3.5;
 
 /// The weight of an acceleration over the limit. It is above that of any bound, so the limit nearly holds.
 const EXCESS_WEIGHT: f64 = 50.0;

@@ -13,22 +13,22 @@ use super::vicinity::Snapshot;
 use crate::geometry::TangentPlane;
 
 /// The weights of a camera that is too near a wall, too near an edge's shadow, behind a wall's face, or too near its subject.
-const WALL_WEIGHT: f64 = tuned!("WB", 13.0);
-const SHADOW_WEIGHT: f64 = tuned!("WS", 17.0);
-const FACE_WEIGHT: f64 = tuned!("WF", 9.5);
-const SUBJECT_WEIGHT: f64 = tuned!("WK", 4.1);
+const WALL_WEIGHT: f64 = 13.0;
+const SHADOW_WEIGHT: f64 = 17.0;
+const FACE_WEIGHT: f64 = 9.5;
+const SUBJECT_WEIGHT: f64 = 4.1;
 
 /// The factor on those for each step further ahead, where the forecast is less sure.
-const CONFIDENCE: f64 = tuned!("CONF", 0.58);
+const CONFIDENCE: f64 = 0.58;
 
 /// An edge that is nearer to the subject than this share of the arm counts for less. Its shadow swings too fast to outrun.
-const LEVERAGE_SHARE: f64 = tuned!("LEV", 0.44);
+const LEVERAGE_SHARE: f64 = 0.44;
 
-/// The arm closes in past an edge once the player's line is behind it by this sine, which is that of about 25°.
-const HOOKED_SINE: f64 = tuned!("HOOK", 0.28);
+/// The arm closes in past an edge once the player's line is behind it by this sine, which is that of about 16°.
+const HOOKED_SINE: f64 = 0.28;
 
 /// A post may pass if the line of sight crosses it at over this many of its widths a second.
-const PASSING_WIDTHS: f64 = tuned!("PASS", 1.0);
+const PASSING_WIDTHS: f64 = 1.0;
 
 /// The lengths that a plan keeps to.
 #[derive(Clone, Copy)]
@@ -93,7 +93,8 @@ impl SightWalk {
             bounds.push(PlaneBound { index, normal, least, weight: weight * confidence });
         };
         let (sight, last) = (eye - at.head, std::mem::replace(&mut self.last, [at.head, eye]));
-        let away = (sight + line.direction * self.gaps.from_subject * tuned!("KD", 0.64)).normalize_or(line.direction);
+        // The camera goes round the subject, and from very near leaves it on the player's side.
+        let away = (sight + line.direction * 0.5 * self.gaps.from_subject).normalize_or(line.direction);
         add(TangentPlane { point: at.head, normal: away }, self.gaps.from_subject, SUBJECT_WEIGHT);
 
         let (mut occluder, earlier) = (scene.occluder(at.head, eye), self.edges.clone());
@@ -116,8 +117,9 @@ impl SightWalk {
                 continue;
             }
 
+            // A short arm needs less of a gap to the shadow, unless the edge is right beside the camera.
             let gap = margin * (sight.length() / line.length).sqrt().max(share).min(1.0);
-            add(shadow, gap * tuned!("MS", 1.1), SHADOW_WEIGHT * (share / LEVERAGE_SHARE).min(1.0).powi(2));
+            add(shadow, gap, SHADOW_WEIGHT * (share / LEVERAGE_SHARE).min(1.0).powi(2));
             occluder.take_if(|_| shadow.height_of(eye) < 0.0);
             if !is_earlier && !edge.is_post && shadow.normal.dot(line.direction) < -HOOKED_SINE {
                 line.room = line.room.min(to_edge.length() - 0.5 * margin);

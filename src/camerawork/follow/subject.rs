@@ -30,11 +30,14 @@ const SLOW: f64 = 0.1;
 const MAX_TURN_RATE: f64 = 5.0;
 
 /// The time constants with which a turn and a change of speed are forecast to die away.
-const TURN_SECONDS: f64 = tuned!("TTURN", 0.39);
-const SPEEDING_SECONDS: f64 = tuned!("TACC", 0.47);
+const TURN_SECONDS: f64 = 0.39;
+const SPEEDING_SECONDS: f64 = 0.47;
 
 /// A turn is forecast to be this many times as tight as it is now, since most are seen as they begin.
-const TURN_GAIN: f64 = tuned!("GT", 1.3);
+const TURN_GAIN: f64 = 1.3;
+
+/// The time constant with which a jump is forecast to slow. It errs high, so that a near camera rises in time.
+const RISING_SECONDS: f64 = 0.35;
 
 /// The share of a climb or a fall that is forecast to go on.
 const CLIMB_SHARE: f64 = 0.8;
@@ -84,8 +87,10 @@ pub(super) struct SubjectMotion {
 }
 
 impl SubjectMotion {
-    pub fn new(center: DVec3, head: DVec3, velocity: DVec3) -> Self {
-        let (pivot, meter) = (Pivot { position: center, velocity }, RateMeter::at(velocity.as_vec3()));
+    /// The pivot starts with the lag that it would have by now.
+    pub fn new([center, head]: [DVec3; 2], velocity: DVec3, arm: f64) -> Self {
+        let lag = (velocity * (2.0 / LEVEL_SPRING[0])).clamp_length_max(LEVEL_SPRING[1] * arm);
+        let (pivot, meter) = (Pivot { position: center - lag, velocity }, RateMeter::at(velocity.as_vec3()));
         let (turn_rate, acceleration, standing_height, airborne) = Default::default();
         Self { center, head, pivot, velocity, turn_rate, acceleration, meter, goal: center, standing_height, airborne }
     }
@@ -127,7 +132,7 @@ impl SubjectMotion {
     }
 
     pub fn forecast(&self, arm: f64, radius: f64) -> SubjectForecast<'_> {
-        SubjectForecast { seen: self, arm, radius, time: 0.0, head: self.head, pivot: self.pivot }
+        SubjectForecast { seen: self, arm, radius, time: 0.0, head: self.head, pivot: self.pivot, lifted: 0.0 }
     }
 }
 
@@ -137,6 +142,8 @@ pub(super) struct SubjectForecast<'a> {
     arm: f64,
     radius: f64,
     time: f64,
+    /// How much higher a jump has taken the head.
+    lifted: f64,
     pub head: DVec3,
     pub pivot: Pivot,
 }
@@ -151,9 +158,15 @@ impl SubjectForecast<'_> {
         let heading = DQuat::from_axis_angle(up, spent(TURN_GAIN * seen.turn_rate, TURN_SECONDS)) * heading;
         let velocity = heading * speed + self.pivot.velocity.project_onto_normalized(up) * CLIMB_SHARE;
 
-        let (head, to_goal) = (self.slid(velocity * seconds, scene), seen.goal - seen.head);
-        self.pivot = self.pivot.after([self.head + to_goal, head + to_goal], up, self.arm, seconds);
-        (self.head, self.time) = (head, time);
+        let height = up.dot(seen.center - seen.goal);
+        let rising = up.dot(seen.meter.rate().as_dvec3()) * f64::from(height > 0.0);
+        let lifted = (rising * RISING_SECONDS * closed_share(time, RISING_SECONDS)).max(-height);
+
+        let head = self.slid(velocity * seconds + up * (lifted - self.lifted), scene);
+        let goals =
+            [(self.head, self.lifted), (head, lifted)].map(|(head, lifted)| head - up * lifted + seen.goal - seen.head);
+        self.pivot = self.pivot.after(goals, up, self.arm, seconds);
+        (self.head, self.lifted, self.time) = (head, lifted, time);
     }
 
     /// Where a step ends, if it is turned along the first wall that it meets, and stops at the second.

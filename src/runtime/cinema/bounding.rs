@@ -94,7 +94,8 @@ pub(super) fn confined(
     let Some(rules) = rig.map(|rig| &*rig.dodge.rules).filter(|_| !optics.is_orthographic) else { return view };
     let (last, [from, to]) = (confinement.last_eye, [own, view].map(|view| view.eye().as_dvec3()));
 
-    let (world, region) = (ReferenceFrame::new(None, RigidMotion::IDENTITY), bounding_box([from, to, last.unwrap_or(from)]));
+    let (world, region) =
+        (ReferenceFrame::new(None, RigidMotion::IDENTITY), bounding_box([from, to, last.unwrap_or(from)]));
     let walls = obstacle_view_of(camera, (rules, &world), level, None).walls(region.grown(rules.clearance), |_| true);
     let walls = walls.without_containing(from);
     let eye = walls.sweep(from, to, NeededRoom::new(rules.clearance, [None; 2]), default());

@@ -24,7 +24,7 @@ use crate::runtime::shared::{FollowClock, PlayClock, ReferenceFrame};
 use crate::runtime::solve::AvoidObstacles;
 
 /// The seconds of the blend back from a path or a flight, and over to another subject.
-const RETURN_SECONDS: f32 = 1.0;
+const RETURN_SECONDS: f32 = 1.5;
 
 /// A subject has been teleported if it jumps by this share of the arm, and by more than a sudden dash of this many arms a
 /// second would take it.
@@ -247,6 +247,7 @@ impl SubjectFollower<'_, '_, '_, '_> {
             orbit,
             clearance: self.settings.clearance.into(),
             half_view,
+            wall_changes: self.view.scene.obstacles.still_changes,
             seconds: seconds.min(LONGEST_FRAME),
         };
         Some((input, jump > input.scale() * TELEPORT_SHARE.max(DASH_SPEED * seconds)))
@@ -276,7 +277,7 @@ impl SubjectFollower<'_, '_, '_, '_> {
             return;
         };
 
-        if input.seconds > 0.0 && !is_new_frame {
+        if !is_new_frame {
             arm.step(input, scene, survey.forecast(arm.horizon()));
         }
         let is_lost = arm.hidden > patience || (patience == 0.0 && !input.is_seen_from(arm.pose.translation, scene));

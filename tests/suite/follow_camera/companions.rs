@@ -67,6 +67,6 @@ fn it_goes_where_the_game_sends_it_and_then_comes_back_to_a_hero_who_runs_on() {
     let out = studio.film(pet, 9.0);
     near_point(out.last().position, vec3(0.0, 1.0, 9.0), 0.01);
 
-    assert!(out.then(studio.film(pet, 20.0)).top_speed() < 10.0);
+    assert!(out.then(studio.film(pet, 20.0)).top_jolt() < 40.0);
     near(studio.at(pet).distance(studio.at(hero) + HEAD), 3.0, 0.1);
 }

@@ -87,7 +87,7 @@ fn it_slips_past_a_door_that_slides_shut_and_cuts_if_one_drops_behind_the_hero()
         let film = studio.film(camera, 4.0);
         assert!(film.frames.iter().all(|still| !is_behind_box(still.position, HEAD, door(still.time), size)));
         film.assert_clear(0.19, |still| box_distance(still.position, door(still.time), size));
-        assert!(film.last().position.z < 1.3 && film.top_acceleration() < 40.0);
+        assert!(film.last().position.z < 1.3 && film.top_jolt() < 40.0);
         assert_eq!(studio.programme(), [""; 0]);
 
         let [_, camera] = studio.chase(|_| Vec3::X * 100.0, |own| own);

@@ -132,7 +132,7 @@ fn wherever_the_hero_stands_it_comes_to_rest_with_him_in_sight() {
 
         let film = studio.film(camera, 1.0);
         let eye = film.last().position;
-        assert!(film.top_speed() < 0.01, "{} m/s at {spot}", film.top_speed());
+        assert!(film.top_speed() == 0.0, "{} m/s at {spot}", film.top_speed());
         assert!(
             !walk.boxes.iter().any(|&[low, high]| is_behind_box(eye, feet + HEAD, low.midpoint(high), high - low)),
             "{spot}"
