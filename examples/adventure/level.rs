@@ -69,7 +69,7 @@ fn house(stage: &mut Stage) {
 /// A wall 4 m long, with any door starting so far along it.
 fn wall(stage: &mut Stage, start: Vec3, along: Vec3, door: Option<f32>) {
     let parts =
-        door.map_or(vec![(0.0, 4.0, 0.0)], |at| vec![(0.0, at, 0.0), (at, at + 1.2, 2.2), (at + 1.2, 4.0, 0.0)]);
+        door.map_or(vec![(-0.09, 4.09, 0.0)], |at| vec![(-0.09, at, 0.0), (at, at + 1.2, 2.2), (at + 1.2, 4.09, 0.0)]);
     let across = 0.1 * along.cross(Vec3::Y);
     for (from, to, bottom) in parts {
         block(

@@ -67,10 +67,10 @@ fn spawn_cast(mut stage: Stage) {
 
     // The same component on something that is no camera.
     let companion = FollowCamera::new(head.with_radius(0.3))
-        .with_distance(1.1)
-        .with_shoulder(vec2(-0.9, 0.2))
+        .with_distance(0.5)
+        .with_shoulder(vec2(-0.8, 0.45))
         .with_recentering(0.0);
-    stage.prop(Sphere::new(0.12), hue(0), (companion, PointLight { intensity: 30_000.0, range: 9.0, ..default() }));
+    stage.prop(Sphere::new(0.07), hue(0), (companion, PointLight { intensity: 15_000.0, range: 9.0, ..default() }));
 }
 
 fn look_round(

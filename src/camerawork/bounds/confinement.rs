@@ -13,8 +13,9 @@ use crate::camerawork::error::CinemaError;
 use crate::math::Spring;
 use crate::transition::{Optics, View};
 
-/// The springs' frequency, in radians a second. A leap is made up in about 0.8 s.
+/// The springs' frequency, in radians a second. A leap is made up in about 0.8 s, and a zoom in within half that.
 const FREQUENCY: f64 = 6.0;
+const ZOOMING_FREQUENCY: f64 = 12.0;
 
 /// The allowed place may move this many times as fast as the camera's own before that counts as a leap.
 const LEAP_RATIO: f64 = 1.5;
@@ -22,6 +23,9 @@ const LEAP_RATIO: f64 = 1.5;
 /// A camera whose own place has moved by this share of its picture, or by this many units in a volume, has cut.
 const CUT_SHARE: f64 = 0.5;
 const CUT_DISTANCE: f64 = 2.0;
+
+/// A narrow passage is looked for so many seconds ahead, which is the time of a zoom in.
+const LEAD_SECONDS: f64 = 0.5;
 
 /// A picture catches up with its place at this many half-sizes a second at most, which is a brisk pan.
 const CATCHING_SPEED: f64 = 2.0;
@@ -105,7 +109,7 @@ impl Confinement {
         }
         let before = self.last.take_if(|_| self.has_new_limits);
         let is_first = self.has_new_limits && before.is_none();
-        self.trail = if before.is_some() { default() } else { self.trail.after(FREQUENCY, seconds) };
+        self.trail = if before.is_some() { default() } else { trail_after(self.trail, seconds) };
         (self.glide, self.has_new_limits, self.has_jumped) = (self.glide.after(FREQUENCY, seconds), false, false);
 
         let [allowed, taken] = self.places(own, &picture, seconds);
@@ -157,7 +161,11 @@ impl Confinement {
                 let outline = BoundsOutline(&self.edges);
 
                 let (wanted, _) = picture.square_of(own);
-                let (center, zoom) = outline.fit(wanted);
+                // It zooms in before a narrow passage, or the hero would leave the picture while that waits at the mouth.
+                let step = last.map_or(DVec2::ZERO, |[last_own, ..]| -picture.to_local(last_own.xy()));
+                let ahead = wanted + (step * (LEAD_SECONDS / seconds)).clamp_length_max(1.0);
+                let zoom = if ahead != wanted && outline.contains(ahead) { outline.fit(ahead, 1.0).1 } else { 1.0 };
+                let (center, zoom) = outline.fit(wanted, zoom);
                 let allowed = picture.place_of(outline.eased(center, zoom, wanted), zoom);
 
                 let Some([last_own, _, last]) = last else { return [allowed; 2] };
@@ -178,6 +186,13 @@ impl Confinement {
             }
         }
     }
+}
+
+/// A zoom in is quicker than the rest, since the picture cannot enter a narrow passage until that is over.
+fn trail_after(trail: Spring<DVec4>, seconds: f64) -> Spring<DVec4> {
+    let [all, zoom] = [FREQUENCY, if trail.offset.w > 0.0 { ZOOMING_FREQUENCY } else { FREQUENCY }]
+        .map(|own| trail.after(own, seconds));
+    Spring { offset: all.offset.with_w(zoom.offset.w), rate: all.rate.with_w(zoom.rate.w) }
 }
 
 /// What a camera sees of the XY plane, before it is confined.

@@ -38,16 +38,16 @@ type PolygonEdge = [DVec2; 2];
 pub(super) struct BoundsOutline<'a>(pub &'a [PolygonEdge]);
 
 impl BoundsOutline<'_> {
-    /// The picture nearest to `wanted` that fits: its centre, and its zoom, which is at most 1.
-    pub fn fit(&self, wanted: DVec2) -> (DVec2, f64) {
+    /// The picture nearest to `wanted` that fits: its centre, and its zoom, which is at most `zoom`.
+    pub fn fit(&self, wanted: DVec2, zoom: f64) -> (DVec2, f64) {
         let start = self.nearest_inside(wanted);
         let is_near = |edge: &PolygonEdge| nearest_on(*edge, start).distance(start) < FURTHEST_PUSH + SQRT_2;
         let near = Vec::from_iter(self.0.iter().copied().filter(is_near));
-        if let Some(center) = pushed_clear(&near, start, 1.0) {
-            return (center, 1.0);
+        if let Some(center) = pushed_clear(&near, start, zoom) {
+            return (center, zoom);
         }
         (1..=HALVINGS).fold((start, TOLERANCE), |fits, halvings| {
-            let trial = fits.1 + 0.5_f64.powi(halvings as i32);
+            let trial = fits.1 + zoom * 0.5_f64.powi(halvings as i32);
             pushed_clear(&near, start, trial).map_or(fits, |center| (center, trial))
         })
     }
@@ -101,7 +101,7 @@ impl BoundsOutline<'_> {
     }
 
     /// The even–odd rule.
-    fn contains(&self, point: DVec2) -> bool {
+    pub fn contains(&self, point: DVec2) -> bool {
         let crosses = |[from, to]: &&PolygonEdge| {
             (from.y > point.y) != (to.y > point.y)
                 && point.x < from.x + (to.x - from.x) * (point.y - from.y) / (to.y - from.y)

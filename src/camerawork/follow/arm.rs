@@ -10,7 +10,7 @@ use super::plan::{ArmPlan, ArmProblem, FIXED, NormalEquations, Outlook, POINTS, 
 use super::room::{ArmLine, LengthGoal};
 use super::sight::{Gaps, SightWalk};
 use super::subject::SubjectMotion;
-use super::vicinity::{MovingWall, Snapshot, Vicinity};
+use super::vicinity::{MovingWall, Vicinity, VicinityAt};
 use crate::math::{RigidMotion, closed_share};
 use crate::transition::{LEAST_CLEARANCE, NeededRoom, Walls};
 
@@ -157,7 +157,7 @@ impl Arm {
     }
 
     /// Takes a change of the player's distance at once, as far as there is room.
-    fn zoom(&mut self, input: &ArmInput, scene: Snapshot) {
+    fn zoom(&mut self, input: &ArmInput, scene: VicinityAt) {
         let (old, new, length) = (self.orbit.arm.z, input.orbit.arm.z, self.state[0].z);
         if new == old {
             return;
@@ -174,7 +174,7 @@ impl Arm {
     }
 
     /// Takes the player's turn in this frame, and returns it.
-    fn turn(&mut self, input: &ArmInput, scene: Snapshot) -> DVec2 {
+    fn turn(&mut self, input: &ArmInput, scene: VicinityAt) -> DVec2 {
         let last = std::mem::replace(&mut self.orbit, input.orbit);
         let turned = last.turn_to_angles(input.orbit.angles);
         let rate = (turned / input.seconds).clamp_length_max(BRISK);
@@ -202,7 +202,7 @@ impl Arm {
     }
 
     /// Notes whether the subject is in sight, and otherwise the point nearest to it that still is.
-    fn look_for_subject(&mut self, head: DVec3, scene: Snapshot) {
+    fn look_for_subject(&mut self, head: DVec3, scene: VicinityAt) {
         let (eye, seen) = (self.pose.translation, self.seen);
         let share = last_share(|share| scene.occluder(seen.lerp(head, share), eye).is_none());
         (self.seen, self.hidden) =

@@ -3,7 +3,7 @@
 use bevy::math::DVec3;
 
 use super::plan::{ArmGoal, ArmPlan, FIXED, Outlook, POINTS, PlaneBound, PlaneBounds};
-use super::vicinity::Snapshot;
+use super::vicinity::VicinityAt;
 use crate::geometry::{AabbExt, SignedDistance};
 use crate::math::closed_share;
 
@@ -54,7 +54,7 @@ pub(super) struct ArmLine {
 
 impl ArmLine {
     /// `caution`, from 0 to 1, says how far the camera keeps to the subject's side of a narrow opening.
-    pub fn measure(at: &Outlook, arm: DVec3, scene: Snapshot, margin: f64, caution: f64) -> Self {
+    pub fn measure(at: &Outlook, arm: DVec3, scene: VicinityAt, margin: f64, caution: f64) -> Self {
         let line = at.eye_of(arm) - at.head;
         let (direction, length) = (line.normalize_or(at.rotation.z_axis), line.length());
         let side = at.rotation.x_axis;

@@ -9,7 +9,7 @@ use bevy::math::DVec3;
 
 use super::plan::{FIXED, Outlook, PlaneBound, PlaneBounds};
 use super::room::ArmLine;
-use super::vicinity::Snapshot;
+use super::vicinity::VicinityAt;
 use crate::geometry::TangentPlane;
 
 /// The weights of a camera that is too near a wall, too near an edge's shadow, behind a wall's face, or too near its subject.
@@ -62,13 +62,13 @@ pub(super) struct SightWalk {
 
 impl SightWalk {
     /// Starts at an eye, and a point that it sees.
-    pub fn new([seen, eye]: [DVec3; 2], scene: Snapshot, gaps: Gaps) -> Self {
+    pub fn new([seen, eye]: [DVec3; 2], scene: VicinityAt, gaps: Gaps) -> Self {
         let mut walk = Self { gaps, reached: eye, wall: None, edges: ArrayVec::new(), last: [seen, eye] };
         walk.look([seen, eye], scene);
         walk
     }
 
-    fn look(&mut self, [head, eye]: [DVec3; 2], scene: Snapshot) {
+    fn look(&mut self, [head, eye]: [DVec3; 2], scene: VicinityAt) {
         (self.reached, self.wall) = (eye, scene.nearest(eye, self.gaps.range));
         let edge = |plane: TangentPlane| {
             let along = plane.normal.cross(eye - head).normalize_or_zero();
@@ -83,7 +83,7 @@ impl SightWalk {
         &mut self,
         (index, interval): (usize, f64),
         (at, eye): (&Outlook, DVec3),
-        scene: Snapshot,
+        scene: VicinityAt,
         line: &mut ArmLine,
         bounds: &mut PlaneBounds,
     ) {

@@ -2,7 +2,7 @@
 
 use bevy::math::{DQuat, DVec3};
 
-use super::vicinity::Snapshot;
+use super::vicinity::VicinityAt;
 use crate::math::{Spring, closed_share};
 use crate::transition::RateMeter;
 
@@ -96,7 +96,7 @@ impl SubjectMotion {
     }
 
     /// Takes in a frame of more than zero seconds.
-    pub fn observe(&mut self, [center, head]: [DVec3; 2], scene: Snapshot, arm: f64, seconds: f64) {
+    pub fn observe(&mut self, [center, head]: [DVec3; 2], scene: VicinityAt, arm: f64, seconds: f64) {
         let up = scene.all.up;
         self.meter.observe((center - self.center).as_vec3(), seconds as f32);
         let measured = self.meter.rate().as_dvec3().reject_from_normalized(up);
@@ -115,7 +115,7 @@ impl SubjectMotion {
     }
 
     /// How much of the subject's height is a jump. A rise counts as one until the ground comes up too, or it has lasted.
-    fn jump_height(&mut self, scene: Snapshot, arm: f64, seconds: f64) -> f64 {
+    fn jump_height(&mut self, scene: VicinityAt, arm: f64, seconds: f64) -> f64 {
         let (up, reach) = (scene.all.up, GROUND_REACH * arm);
         let ground =
             scene.hit(self.head, -up, reach).map_or(reach, |hit| hit.distance + up.dot(self.center - self.head));
@@ -150,7 +150,7 @@ pub(super) struct SubjectForecast<'a> {
 
 impl SubjectForecast<'_> {
     /// Goes on to a later time, in seconds from now.
-    pub fn advance_to(&mut self, time: f64, scene: Snapshot) {
+    pub fn advance_to(&mut self, time: f64, scene: VicinityAt) {
         let (seen, up, seconds) = (self.seen, scene.all.up, time - self.time);
         let spent = |rate: f64, constant: f64| rate * constant * closed_share(time - 0.5 * seconds, constant);
         let (heading, speed) = (seen.velocity.normalize_or_zero(), seen.velocity.length());
@@ -170,7 +170,7 @@ impl SubjectForecast<'_> {
     }
 
     /// Where a step ends, if it is turned along the first wall that it meets, and stops at the second.
-    fn slid(&self, mut step: DVec3, scene: Snapshot) -> DVec3 {
+    fn slid(&self, mut step: DVec3, scene: VicinityAt) -> DVec3 {
         let mut head = self.head;
         for _ in 0..2 {
             let Some(direction) = step.try_normalize() else { break };

@@ -34,24 +34,24 @@ pub(crate) struct MovingWall {
 }
 
 impl Vicinity {
-    pub(super) fn now(&self) -> Snapshot<'_> {
+    pub(super) fn now(&self) -> VicinityAt<'_> {
         self.with(&self.moving)
     }
 
     /// The surroundings at another time, when the obstacles that move are these.
-    pub(super) fn with<'a>(&'a self, moving: &'a [MovingWall]) -> Snapshot<'a> {
-        Snapshot { all: self, moving }
+    pub(super) fn with<'a>(&'a self, moving: &'a [MovingWall]) -> VicinityAt<'a> {
+        VicinityAt { all: self, moving }
     }
 }
 
 /// The surroundings at one time.
 #[derive(Clone, Copy)]
-pub(super) struct Snapshot<'a> {
+pub(super) struct VicinityAt<'a> {
     pub all: &'a Vicinity,
     moving: &'a [MovingWall],
 }
 
-impl<'a> Snapshot<'a> {
+impl<'a> VicinityAt<'a> {
     /// All but the passers-by.
     pub fn walls(self) -> impl Iterator<Item = &'a Wall> {
         self.all.still.0.iter().chain(self.moving.iter().filter(|own| !own.is_passer_by).map(|own| &own.wall))

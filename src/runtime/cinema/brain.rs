@@ -53,7 +53,7 @@ impl BrainState {
 /// What says whether a virtual camera has a view to show.
 #[derive(QueryData)]
 #[query_data(mutable)]
-pub(crate) struct Candidate {
+pub(crate) struct StandbyCamera {
     entity: Entity,
     settings: &'static VirtualCamera,
     state: &'static mut StandbyState,
@@ -62,7 +62,7 @@ pub(crate) struct Candidate {
     player: Option<(&'static SequencePlayer, Option<&'static PlaySequence>)>,
 }
 
-impl CandidateReadOnlyItem<'_, '_> {
+impl StandbyCameraReadOnlyItem<'_, '_> {
     /// Whether its sequence, which was all that moved it, has given the picture back.
     fn has_stepped_down(&self) -> bool {
         let is_over = |(player, play): (&SequencePlayer, Option<&PlaySequence>)| {
@@ -84,7 +84,7 @@ impl CandidateReadOnlyItem<'_, '_> {
 pub(crate) fn choose_live_cameras(
     mut commands: Commands,
     mut brains: Query<(Entity, Option<&mut CameraBrain>, &mut BrainState, IsOrdered)>,
-    mut cameras: Query<Candidate, Without<CameraBrain>>,
+    mut cameras: Query<StandbyCamera, Without<CameraBrain>>,
     (hierarchy, mut rigs): (Hierarchy, ResMut<Rigs>),
 ) {
     for (entity, mut brain, mut state, is_ordered) in &mut brains {
@@ -126,7 +126,7 @@ pub(crate) fn choose_live_cameras(
 /// The camera that ranks highest on some channels, and the one to show. That is the highest that is ready, but a brain that
 /// has shown nothing waits for the highest of all, or every game would open with a blend.
 fn best_of(
-    cameras: Query<CandidateReadOnly, Without<CameraBrain>>,
+    cameras: Query<StandbyCameraReadOnly, Without<CameraBrain>>,
     channels: u32,
     live: Option<Entity>,
     hierarchy: &Hierarchy,
@@ -136,7 +136,7 @@ fn best_of(
         on_channels.filter(|camera| camera.state.rank.is_some() && !camera.has_stepped_down())
     };
     // Places break the last ties, so that the choice does not depend on entity IDs.
-    let key_of = |camera: CandidateReadOnlyItem| {
+    let key_of = |camera: StandbyCameraReadOnlyItem| {
         let place = hierarchy.pose(camera.entity).map(|pose| pose.translation.to_array());
         ((camera.state.rank, Some(camera.entity) == live, place), camera.entity)
     };

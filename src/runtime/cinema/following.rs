@@ -11,7 +11,7 @@ use bevy::prelude::*;
 use super::companion::Companion;
 use super::events::LatchedError;
 use super::own_source::{IsOrdered, write_pose};
-use super::surveying::Survey;
+use super::surveying::ArmSurvey;
 use super::targets::{SubjectWatch, TargetFinder};
 use crate::camerawork::{Arm, ArmInput, FollowCamera, OrbitControl, Vicinity, VirtualCamera};
 use crate::geometry::{Aabb, AabbExt, bounding_box};
@@ -171,7 +171,7 @@ impl SubjectFollower<'_, '_, '_, '_> {
         let pose = observed.filter(|_| self.is_free || !self.is_camera).and_then(|(input, has_teleported)| {
             let rules = rules_of(self.settings, self.rig, &mut self.state.rules);
             let (level, goal) = (self.view.scene.level(), self.state.subject.entity());
-            let survey = Survey {
+            let survey = ArmSurvey {
                 obstacle_view: obstacle_view_of(self.entity, (&rules, &frame), level, goal),
                 predictor: self.predictor.in_frame(&frame),
                 region: self.region(&input),
@@ -263,7 +263,7 @@ impl SubjectFollower<'_, '_, '_, '_> {
     fn step(
         &mut self,
         input: &ArmInput,
-        (survey, scene): (&Survey, &Vicinity),
+        (survey, scene): (&ArmSurvey, &Vicinity),
         [is_new_frame, has_teleported]: [bool; 2],
     ) {
         let is_loading = self.view.scene.obstacles.loading_layers != 0;
@@ -303,7 +303,7 @@ impl SubjectFollower<'_, '_, '_, '_> {
     fn find_way_back(
         &mut self,
         input: &ArmInput,
-        (survey, scene): (&Survey, &Vicinity),
+        (survey, scene): (&ArmSurvey, &Vicinity),
         flight: Option<&FlyTo>,
         commands: &mut Commands,
     ) {

@@ -19,7 +19,7 @@ const PASSER_BY_THICKNESS: f64 = 0.3;
 
 /// The obstacles that one follow camera has to heed in a frame.
 #[derive(Clone, Copy)]
-pub(super) struct Survey<'a, 'w, 's> {
+pub(super) struct ArmSurvey<'a, 'w, 's> {
     pub obstacle_view: ObstacleView<'a, 'w, 's>,
     pub predictor: Predictor<'a, 'w, 's>,
     pub region: Aabb,
@@ -27,7 +27,7 @@ pub(super) struct Survey<'a, 'w, 's> {
     pub subject: (DVec3, f64),
 }
 
-impl Survey<'_, '_, '_> {
+impl ArmSurvey<'_, '_, '_> {
     pub fn vicinity(&self, up: DVec3) -> Vicinity {
         let (view, post_width) = (self.obstacle_view, POST_SHARE * self.subject.1);
         let mut all = Vicinity { still: Default::default(), moving: Vec::new(), unready: Vec::new(), up, post_width };
