@@ -29,7 +29,7 @@ mod target;
 mod virtual_camera;
 
 pub use bounds::CameraBounds;
-pub(crate) use bounds::{Confinement, Volume};
+pub(crate) use bounds::{AvoidedWalls, Confinement, Volume};
 pub use error::CinemaError;
 pub use follow::FollowCamera;
 pub(crate) use follow::{Arm, ArmInput, MovingWall, OrbitControl, Vicinity};

@@ -36,8 +36,10 @@ mod sight;
 mod subject;
 mod vicinity;
 
+pub(super) use aim::MAX_TURN_RATE;
 pub(crate) use arm::Arm;
 pub(crate) use control::OrbitControl;
 pub(crate) use input::ArmInput;
+pub(super) use orbit::{Orbit, shortest};
 pub use settings::FollowCamera;
 pub(crate) use vicinity::{MovingWall, Vicinity};

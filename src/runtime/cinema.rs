@@ -18,7 +18,7 @@
 //! | [`companion`] | The flight back of a follow camera that is no camera |
 //! | [`standby`] | Ranks the virtual cameras, with their zones |
 //! | [`bounding`] | Lays bounds over a transform and a zoom |
-//! | [`brain`] | Chooses a virtual camera, and shows it |
+//! | [`brain`], [`live_view`] | Chooses a virtual camera, and shows it |
 //! | `temporal` | Resets temporal anti-aliasing and motion vectors at a cut, with the feature `post_process` |
 //! | `capture` | Renders a sequence to files, with the feature `capture` |
 //! | [`install`](mod@install) | The order of their systems |
@@ -33,6 +33,7 @@ mod events;
 mod focus;
 mod following;
 mod install;
+mod live_view;
 mod own_source;
 mod projection;
 mod rails;
@@ -46,13 +47,13 @@ mod targets;
 mod temporal;
 mod zooms;
 
-pub(super) use brain::show_live_cameras;
 #[cfg(feature = "capture")]
 pub use capture::{FramesRendered, RenderFrames};
 pub(super) use compose::compose_cameras;
 pub use events::{CameraSwitched, CinemaFailed, CuePassed, SequenceFinished, ShotStarted};
 pub(super) use following::follow_subjects;
 pub(super) use install::{choose_sources, finish, install};
+pub(super) use live_view::show_live_cameras;
 pub(super) use rails::ride_rails;
 #[cfg(feature = "asset")]
 pub use sequence::SequenceHandle;

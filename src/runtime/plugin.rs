@@ -205,7 +205,7 @@ fn late_steps() -> Schedule {
         (cinema::place_actors::<{ cinema::AFTER_FOLLOWERS }>, cinema::direct_cameras).chain(),
         rig::steer_rigs.with_input(phase),
         rig::drive_rigs.with_input(DrivePass::Late),
-        // A brain that shows a virtual camera which has only now been moved has waited for it.
+        // Brains come last, since their virtual cameras may only now have been moved.
         #[cfg(feature = "camera")]
         (cinema::show_live_cameras.with_input(phase), rig::drive_rigs.with_input(DrivePass::Late)).chain(),
         frame_end(phase),

@@ -207,3 +207,27 @@ fn a_follow_camera_stays_in_a_volume_and_goes_on_looking_at_the_hero() {
         assert!(film.top_acceleration() < 3.0);
     }
 }
+
+#[test]
+fn a_respawn_in_a_room_with_other_bounds_shows_that_room_at_once() {
+    let mut studio = with_renderer(small_theatre());
+    let hero = studio.spawn(Transform::from_xyz(100.0, 100.0, 0.0));
+    let camera = studio.spawn((flat(SCREENS[0]), Framing::on(hero), CameraBounds::from(LEVEL)));
+    studio.run_for(0.2);
+    studio.edit::<Transform>(hero).translation.x = 9100.0;
+    studio.insert(camera, CameraBounds::from(Rect::new(9000.0, 0.0, 15000.0, 3000.0)));
+    studio.frame();
+    near_place(studio.picture(camera).min, vec2(9000.0, 0.0), 0.1);
+    assert_eq!(studio.programme(), ["cut"]);
+}
+
+#[test]
+fn a_hero_who_runs_through_a_camera_that_is_held_back_does_not_flip_it() {
+    let mut studio = small_theatre();
+    let hero = studio.scripted((), |time| Vec3::Z * (3.0 * time).min(9.0));
+    let camera = studio.spawn((lens(), follow(hero), CameraBounds::cuboid(Vec3::ZERO, Vec3::splat(12.0))));
+    studio.frame();
+    let film = studio.film(camera, 6.0);
+    assert!(film.top_turn_rate() < 200.0 && film.most(|still| (still.rotation * Vec3::X).y.abs()) < 1e-3);
+    near_place(studio.on_screen(camera, vec3(0.0, 1.5, 9.0)), Vec2::splat(0.5), 0.05);
+}

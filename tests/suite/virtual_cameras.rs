@@ -1,5 +1,6 @@
 //! Cameras that stand by, the brain that shows one, and zones.
 
+use crate::film::is_behind_box;
 use crate::follow_camera::{follow, lens};
 use crate::screen::*;
 
@@ -55,7 +56,7 @@ fn every_kind_of_camera_stands_by_and_is_blended_to_and_then_shown_with_no_lag()
             film = film.then(studio.film_with(brain, 0.3, |studio| studio.assert_shows(brain, camera)));
         }
         film.assert_within([12.0, 50.0, 90.0]);
-        assert_eq!((studio.programme(), studio.news()), (vec!["shot 0".to_string(), "cut".into()], vec![]));
+        assert_eq!((studio.programme(), studio.news()), (vec!["shot 0".to_string()], vec![]));
     }
 }
 
@@ -236,8 +237,7 @@ fn a_brain_yields_to_a_flight_and_a_sequence_and_passes_on_a_cut() {
     assert_eq!(studio.programme(), [""; 0]);
     studio.edit::<Transform>(hero).translation.x = 50.0;
     studio.frame();
-    // One is the virtual camera's, and one the brain's.
-    assert_eq!(studio.programme(), ["cut", "cut"]);
+    assert_eq!(studio.programme(), ["cut"]);
 }
 
 #[test]
@@ -270,4 +270,78 @@ fn a_flawed_camera_or_zone_is_named_once_and_left_out() {
     for part in ["`CameraZone.shape`", "not a virtual camera", "`VirtualCamera.blend`"] {
         assert!(events.iter().any(|event| event.contains(part)), "{events:?}");
     }
+}
+
+#[test]
+fn a_switch_cuts_rather_than_race_round_a_long_wall_or_lose_the_hero() {
+    // The way round is 40 m.
+    let mut studio = small_theatre();
+    let brain = studio.brain(1);
+    studio.wall(Vec3::Z * 6.0, vec3(0.3, 40.0, 40.0));
+    studio.fixed(VirtualCamera::new(0), vec3(-3.0, 2.0, 6.0));
+    studio.run_for(0.1);
+    let other = studio.fixed(VirtualCamera::new(1), vec3(3.0, 2.0, 6.0));
+    studio.run_for(0.1);
+    studio.assert_shows(brain, other);
+    assert_eq!(studio.programme(), ["cut"]);
+
+    // Both ends see the hero, and the way between them is behind a screen.
+    let mut studio = small_theatre();
+    let (brain, hero, (center, size)) =
+        (studio.brain(1), studio.spawn(Transform::IDENTITY), (Vec3::Z * 5.0, vec3(7.0, 30.0, 0.2)));
+    studio.wall(center, size);
+    let framed = |x: f32| (Transform::from_xyz(x, 2.0, 7.0), Framing::on(hero));
+    studio.spawn((VirtualCamera::new(0), framed(-6.0)));
+    studio.run_for(0.1);
+    let other = studio.spawn((VirtualCamera::new(1).with_blend(4.0), framed(6.0)));
+    let film = studio.film(brain, 5.0);
+    let hidden = film.frames.iter().filter(|still| is_behind_box(still.position, Vec3::ZERO, center, size)).count();
+    assert!((1..25).contains(&hidden), "{hidden}");
+    studio.assert_shows(brain, other);
+    assert_eq!(studio.programme(), ["cut"]);
+}
+
+#[test]
+fn a_teleport_into_a_zone_or_during_a_blend_is_one_cut() {
+    for (walks_in, feet) in [(false, Vec3::X * 30.0), (true, Vec3::Z * 9.0)] {
+        let mut studio = small_theatre();
+        let (brain, hero) = (studio.brain(1), studio.spawn(Transform::IDENTITY));
+        studio.spawn((VirtualCamera::new(0), follow(hero)));
+        let corner = studio.spawn((VirtualCamera::new(0), Transform::from_xyz(8.0, 5.0, 0.0), Framing::on(hero)));
+        studio.run_for(0.2);
+        studio.spawn((
+            CameraZone::new(Sphere::new(20.0), hero, corner),
+            Transform::from_xyz(if walks_in { 0.0 } else { 30.0 }, 0.0, 0.0),
+        ));
+        studio.run_for(0.5);
+
+        studio.edit::<Transform>(hero).translation = feet;
+        studio.frame();
+        studio.assert_shows(brain, corner);
+        studio.run_for(1.0);
+        assert_eq!(studio.programme(), ["cut"]);
+    }
+}
+
+#[test]
+fn a_second_sequence_blends_from_the_first_and_one_on_the_real_camera_holds_both_and_keeps_its_zoom() {
+    let mut studio = small_theatre();
+    let brain = studio.brain(1);
+    let shot = |x: f32| Shot::new(vec3(x, 2.0, 9.0), 3.0).with_blend(1.5);
+    studio.fixed(VirtualCamera::new(0), Vec3::Z * 5.0);
+    let scene = studio.spawn(VirtualCamera::new(1));
+    studio.start(scene, Sequence::of([shot(0.0).with_lens(Lens::from_fov(0.5))]));
+    studio.run_for(1.0);
+    studio.programme();
+    studio.start(scene, Sequence::of([shot(4.0).with_lens(Lens::from_fov(0.5))]).with_cue("late", 2.8));
+    assert!(studio.film(brain, 2.0).top_speed() < 4.1);
+    near_point(studio.at(brain), vec3(4.0, 2.0, 9.0), 1e-3);
+
+    studio.start(brain, Sequence::of([shot(1.0)]));
+    studio.run_for(2.0);
+    studio.edit::<VirtualCamera>(scene).priority = -1;
+    let mut last = studio.fov(brain);
+    studio
+        .film_with(brain, 0.9, |studio| near(studio.fov(brain), std::mem::replace(&mut last, studio.fov(brain)), 0.01));
+    assert_eq!(studio.programme(), ["shot 0", "shot 0"]);
 }

@@ -6,12 +6,14 @@
 use bevy::math::{DAffine3, DVec2, DVec3, DVec4};
 use bevy::prelude::*;
 
+use super::holding::{AvoidedWalls, HeldCamera};
 use super::outline::BoundsOutline;
 use super::settings::{CameraBounds, check_corners};
 use super::volume::Volume;
 use crate::camerawork::error::CinemaError;
+use crate::geometry::Aabb;
 use crate::math::Spring;
-use crate::transition::{Optics, View};
+use crate::transition::{Optics, View, Walls};
 
 /// The springs' frequency, in radians a second. A leap is made up in about 0.8 s, and a zoom in within half that.
 const FREQUENCY: f64 = 6.0;
@@ -65,8 +67,7 @@ pub(crate) struct Confinement {
     axes: [DVec2; 2],
     /// Whether the bounds have made the picture jump in the last frame.
     pub has_jumped: bool,
-    /// Where the camera was shown in the last frame, if the bounds had moved it. The caller keeps this.
-    pub last_eye: Option<DVec3>,
+    held: HeldCamera,
 }
 
 impl Confinement {
@@ -90,8 +91,8 @@ impl Confinement {
     }
 
     /// Forgets the last frame, for a camera that has cut.
-    fn cut(&mut self) {
-        (self.last, self.trail, self.glide, self.last_eye) = default();
+    pub fn cut(&mut self) {
+        (self.last, self.trail, self.glide, self.held) = default();
     }
 
     /// Whether it changes nothing, now or later.
@@ -100,15 +101,21 @@ impl Confinement {
     }
 
     /// The view within the bounds. `optics` gives the picture's shape.
-    pub fn confine(&mut self, view: View, optics: &Optics, seconds: f64) -> View {
+    pub fn confine(
+        &mut self,
+        view: View,
+        optics: &Optics,
+        walls: AvoidedWalls<impl Fn(Aabb) -> Walls>,
+        seconds: f64,
+    ) -> View {
         let (own, picture) = (view.eye().as_dvec3().extend(0.0), FlatPicture::of(&view, optics));
         let is_flat = optics.is_orthographic || matches!(self.limits, Limits::Polygon(_));
         let cut = if is_flat { CUT_SHARE * picture.half_size.min_element() } else { CUT_DISTANCE };
-        if self.last.is_some_and(|[last, ..]| !self.has_new_limits && last.distance(own) > cut) {
+        let is_first = self.has_new_limits && self.last.is_none();
+        if self.last.is_some_and(|[last, ..]| last.distance(own) > cut) {
             self.cut();
         }
         let before = self.last.take_if(|_| self.has_new_limits);
-        let is_first = self.has_new_limits && before.is_none();
         self.trail = if before.is_some() { default() } else { trail_after(self.trail, seconds) };
         (self.glide, self.has_new_limits, self.has_jumped) = (self.glide.after(FREQUENCY, seconds), false, false);
 
@@ -120,15 +127,21 @@ impl Confinement {
         }
         let shown = taken + self.glide.offset;
         self.has_jumped |= is_first && shown.distance(own) > SETTLED;
-        let is_over = matches!(self.limits, Limits::None) && self.glide.offset.length() < SETTLED;
+        let is_over =
+            matches!(self.limits, Limits::None) && self.glide.offset.length() < SETTLED && self.held.is_free();
         self.last = Some([own, allowed, taken]).filter(|_| shown.is_finite() && !is_over);
         if self.last.is_none() {
             self.cut();
             return view;
         }
 
-        let moved = View { is_flat, ..view }.seen_from(shown.truncate().as_vec3());
-        View { pose: moved.pose, spread: view.spread * shown.w.exp() as f32, ..view }
+        if is_flat {
+            let pose = Isometry3d::new(shown.truncate().as_vec3(), view.pose.rotation);
+            return View { pose, spread: view.spread * shown.w.exp() as f32, ..view };
+        }
+        let (view, has_cut) = self.held.step(view, shown.truncate(), walls, seconds);
+        self.has_jumped |= has_cut;
+        view
     }
 
     /// The allowed place, and the one to take.

@@ -20,7 +20,7 @@ const FULL_PLAY_SHARE: f64 = 0.85;
 const URGENT_PLAY: f64 = 0.2;
 
 /// The fastest turn that the player has not made, in radians a second. It is 190°/s.
-pub(super) const MAX_TURN_RATE: f64 = 3.3;
+pub(crate) const MAX_TURN_RATE: f64 = 3.3;
 
 /// What the aim depends on in one frame.
 pub(super) struct AimInput {

@@ -27,7 +27,7 @@ impl Orbit {
     }
 
     /// How much more yaw and pitch would put the camera in a direction from the pivot.
-    pub(super) fn turn_to(&self, direction: DVec3) -> DVec2 {
+    pub fn turn_to(&self, direction: DVec3) -> DVec2 {
         let local = self.basis.inverse() * direction;
         self.turn_to_angles(dvec2(local.x.atan2(local.z), local.y.atan2(local.x.hypot(local.z))))
     }
@@ -39,6 +39,6 @@ impl Orbit {
 }
 
 /// A yaw and a pitch, without any whole turns of the yaw.
-pub(super) fn shortest(turn: DVec2) -> DVec2 {
+pub(crate) fn shortest(turn: DVec2) -> DVec2 {
     turn.with_x(turn.x - TAU * (turn.x / TAU).round())
 }

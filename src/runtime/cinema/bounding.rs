@@ -6,14 +6,13 @@ use bevy::prelude::*;
 use super::events::LatchedError;
 use super::projection::{optics_of, zoom_of};
 use super::zooms::{refresh_clip_matrix, set_zoom};
-use crate::camerawork::{CameraBounds, Confinement, VirtualCamera};
-use crate::geometry::{AabbExt, bounding_box};
+use crate::camerawork::{AvoidedWalls, CameraBounds, Confinement, VirtualCamera};
 use crate::math::RigidMotion;
 use crate::runtime::pose::ParentSpace;
 use crate::runtime::rig::{Rig, Rigs, obstacle_view_of};
 use crate::runtime::shared::{CameraCut, Clocks, Hierarchy, PlayClock, ReferenceFrame, TransformOverlay};
 use crate::runtime::solve::WorldObstacles;
-use crate::transition::{NeededRoom, Optics, View};
+use crate::transition::{Optics, View};
 
 /// The state of a camera that has bounds, or is gliding free of them.
 #[derive(Component, Default)]
@@ -90,20 +89,16 @@ pub(super) fn confined(
     if confinement.is_idle() {
         return own;
     }
-    let view = confinement.confine(own, optics, seconds);
-    let Some(rules) = rig.map(|rig| &*rig.dodge.rules).filter(|_| !optics.is_orthographic) else { return view };
-    let (last, [from, to]) = (confinement.last_eye, [own, view].map(|view| view.eye().as_dvec3()));
-
-    let (world, region) =
-        (ReferenceFrame::new(None, RigidMotion::IDENTITY), bounding_box([from, to, last.unwrap_or(from)]));
-    let walls = obstacle_view_of(camera, (rules, &world), level, None).walls(region.grown(rules.clearance), |_| true);
-    let walls = walls.without_containing(from);
-    let eye = walls.sweep(from, to, NeededRoom::new(rules.clearance, [None; 2]), default());
-
-    // The camera's own way may lead over a wall that reaches up to the bounds.
-    confinement.has_jumped |= last.is_some_and(|last| walls.lie_between(last, eye, rules.clearance));
-    confinement.last_eye = (from != to).then_some(eye);
-    view.seen_from(eye.as_vec3())
+    let (rules, world) = (rig.map(|rig| &*rig.dodge.rules), ReferenceFrame::new(None, RigidMotion::IDENTITY));
+    let within = |region| {
+        rules.map_or(default(), |rules| obstacle_view_of(camera, (rules, &world), level, None).walls(region, |_| true))
+    };
+    confinement.confine(
+        own,
+        optics,
+        AvoidedWalls { within, clearance: rules.map_or(0.0, |rules| rules.clearance) },
+        seconds,
+    )
 }
 
 /// Gives each camera its own transform back, once the confined one has been propagated.

@@ -20,11 +20,12 @@ use crate::runtime::dodge::{AvoidanceRules, Predictor, SceneView};
 use crate::runtime::orders::FlyTo;
 use crate::runtime::playback::CutCounts;
 use crate::runtime::rig::{OwnSource, Rig, Rigs, WorldOrigin, obstacle_view_of};
-use crate::runtime::shared::{FollowClock, PlayClock, ReferenceFrame};
+use crate::runtime::shared::{FollowClock, Hierarchy, PlayClock, ReferenceFrame};
 use crate::runtime::solve::AvoidObstacles;
 
-/// The seconds of the blend back from a path or a flight, and over to another subject.
-const RETURN_SECONDS: f32 = 1.5;
+/// The blend back from a path or a flight, or over to another subject, goes this many arms a second, within these seconds.
+const RETURN_SPEED: f32 = 2.5;
+const RETURN_SECONDS: [f32; 2] = [1.5, 4.0];
 
 /// A subject has been teleported if it jumps by this share of the arm, and by more than a sudden dash of this many arms a
 /// second would take it.
@@ -79,7 +80,7 @@ impl IsCameraItem<'_, '_> {
 pub(crate) fn enlist_follow_cameras(
     mut commands: Commands,
     mut cameras: Query<(Entity, Option<&FollowCamera>, &mut FollowState, IsOrdered, IsCamera)>,
-    (finder, mut rigs): (TargetFinder, ResMut<Rigs>),
+    (finder, hierarchy, mut rigs): (TargetFinder, Hierarchy, ResMut<Rigs>),
 ) {
     for (entity, settings, mut state, is_ordered, is_camera) in &mut cameras {
         let Some(settings) = settings else {
@@ -98,7 +99,12 @@ pub(crate) fn enlist_follow_cameras(
         let is_about_to_start =
             state.arm.is_none() && !state.fault.stands() && state.subject.is_found() && !is_ordered.any();
         if is_about_to_start && is_camera.get() && (rig.was_moved || was_ordered || is_recast) && !rig.was_disabled {
-            rig.hand_back(RETURN_SECONDS, rules_of(settings, rig, &mut state.rules));
+            let eye = rig.shown.map(|shown| shown.view.eye().as_dvec3());
+            let far =
+                eye.zip(state.subject.center(&hierarchy)).map_or(0.0, |(eye, subject)| eye.distance(subject) as f32);
+            let [least, most] = RETURN_SECONDS;
+            let seconds = (far / (RETURN_SPEED * settings.distance)).max(least).min(most);
+            rig.hand_back(seconds, rules_of(settings, rig, &mut state.rules));
         }
     }
 }
@@ -179,6 +185,9 @@ impl SubjectFollower<'_, '_, '_, '_> {
             };
             let scene = survey.vicinity(input.orbit.up());
 
+            if has_teleported && self.is_camera && self.state.arm.is_some() {
+                self.rig.cut_with_own_source();
+            }
             self.step(&input, (&survey, &scene), [is_new_frame, has_teleported]);
             if self.state.arm.is_none() && self.is_camera {
                 self.cut_to(&input, &scene);

@@ -41,6 +41,8 @@ impl RigDriver<'_, '_, '_, '_, '_> {
 
         BodyTrack::follow(&mut self.rig.body_track, &transition, played, self.seconds);
         let view = self.view_of(&mut transition, source);
+        #[cfg(feature = "camera")]
+        self.rig.watch_subject(&mut transition, [view, source], (self.entity, &self.view.scene), self.seconds);
         let share = if transition.is_waiting { 0.0 } else { transition.blend.share(transition.clock) };
         let is_over = self.is_over(&transition);
         let has_arrived = is_over && !transition.is_waiting;

@@ -2,12 +2,18 @@
 
 use std::sync::Arc;
 
+use bevy::math::DVec3;
 use bevy::prelude::*;
 
-use super::state::{OwnSource, Rig, RigPhase, RigSource};
-use crate::runtime::dodge::AvoidanceRules;
+use super::state::{OwnSource, Rig, RigPhase, RigSource, obstacle_view_of};
+use super::transition::{Ending, Transition};
+use crate::geometry::bounding_box;
+use crate::runtime::dodge::{AvoidanceRules, SceneView};
 use crate::runtime::solve::AvoidObstacles;
-use crate::transition::View;
+use crate::transition::{View, Wall};
+
+/// A blend may lose its subject for this many seconds, which is how long a pillar takes to pass.
+const LOST_SECONDS: f64 = 0.3;
 
 impl Rig {
     /// Whether no path, flight or goal has written the transform in this frame.
@@ -30,6 +36,45 @@ impl Rig {
         }
     }
 
+    /// Notes that the source has jumped on purpose. That ends a blend to it, which would otherwise chase it.
+    pub fn cut_with_own_source(&mut self) {
+        match self.transition.as_mut() {
+            Some(transition) if transition.is_hand_back => transition.ending = Some(Ending::Cut),
+            _ => self.this_frame.has_jumped |= !self.is_off_source(),
+        }
+    }
+
+    /// Cuts a blend short if it has lost the subject that both of its ends show, since the player is steering that.
+    pub(super) fn watch_subject(
+        &mut self,
+        transition: &mut Transition,
+        [shown, source]: [View; 2],
+        (entity, scene): (Entity, &SceneView),
+        seconds: f64,
+    ) {
+        let Some(subject) = source.subject.filter(|_| transition.is_hand_back && transition.holds_subject) else {
+            self.subject_lost = 0.0;
+            return;
+        };
+        let obstacle_view = obstacle_view_of(entity, (&self.dodge.rules, &self.frame), scene.level(), None);
+        let sees = |view: View| {
+            let place =
+                self.zoom.optics.with_spread(view.spread).on_screen(view.pose.inverse_transform_point(subject).into());
+            let [eye, subject] = [view.eye(), subject].map(DVec3::from);
+            let walls = obstacle_view.walls(bounding_box([eye, subject]), |_| true).without_containing(subject);
+            // The line stops short, since the subject may rest on something.
+            let (direction, length) = (subject - eye).normalize_and_length();
+            let is_in_way = |wall: &Wall| wall.cast(eye, direction, 0.0, length - self.dodge.rules.clearance).is_some();
+            place.is_some_and(|place| place.cmpge(Vec2::ZERO).all() && place.cmple(Vec2::ONE).all())
+                && !walls.0.iter().any(is_in_way)
+        };
+
+        self.subject_lost = if !sees(shown) && sees(source) { self.subject_lost + seconds } else { 0.0 };
+        if self.subject_lost > LOST_SECONDS {
+            (transition.ending, self.subject_lost) = (Some(Ending::Cut), 0.0);
+        }
+    }
+
     /// Notes what the source has shown in this frame, what it avoids, and what carries it.
     pub fn take_own_source(&mut self, own: OwnSource, rules: Arc<AvoidanceRules>, carrier: Option<Entity>) {
         self.camera.own = Some(own);
@@ -37,6 +82,11 @@ impl Rig {
             self.aim = self.aim.map(|aim| View { up: own.up, subject: own.subject, ..aim });
             (self.dodge.rules, self.carrier) = (rules, carrier);
         }
+    }
+
+    /// Whether a sequence is all that moves this virtual camera. It then has no view of its own to blend from or back to.
+    pub fn is_only_a_sequence(&self, has_path: bool) -> bool {
+        self.camera.brain.is_some() && self.camera.own.is_none() && !has_path
     }
 
     /// The view of an entity that is at `pose`. If it `is_final` no later step of the frame moves it, and otherwise it is

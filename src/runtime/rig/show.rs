@@ -49,7 +49,8 @@ pub(crate) fn end_frame(
         };
         rig.scale = Some(transform.scale);
         rig.has_just_cut = rig.measure(pose.to_isometry(), clocks.of(*phase).on_clock(rig.clock));
-        if rig.has_just_cut {
+        // A virtual camera shows nothing itself. Its brain announces the cut.
+        if rig.has_just_cut && rig.camera.brain.is_none() {
             cuts.of_rigs.push(entity);
         }
 

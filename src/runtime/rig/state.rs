@@ -71,9 +71,8 @@ pub(crate) struct CameraWork {
     /// What a follow camera or a brain has shown, if one has written the transform in this frame.
     pub own: Option<OwnSource>,
     /// For a virtual camera, the brain whose screen it composes for.
-    #[cfg(feature = "camera")]
     pub brain: Option<Entity>,
-    /// For a brain: that its frame ends late, and whether it has yet to copy a virtual camera that moves then.
+    /// For a brain: that its frame ends late, and whether it has yet to look at its virtual camera then.
     pub ends_late: bool,
     pub awaits_late_source: bool,
 }
@@ -105,6 +104,9 @@ pub(crate) struct Rig {
     pub(super) transition: Option<Box<Transition>>,
     /// The seconds of a blend to its own transform, which a follow camera or a brain has asked for.
     pub(super) handing_back: Option<f32>,
+    /// The seconds for which such blends have not shown a subject that their source does.
+    #[cfg(feature = "camera")]
+    pub(super) subject_lost: f64,
     pub navigator: Navigator,
     pub dodge: Departure,
     pub guard: Guard,
@@ -197,6 +199,8 @@ impl Rig {
 
             transition: None,
             handing_back: None,
+            #[cfg(feature = "camera")]
+            subject_lost: 0.0,
             navigator: default(),
             dodge: Departure::new(Arc::new(AvoidanceRules::none())),
             body_track: None,

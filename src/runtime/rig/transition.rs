@@ -90,6 +90,8 @@ pub(super) struct Transition {
     pub from_scale: Option<Vec3>,
     /// Where the subject of a follow camera or a brain was then.
     pub first_subject: Option<Vec3>,
+    /// Whether the outgoing view has that same subject.
+    pub holds_subject: bool,
 
     /// The source as it was in the last frame.
     pub goal: Option<ViewMotion>,
@@ -142,6 +144,7 @@ impl Transition {
             from,
             from_scale: None,
             first_subject: None,
+            holds_subject: false,
             goal: None,
             goal_steps: 0,
             lacks_subjects: false,
@@ -171,6 +174,7 @@ impl Transition {
         if first.distance(held) > SAME_SUBJECT_SHARE * held.distance(from.eye()) {
             return coasted;
         }
+        self.holds_subject = true;
 
         let (carried, share) =
             (from.placed_by(Isometry3d::from_translation(subject - first)), smoothstep(time / CARRYING_SECONDS) as f32);

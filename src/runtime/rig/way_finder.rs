@@ -24,6 +24,11 @@ pub(super) const MAX_RETRIES: u8 = 3;
 const REJOIN_SPEED_FACTOR: f64 = 1.12;
 const SLOWEST_REJOIN: f64 = 4.0;
 
+/// A player who is given his camera back must not wait for it, so such a blend cuts if its way is over this many times as long
+/// as the straight line, and would be flown at over this many clearances a second. That is 8 m/s by default.
+const HAND_BACK_DETOUR: f32 = 1.5;
+const HAND_BACK_CLEARANCES: f64 = 40.0;
+
 /// A route that is too fast is requested again with this many times the seconds that it needs, since its goal moves on.
 const SPARE_TIME: f64 = 1.2;
 
@@ -331,6 +336,11 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
                 (REJOIN_SPEED_FACTOR * own).max(SLOWEST_REJOIN * memory.scale.max(self.obstacle_view.rules.radius()))
             }
             _ if transition.comfort().is_some() => f64::INFINITY,
+            _ if transition.is_hand_back => {
+                let straight = self.from.view.eye().distance(way.destination().position) / way.route.seconds as f32;
+                let brisk = HAND_BACK_CLEARANCES * self.obstacle_view.rules.radius();
+                brisk.max((HAND_BACK_DETOUR * straight.max(goal_speed)).into())
+            }
             _ => self.navigator.top_speed(goal_speed, self.obstacle_view).into(),
         };
         if f64::from(way.route.mean_speed()) <= top_speed {
@@ -343,7 +353,11 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
         let is_too_late = transition
             .given_seconds()
             .is_some_and(|given| transition.spent + self.navigator.least_seconds > given + LONGEST_WAIT);
-        let setback = if has_goal_jumped || is_too_late { Setback::GoalFarOff } else { Setback::LongWayRound };
+        let setback = if has_goal_jumped || is_too_late || transition.is_hand_back {
+            Setback::GoalFarOff
+        } else {
+            Setback::LongWayRound
+        };
         if transition.policy().remedy(setback) == Remedy::TakeLonger {
             Decision::Keep
         } else {

@@ -149,10 +149,11 @@ impl SolvedSequences<'_, '_> {
 /// Starts the blend from a sequence back to the camera's path or its own transform, unless an observer of
 /// `SequenceFinished` has given the camera another order.
 fn blend_back(world: &mut World, camera: Entity, seconds: f32) {
-    let is_shown = world.resource::<Rigs>().get(camera).is_some_and(|rig| rig.source == RigSource::Sequence);
+    let (rig, has_path) = (world.resource::<Rigs>().get(camera), world.get::<FollowPath>(camera).is_some());
+    let is_shown = rig.is_some_and(|rig| rig.source == RigSource::Sequence && !rig.is_only_a_sequence(has_path));
     let Ok(mut camera) = world.get_entity_mut(camera) else { return };
     if !is_shown || camera.contains::<PlaySequence>() || camera.contains::<FlyTo>() {
-    } else if camera.contains::<FollowPath>() {
+    } else if has_path {
         camera.insert_if_new(JoinPath::over(seconds));
     } else {
         camera.insert_if_new(LeavePath::over(seconds));

@@ -233,24 +233,20 @@ impl SequenceFrame<'_, '_, '_> {
             &self.view.models,
         );
 
-        // A virtual camera that is only a sequence has no view to blend from or back to. Its brain makes those blends.
-        if rig.camera.brain.is_some()
-            && rig.camera.own.is_none()
-            && !self.view.steering.scene.followers.contains(self.camera)
-        {
-            run.lead_in = LEAD_IN_FRAMES;
-            return false;
-        }
         let follow = |camera: &mut Option<CameraMotion>, view: View, effects: CameraEffects| {
             let camera = camera.get_or_insert(CameraMotion { motion: ViewMotion::at_rest(view), effects });
             camera.effects = effects;
             camera.motion.follow(view, seconds)
         };
+        // The brain makes the blends to and from such a camera, but for that from one of its sequences to the next.
+        let has_own_view = !rig.is_only_a_sequence(self.view.steering.scene.followers.contains(self.camera));
         if run.last.is_none() {
-            follow(&mut run.stage.opening, shown, on_screen);
+            if has_own_view || rig.source == RigSource::Sequence {
+                follow(&mut run.stage.opening, shown, on_screen);
+            }
             run.lead_in = run.lead_in.saturating_add(1);
         }
-        follow(&mut run.stage.gameplay, own, of_gameplay).distance > rig.zoom.least_jump().distance
+        has_own_view && follow(&mut run.stage.gameplay, own, of_gameplay).distance > rig.zoom.least_jump().distance
     }
 
     /// Whether the run can be shown: it has measured the camera's velocity, and has the route of any blend it starts
