@@ -15,9 +15,8 @@ use crate::geometry::Aabb;
 use crate::math::Spring;
 use crate::transition::{Optics, View, Walls};
 
-/// The springs' frequency, in radians a second. A leap is made up in about 0.8 s, and a zoom in within half that.
+/// The springs' frequency, in radians a second. A leap is made up in about 0.8 s.
 const FREQUENCY: f64 = 6.0;
-const ZOOMING_FREQUENCY: f64 = 12.0;
 
 /// The allowed place may move this many times as fast as the camera's own before that counts as a leap.
 const LEAP_RATIO: f64 = 1.5;
@@ -26,8 +25,13 @@ const LEAP_RATIO: f64 = 1.5;
 const CUT_SHARE: f64 = 0.5;
 const CUT_DISTANCE: f64 = 2.0;
 
-/// A narrow passage is looked for so many seconds ahead, which is the time of a zoom in.
-const LEAD_SECONDS: f64 = 0.5;
+/// A narrow passage is looked for so many seconds ahead, which is the time of a zoom in. That is at most so many half
+/// sizes of the picture away.
+const LEAD_SECONDS: f64 = 1.0;
+const FURTHEST_LEAD: f64 = 1.5;
+
+/// A spring never quite arrives, so it aims for this share of the zoom that the passage ahead needs.
+const SNUG_SHARE: f64 = 0.9;
 
 /// A picture catches up with its place at this many half-sizes a second at most, which is a brisk pan.
 const CATCHING_SPEED: f64 = 2.0;
@@ -116,7 +120,7 @@ impl Confinement {
             self.cut();
         }
         let before = self.last.take_if(|_| self.has_new_limits);
-        self.trail = if before.is_some() { default() } else { trail_after(self.trail, seconds) };
+        self.trail = if before.is_some() { default() } else { self.trail.after(FREQUENCY, seconds) };
         (self.glide, self.has_new_limits, self.has_jumped) = (self.glide.after(FREQUENCY, seconds), false, false);
 
         let [allowed, taken] = self.places(own, &picture, seconds);
@@ -174,17 +178,17 @@ impl Confinement {
                 let outline = BoundsOutline(&self.edges);
 
                 let (wanted, _) = picture.square_of(own);
-                // It zooms in before a narrow passage, or the hero would leave the picture while that waits at the mouth.
-                let step = last.map_or(DVec2::ZERO, |[last_own, ..]| -picture.to_local(last_own.xy()));
-                let ahead = wanted + (step * (LEAD_SECONDS / seconds)).clamp_length_max(1.0);
-                let zoom = if ahead != wanted && outline.contains(ahead) { outline.fit(ahead, 1.0).1 } else { 1.0 };
-                let (center, zoom) = outline.fit(wanted, zoom);
+                let (step, last_zoom) = last.map_or((DVec2::ZERO, 1.0), |[last_own, _, taken]| {
+                    (-picture.to_local(last_own.xy()), taken.w.exp())
+                });
+                let lead = (step * (LEAD_SECONDS / seconds)).clamp_length_max(FURTHEST_LEAD);
+                let (center, zoom) = fit_on_the_move(&outline, wanted, lead, last_zoom);
                 let allowed = picture.place_of(outline.eased(center, zoom, wanted), zoom);
 
                 let Some([last_own, _, last]) = last else { return [allowed; 2] };
 
                 let (goal, zoom) = picture.square_of(trailing(allowed));
-                let (zoom, (from, last_zoom)) = (zoom.min(1.0), picture.square_of(last));
+                let (zoom, (from, _)) = (zoom.min(1.0), picture.square_of(last));
                 let most = LEAP_RATIO
                     * (picture.to_local(last_own.xy()).length() + reshaped / picture.half_size.min_element())
                     + CATCHING_SPEED * last_zoom * seconds;
@@ -201,11 +205,17 @@ impl Confinement {
     }
 }
 
-/// A zoom in is quicker than the rest, since the picture cannot enter a narrow passage until that is over.
-fn trail_after(trail: Spring<DVec4>, seconds: f64) -> Spring<DVec4> {
-    let [all, zoom] = [FREQUENCY, if trail.offset.w > 0.0 { ZOOMING_FREQUENCY } else { FREQUENCY }]
-        .map(|own| trail.after(own, seconds));
-    Spring { offset: all.offset.with_w(zoom.offset.w), rate: all.rate.with_w(zoom.rate.w) }
+/// The centre and the zoom of a picture that is about to move by `lead`. It zooms in before a narrow passage, and out once it
+/// has left one. Otherwise the passage's mouth would stop it on the way in, and spit it out on the way back.
+fn fit_on_the_move(outline: &BoundsOutline, wanted: DVec2, lead: DVec2, last_zoom: f64) -> (DVec2, f64) {
+    let zoom_at = |offset: DVec2, most: f64| {
+        (offset.length_squared() > 0.0 && outline.contains(wanted + offset))
+            .then(|| outline.fit(wanted + offset, most).1)
+    };
+    let behind = zoom_at(-lead.clamp_length_max(last_zoom), 1.0).filter(|&zoom| zoom >= SNUG_SHARE * last_zoom);
+    let here = outline.fit(wanted, behind.unwrap_or(1.0));
+    let ahead = zoom_at(lead, here.1).filter(|&zoom| zoom < SNUG_SHARE * here.1);
+    ahead.map_or(here, |zoom| outline.fit(wanted, SNUG_SHARE * zoom))
 }
 
 /// What a camera sees of the XY plane, before it is confined.
