@@ -21,7 +21,7 @@ mod mesh;
 mod shape;
 mod surface;
 
-pub(crate) use bounds::{AabbExt, bounding_box};
+pub(crate) use bounds::{AabbExt, bounding_box, may_overlap};
 pub(crate) use check::{LARGEST_COORDINATE, in_range, is_default};
 pub(crate) use collision::{
     BodyContact, BodyInScene, Collider, Contact, DistanceSample, Hull, Level, LevelPart, Scene, SignedDistance,

@@ -6,14 +6,15 @@ use dolly::prelude::{Arm, CameraRig, Position, Smooth, YawPitch};
 
 use crate::followers::new_app;
 use crate::walk::{HEAD, Walk};
-use crate::{Bench, random_point, report, report_frames, seconds_of};
+use crate::{Bench, random_point, report_frames, seconds_of};
 
 const HERTZ: f32 = 60.0;
 const DISTANCE: f32 = 3.0;
 const PITCH: f32 = 0.15;
 
-/// So many cameras follow the hero at once, so that their cost stands out from that of an empty frame.
-const CAMERAS: usize = 16;
+/// So many cameras or spring arms follow the hero at once, so that their cost stands out from that of an empty frame.
+const CAMERAS: usize = 8;
+const ARMS: usize = 64;
 
 /// What the player asks for in this frame.
 #[derive(Resource, Default)]
@@ -82,6 +83,7 @@ pub fn run(bench: &mut Bench) {
             continue;
         }
         let walk = Walk::new(7, rooms);
+        println!("=> follow_cameras/{name}: {} boxes, or {} triangles", walk.boxes.len(), 12 * walk.boxes.len());
         let place = |&[low, high]: &[Vec3; 2]| {
             (Obstacle::from(Cuboid::from_corners(low, high)), Transform::from_translation(low.midpoint(high)))
         };
@@ -90,16 +92,15 @@ pub fn run(bench: &mut Bench) {
 
         for (kind, level) in [("mesh", mesh), ("boxes", walk.boxes.iter().map(place).collect()), ("open", vec![floor])]
         {
-            let name = format!("follow_cameras/{name}/{kind}, {} triangles", 12 * walk.boxes.len());
+            let name = format!("follow_cameras/{name}/{kind}");
             let mean = |counts: [usize; 2]| {
                 let seconds = frames(&walk, &level, counts);
                 seconds.iter().sum::<f64>() / seconds.len() as f64
             };
-            let [none, ours, arms] = [[0, 0], [CAMERAS, 0], [0, CAMERAS]].map(mean);
-            let [ours, arm] = [ours, arms].map(|own| 1e6 * (own - none) / CAMERAS as f64);
+            let [none, ours, arms] = [[0, 0], [CAMERAS, 0], [0, ARMS]].map(mean);
+            let [ours, arm] = [(ours, CAMERAS), (arms, ARMS)].map(|(own, count)| 1e6 * (own - none) / count as f64);
             println!("=> {name}: {ours:.1} µs each, the spring arm {arm:.1} µs, {:.1} times as long", ours / arm);
-            let one = report_frames(&format!("{name}, one camera"), frames(&walk, &level, [1, 0]));
-            report(&format!("{name}, one camera, more than none"), 1e6 * (one - none), "µs");
+            report_frames(&format!("{name}, one camera"), frames(&walk, &level, [1, 0]));
             queries(&name, &level, rooms.as_vec3() * crate::building::ROOM);
         }
     }

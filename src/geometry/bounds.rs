@@ -1,7 +1,7 @@
 //! What we need of parry's axis-aligned boxes, in forms that never panic.
 
 use bevy::math::{DAffine3, DMat3, DVec3};
-use parry3d_f64::bounding_volume::Aabb;
+use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};
 use parry3d_f64::query::{PointQuery, Ray, RayCast};
 
 /// The least box round some points. With no points it meets nothing, where `Aabb::from_points` would panic.
@@ -9,6 +9,11 @@ pub(crate) fn bounding_box(points: impl IntoIterator<Item = DVec3>) -> Aabb {
     let mut bounds = Aabb::new(DVec3::INFINITY, DVec3::NEG_INFINITY);
     points.into_iter().for_each(|point| bounds.take_point(point));
     bounds
+}
+
+/// Whether two boxes overlap, where `None` is all of space.
+pub(crate) fn may_overlap(a: Option<Aabb>, b: Option<Aabb>) -> bool {
+    a.zip(b).is_none_or(|(a, b)| a.intersects(&b))
 }
 
 /// Operations that [`Aabb`] lacks.

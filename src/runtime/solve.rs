@@ -78,7 +78,7 @@ pub use mesh_body::MeshBody;
 #[cfg(feature = "mesh")]
 pub(super) use meshes::{MeshShapes, copy_meshes_before_rendering};
 pub use obstacles::{AvoidObstacles, KeepInView, NotObstacle, Obstacle};
-pub(crate) use piece::{ObstaclePiece, may_overlap};
+pub(crate) use piece::ObstaclePiece;
 pub use query::{ObstacleFilter, ObstacleHit, ObstacleQuery};
 pub(super) use scene_changes::{SceneChanges, find_changes};
 pub(super) use solve_paths::{forget_removed_path, solve_paths};

@@ -302,6 +302,24 @@ fn a_switch_cuts_rather_than_race_round_a_long_wall_or_lose_the_hero() {
 }
 
 #[test]
+fn a_switch_that_interrupts_another_close_to_the_hero_does_not_lose_him() {
+    let mut studio = small_theatre();
+    let (brain, hero) = (studio.brain(1), studio.scripted((), |time| Vec3::X * 4.0 * (time - 0.2).max(0.0)));
+    let places = [(vec3(0.3, 1.8, 1.2), HEAD), (vec3(0.0, 2.0, 9.0), HEAD), (vec3(0.0, 2.0, -9.0), Vec3::ZERO)];
+    for (priority, (place, aim)) in (0..).zip(places) {
+        let framing = Framing::on(Subject::new(hero).with_offset(aim));
+        studio.spawn((VirtualCamera::new(priority).with_blend(4.0), Transform::from_translation(place), framing));
+        studio.run_for(0.1);
+    }
+    let mut lost = 0.0;
+    studio.film_with(brain, 5.0, |studio| {
+        let ahead = studio.rotation(brain) * Vec3::NEG_Z;
+        lost += f32::from(ahead.angle_between(studio.at(hero) + HEAD - studio.at(brain)) > 0.8) / studio.hertz;
+    });
+    assert!(lost < 0.4, "{lost}");
+}
+
+#[test]
 fn a_teleport_into_a_zone_or_during_a_blend_is_one_cut() {
     for (walks_in, feet) in [(false, Vec3::X * 30.0), (true, Vec3::Z * 9.0)] {
         let mut studio = small_theatre();

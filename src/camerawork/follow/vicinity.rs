@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use bevy::math::DVec3;
 
-use crate::geometry::{Aabb, SignedDistance, SilhouetteSearch, TangentPlane};
+use crate::geometry::{Aabb, AabbExt, SignedDistance, SilhouetteSearch, TangentPlane, bounding_box, may_overlap};
 use crate::transition::{Wall, Walls};
 
 /// The most posts that one line of sight looks past. Behind more, it is taken to be clear.
@@ -14,8 +14,9 @@ const POST_DEPTH: f64 = 0.3;
 
 /// The obstacles near the arm, in its reference frame.
 pub(crate) struct Vicinity {
-    /// Those that stand still.
-    pub still: Walls,
+    /// Those that stand still, and the bounds of each. A plan casts hundreds of rays, most of which miss most walls.
+    pub(super) still: Walls,
+    still_bounds: Vec<Option<Aabb>>,
     /// Those that move, where they are now.
     pub moving: Vec<MovingWall>,
     /// The bounds of meshes that cannot be measured yet.
@@ -34,6 +35,13 @@ pub(crate) struct MovingWall {
 }
 
 impl Vicinity {
+    /// Has nothing that moves or is unready.
+    pub fn new(still: Walls, up: DVec3, post_width: f64) -> Self {
+        let bounds_of = |wall: &Wall| wall.collider.bounds.map(|bounds| bounds.transformed(wall.pose.to_affine()));
+        let still_bounds = still.0.iter().map(bounds_of).collect();
+        Self { still, still_bounds, moving: Vec::new(), unready: Vec::new(), up, post_width }
+    }
+
     pub(super) fn now(&self) -> VicinityAt<'_> {
         self.with(&self.moving)
     }
@@ -54,14 +62,28 @@ pub(super) struct VicinityAt<'a> {
 impl<'a> VicinityAt<'a> {
     /// All but the passers-by.
     pub fn walls(self) -> impl Iterator<Item = &'a Wall> {
-        self.all.still.0.iter().chain(self.moving.iter().filter(|own| !own.is_passer_by).map(|own| &own.wall))
+        self.all.still.0.iter().chain(self.moving_walls())
+    }
+
+    fn moving_walls(self) -> impl Iterator<Item = &'a Wall> {
+        self.moving.iter().filter(|own| !own.is_passer_by).map(|own| &own.wall)
+    }
+
+    /// Those of the walls that may reach into a region.
+    fn walls_in(self, region: Aabb) -> impl Iterator<Item = &'a Wall> {
+        let still = self.all.still.0.iter().zip(&self.all.still_bounds);
+        let near = still.filter(move |(_, bounds)| may_overlap(**bounds, Some(region)));
+        near.map(|(wall, _)| wall).chain(self.moving_walls())
     }
 
     /// The first wall along a unit direction, within `most`.
     pub fn hit(self, from: DVec3, direction: DVec3, most: f64) -> Option<SignedDistance> {
-        self.walls().fold(None, |nearest: Option<SignedDistance>, wall| {
-            wall.cast(from, direction, 0.0, nearest.map_or(most, |hit| hit.distance)).or(nearest)
-        })
+        self.walls_in(bounding_box([from, from + direction * most])).fold(
+            None,
+            |nearest: Option<SignedDistance>, wall| {
+                wall.cast(from, direction, 0.0, nearest.map_or(most, |hit| hit.distance)).or(nearest)
+            },
+        )
     }
 
     pub fn lies_between(self, from: DVec3, to: DVec3) -> bool {
@@ -119,9 +141,9 @@ impl<'a> VicinityAt<'a> {
         wall: Option<TangentPlane>,
     ) -> ArrayVec<TangentPlane, 2> {
         let mut known = ArrayVec::<_, 3>::from_iter(wall.filter(|wall| wall.height_of(target) > 0.0));
-        let mut found = ArrayVec::new();
+        let (mut found, region) = (ArrayVec::new(), bounding_box([target, eye]).grown(range));
         while !found.is_full() {
-            let nearest = self.walls().fold(None, |nearest: Option<(f64, TangentPlane)>, wall| {
+            let nearest = self.walls_in(region).fold(None, |nearest: Option<(f64, TangentPlane)>, wall| {
                 let range = nearest.map_or(range, |(gap, _)| gap);
                 wall.silhouette(&SilhouetteSearch { target, eye, range, known: &known }).or(nearest)
             });

@@ -6,7 +6,7 @@ use crate::camerawork::{MovingWall, Vicinity};
 use crate::geometry::{Aabb, AabbExt, Collider};
 use crate::optimize::Hazard;
 use crate::runtime::dodge::{ObstacleView, Predictor, SampleTimes, moving_hazards};
-use crate::transition::Wall;
+use crate::transition::{Wall, Walls};
 
 /// A post may pass between a camera and its subject if it is narrower than this share of the subject's radius. It then
 /// hides under half of him.
@@ -30,14 +30,15 @@ pub(super) struct ArmSurvey<'a, 'w, 's> {
 impl ArmSurvey<'_, '_, '_> {
     pub fn vicinity(&self, up: DVec3) -> Vicinity {
         let (view, post_width) = (self.obstacle_view, POST_SHARE * self.subject.1);
-        let mut all = Vicinity { still: Default::default(), moving: Vec::new(), unready: Vec::new(), up, post_width };
+        let (mut still, mut unready) = (Walls::default(), Vec::new());
         for piece in view.still_pieces(self.region) {
-            all.still.0.extend(piece.wall(view.frame.now).filter(|wall| !self.is_round_subject(wall)));
-            let unready = piece.bounds.filter(|_| !piece.is_ready());
-            all.unready.extend(unready.map(|bounds| bounds.transformed(view.frame.now.inverse().to_affine())));
+            still.0.extend(piece.wall(view.frame.now).filter(|wall| !self.is_round_subject(wall)));
+            let bounds = piece.bounds.filter(|_| !piece.is_ready());
+            unready.extend(bounds.map(|bounds| bounds.transformed(view.frame.now.inverse().to_affine())));
         }
         let moving = view.moving_pieces(self.region, 0.0).filter_map(|piece| piece.wall(view.frame.now));
-        all.moving.extend(moving.filter_map(|wall| self.moving_wall(wall)));
+        let mut all = Vicinity::new(still, up, post_width);
+        (all.moving, all.unready) = (moving.filter_map(|wall| self.moving_wall(wall)).collect(), unready);
         all
     }
 

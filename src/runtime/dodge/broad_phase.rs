@@ -7,12 +7,12 @@ use bevy::prelude::*;
 use super::hazards::MOVER_REACH_SECONDS;
 use super::horizon::{PLAN_SECONDS, REPLAN_SECONDS};
 use super::predictor::SceneView;
-use crate::geometry::{Aabb, AabbExt, bounding_box};
+use crate::geometry::{Aabb, AabbExt, bounding_box, may_overlap};
 use crate::path::{MotionPath, SolvedPath};
 use crate::runtime::playback::Followers;
 use crate::runtime::pose::FollowerLocation;
 use crate::runtime::shared::{DeltaSeconds, PathPlacement, PlayClock};
-use crate::runtime::solve::{AvoidObstacles, may_overlap};
+use crate::runtime::solve::AvoidObstacles;
 
 /// A follower is checked if a moving obstacle could come within this many times the distance that the follower covers
 /// during a plan.

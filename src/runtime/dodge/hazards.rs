@@ -10,10 +10,10 @@ use super::course::Course;
 use super::horizon::{PLAN_SECONDS, SampleTimes};
 use super::obstacle_view::ObstacleView;
 use super::predictor::{ExactMoves, Predictor};
-use crate::geometry::{Aabb, AabbExt, BoundingVolume, Collider, ObstacleShape};
+use crate::geometry::{Aabb, AabbExt, BoundingVolume, Collider, ObstacleShape, may_overlap};
 use crate::math::RigidMotion;
 use crate::optimize::{Hazard, HazardKind};
-use crate::runtime::solve::{ObstaclePiece, may_overlap};
+use crate::runtime::solve::ObstaclePiece;
 
 /// A moving obstacle is considered if it could come near within this many seconds at its recent speed. That is longer
 /// than a plan, since it may speed up.

@@ -8,14 +8,13 @@ use super::seat::{BodyOutline, CrowdSeat};
 use super::state::{Rig, RigSource, Rigs, obstacle_view_of};
 use super::transition::{Ending, LONGEST_WAIT};
 use crate::crowd::{Crowd, CrowdBody, CrowdLimits, FORECAST_POINTS, FORECAST_STEP, Member, NearWall};
-use crate::geometry::{Aabb, AabbExt, bounding_box};
+use crate::geometry::{Aabb, AabbExt, bounding_box, may_overlap};
 use crate::optimize::ReferenceSample;
 use crate::path::Comfort;
 use crate::runtime::dodge::{
     CATCH_UP_TEMPO, FollowerBlocked, LagPolicy, MOVER_REACH_SECONDS, ObstacleView, SampleTimes, SceneView,
 };
 use crate::runtime::orders::FlightError;
-use crate::runtime::solve::may_overlap;
 
 /// A reference's velocity is read off the path or the way over this many seconds.
 const VELOCITY_SECONDS: f64 = 0.02;

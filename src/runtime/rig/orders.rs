@@ -145,9 +145,13 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         }
 
         if let Some((order, tick)) = new {
+            let watched = self.rig.transition.as_ref().and_then(|old| old.watched);
             self.begin(order, tick, path);
             self.rig.is_sequence_overruled &= hand_back.is_none();
-            self.rig.transition.iter_mut().for_each(|own| own.is_hand_back = hand_back.is_some());
+            self.rig
+                .transition
+                .iter_mut()
+                .for_each(|own| (own.is_hand_back, own.watched) = (hand_back.is_some(), watched));
         } else if self.rig.source != RigSource::Sequence {
             self.notice_overwriting();
             if self.rig.shown.is_none() && !self.mover.transform.is_added() {

@@ -6,7 +6,7 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::state::{OwnSource, Rig, RigPhase, RigSource, obstacle_view_of};
-use super::transition::{Ending, Transition};
+use super::transition::{Ending, Transition, is_subject_of};
 use crate::geometry::bounding_box;
 use crate::runtime::dodge::{AvoidanceRules, SceneView};
 use crate::runtime::solve::AvoidObstacles;
@@ -46,16 +46,17 @@ impl Rig {
 
     /// Cuts a blend short if it has lost the subject that both of its ends show, since the player is steering that.
     pub(super) fn watch_subject(
-        &mut self,
+        &self,
         transition: &mut Transition,
         [shown, source]: [View; 2],
         (entity, scene): (Entity, &SceneView),
         seconds: f64,
     ) {
-        let Some(subject) = source.subject.filter(|_| transition.is_hand_back && transition.holds_subject) else {
-            self.subject_lost = 0.0;
-            return;
-        };
+        let watched = transition.watched.take();
+        let Some(subject) = source.subject.filter(|_| transition.is_hand_back) else { return };
+        let lost = watched.filter(|(last, _)| is_subject_of(last, subject)).map(|(_, lost)| lost);
+        let Some(lost) = lost.or(transition.holds_subject.then_some(0.0)) else { return };
+
         let obstacle_view = obstacle_view_of(entity, (&self.dodge.rules, &self.frame), scene.level(), None);
         let sees = |view: View| {
             let place =
@@ -69,9 +70,10 @@ impl Rig {
                 && !walls.0.iter().any(is_in_way)
         };
 
-        self.subject_lost = if !sees(shown) && sees(source) { self.subject_lost + seconds } else { 0.0 };
-        if self.subject_lost > LOST_SECONDS {
-            (transition.ending, self.subject_lost) = (Some(Ending::Cut), 0.0);
+        let lost = if !sees(shown) && sees(source) { lost + seconds } else { 0.0 };
+        transition.watched = Some((source, lost));
+        if lost > LOST_SECONDS {
+            transition.ending = Some(Ending::Cut);
         }
     }
 

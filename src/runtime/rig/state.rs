@@ -104,9 +104,6 @@ pub(crate) struct Rig {
     pub(super) transition: Option<Box<Transition>>,
     /// The seconds of a blend to its own transform, which a follow camera or a brain has asked for.
     pub(super) handing_back: Option<f32>,
-    /// The seconds for which such blends have not shown a subject that their source does.
-    #[cfg(feature = "camera")]
-    pub(super) subject_lost: f64,
     pub navigator: Navigator,
     pub dodge: Departure,
     pub guard: Guard,
@@ -199,8 +196,6 @@ impl Rig {
 
             transition: None,
             handing_back: None,
-            #[cfg(feature = "camera")]
-            subject_lost: 0.0,
             navigator: default(),
             dodge: Departure::new(Arc::new(AvoidanceRules::none())),
             body_track: None,

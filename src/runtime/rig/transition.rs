@@ -92,6 +92,9 @@ pub(super) struct Transition {
     pub first_subject: Option<Vec3>,
     /// Whether the outgoing view has that same subject.
     pub holds_subject: bool,
+    /// The source whose subject a hand-back has to keep in the picture, and the seconds for which that has been lost. A
+    /// hand-back that interrupts another inherits this.
+    pub watched: Option<(View, f64)>,
 
     /// The source as it was in the last frame.
     pub goal: Option<ViewMotion>,
@@ -145,6 +148,7 @@ impl Transition {
             from_scale: None,
             first_subject: None,
             holds_subject: false,
+            watched: None,
             goal: None,
             goal_steps: 0,
             lacks_subjects: false,
@@ -171,7 +175,7 @@ impl Transition {
         let (coasted, from) = (self.from.coasted(time), self.from.view);
         let Some((subject, held)) = subject.zip(from.subject) else { return coasted };
         let first = *self.first_subject.get_or_insert(subject);
-        if first.distance(held) > SAME_SUBJECT_SHARE * held.distance(from.eye()) {
+        if !is_subject_of(&from, first) {
             return coasted;
         }
         self.holds_subject = true;
@@ -280,4 +284,9 @@ impl Transition {
         }
         samples
     }
+}
+
+/// Whether a point is a view's subject, or a part of it.
+pub(super) fn is_subject_of(view: &View, point: Vec3) -> bool {
+    view.subject.is_some_and(|own| point.distance(own) <= SAME_SUBJECT_SHARE * own.distance(view.eye()))
 }

@@ -10,8 +10,8 @@ use bevy::math::{DAffine3, DMat3, DVec3};
 use bevy::prelude::*;
 
 use super::obstacles::AvoidObstacles;
-use super::piece::{ObstaclePiece, may_overlap};
-use crate::geometry::{Aabb, AabbExt, in_range};
+use super::piece::ObstaclePiece;
+use crate::geometry::{Aabb, AabbExt, in_range, may_overlap};
 use crate::path::{MotionPath, ObstacleId, PathError, PlacedObstacle, SolvedPath, Surroundings, WarmStart};
 
 /// Scales, and points to keep in view, that differ by less than this share of their size are the same.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bevy::math::DAffine3;
 use bevy::prelude::*;
 
-use crate::geometry::{Aabb, BoundingVolume, Collider, ObstacleShape};
+use crate::geometry::{Aabb, Collider, ObstacleShape};
 use crate::math::RigidMotion;
 use crate::transition::Wall;
 
@@ -162,9 +162,4 @@ impl ObstaclePiece {
             && (self.carrier, self.follows, self.generated_by) == (other.carrier, other.follows, other.generated_by)
             && self.history.last_move == other.history.last_move
     }
-}
-
-/// Whether two boxes overlap, where `None` is all of space.
-pub(crate) fn may_overlap(a: Option<Aabb>, b: Option<Aabb>) -> bool {
-    a.zip(b).is_none_or(|(a, b)| a.intersects(&b))
 }

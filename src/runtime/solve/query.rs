@@ -1,5 +1,7 @@
 //! Ray, sphere and nearest-point queries on the obstacles, for the game's own use.
 
+use std::cell::Cell;
+
 use bevy::ecs::system::SystemParam;
 use bevy::math::DVec3;
 use bevy::prelude::*;
@@ -130,12 +132,14 @@ impl ObstacleQuery<'_, '_> {
             piece.layers & filter.layers != 0 && !filter.excluded.is_some_and(|excluded| is_excluded(piece, excluded))
         };
 
-        self.obstacles.matching(|bounds| is_near(bounds, most)).filter(counts).fold(None, |least, piece| {
-            let most = least.map_or(most, |(_, own): (_, SignedDistance)| own.distance);
+        // Each find narrows the rest of the walk through the tree.
+        let reach = Cell::new(most);
+        self.obstacles.matching(|bounds| is_near(bounds, reach.get())).filter(counts).fold(None, |least, piece| {
+            let most = reach.get();
             let wall =
                 piece.bounds.is_none_or(|bounds| is_near(bounds, most)).then(|| piece.wall(RigidMotion::IDENTITY));
             let found = wall.flatten().and_then(|wall| measure(&wall, most)).filter(|found| found.distance <= most);
-            found.map(|found| (piece.entity, found)).or(least)
+            found.inspect(|found| reach.set(found.distance)).map(|found| (piece.entity, found)).or(least)
         })
     }
 }

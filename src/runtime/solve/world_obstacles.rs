@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
-use super::piece::{ObstaclePiece, PieceKey, may_overlap};
+use super::piece::{ObstaclePiece, PieceKey};
 use super::piece_index::PieceIndex;
-use crate::geometry::{Aabb, AabbExt, BoundingVolume};
+use crate::geometry::{Aabb, AabbExt, BoundingVolume, may_overlap};
 use crate::runtime::shared::{Job, Moment, MotionTrack, Planner, Planning};
 
 /// The most triangles whose search tree is built within a frame, which takes about a third of a millisecond.
