@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use crate::math::Spring;
 use crate::transition::RateMeter;
 
 /// Makes a follower ride its path at the point nearest a target, in place of playing it.
@@ -103,10 +104,7 @@ pub(super) struct NearestPoint {
 /// Inside a bend the nearest point races ahead of its target, and leaps from one leg to the next. The goal keeps to the
 /// target's pace, and a critically damped spring makes up the rest.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Trail {
-    pub distance: f64,
-    rate: f64,
-}
+pub(super) struct Trail(pub Spring<f64>);
 
 impl Trail {
     /// The nearest point may move up to this many times as fast as the target before the goal trails it. That ratio is
@@ -119,12 +117,8 @@ impl Trail {
     /// The trail after `seconds`, in which the nearest point has moved by `slide` and the target by `step`.
     pub fn after(self, slide: f64, step: f32, seconds: f64) -> Self {
         let most = Self::MOST_SPEED_RATIO * f64::from(step);
-        let distance = self.distance + if slide.abs() > most { slide - f64::from(step).copysign(slide) } else { 0.0 };
-        let (slope, decay) = (self.rate + distance * Self::FREQUENCY, (-Self::FREQUENCY * seconds).exp());
-        Self {
-            distance: (distance + slope * seconds) * decay,
-            rate: (self.rate - slope * Self::FREQUENCY * seconds) * decay,
-        }
+        let leap = if slide.abs() > most { slide - f64::from(step).copysign(slide) } else { 0.0 };
+        Self(Spring { offset: self.0.offset + leap, ..self.0 }.after(Self::FREQUENCY, seconds))
     }
 }
 

@@ -181,7 +181,7 @@ pub(crate) fn move_dollies(
         let here = solved.distance_at(progress.place());
         let mut next = here;
         if let Some(nearest) = tracking.nearest {
-            let goal = nearest.distance - nearest.tracked.trail.distance + f64::from(dolly.lead / placement.scale());
+            let goal = nearest.distance - nearest.tracked.trail.0.offset + f64::from(dolly.lead / placement.scale());
             let share = if nearest.snaps { 1.0 } else { damping_share(dolly.decay_rate, seconds) };
             next = step_towards(solved, here, goal, share);
             tracking.last = Some(TrackedPoint { ahead: nearest.distance - next, ..nearest.tracked });
@@ -232,7 +232,7 @@ pub(crate) fn predict_dolly<'a>(
             let (slid, seconds) = (solved.slide_towards(target, *nearest), if index == 0 { 0.0 } else { interval });
             last.trail = last.trail.after(slid - *nearest, target.distance(last.place), seconds);
             (*nearest, last.place) = (slid, target);
-            let goal = slid - last.trail.distance + f64::from(dolly.lead / scale);
+            let goal = slid - last.trail.0.offset + f64::from(dolly.lead / scale);
             here = step_towards(solved, here, goal, damping_share(dolly.decay_rate, seconds));
         }
         solved.on_first_lap(here)
