@@ -194,6 +194,8 @@ impl Confinement {
                     + CATCHING_SPEED * last_zoom * seconds;
                 let center =
                     outline.squeezed(from.move_towards(outline.squeezed(goal, zoom), most), zoom.min(last_zoom));
+                // The squeeze adds to the step at a corner that juts in, so the limit is applied again.
+                let center = from.move_towards(center, most);
                 let fits = outline.zoom_at(center).min(zoom);
                 if fits < LEAST_SQUEEZE * zoom.min(last_zoom) {
                     (self.trail, self.has_jumped) = (default(), true);

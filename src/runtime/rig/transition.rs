@@ -132,6 +132,7 @@ impl Transition {
             }
             Order::Rejoin => None,
         };
+
         Self {
             order,
             tick,
@@ -140,6 +141,7 @@ impl Transition {
             age: 0.0,
             spent: 0.0,
             travelled: 0.0,
+
             blend: Blend::new(BlendWay::braking(from.waypoint(), BRAKING_SECONDS)),
             clock: 0.0,
             is_waiting: true,
@@ -149,6 +151,7 @@ impl Transition {
             first_subject: None,
             holds_subject: false,
             watched: None,
+
             goal: None,
             goal_steps: 0,
             lacks_subjects: false,
