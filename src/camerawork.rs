@@ -12,6 +12,7 @@
 //! | [`follow`] | The third-person camera |
 //! | [`bounds`] | Keeps a picture inside a polygon, or a camera inside a volume |
 //! | [`virtual_camera`] | Cameras that stand by, the brain that shows one, and zones |
+//! | [`placing`] | Finds places from which a camera sees its subjects |
 //! | [`sequence`] | Shots, blends, actors and cues on one clock |
 //!
 //! Each part uses only those above it.
@@ -23,6 +24,7 @@ mod framing;
 mod impulse;
 mod lens;
 mod optics;
+mod placing;
 mod sequence;
 mod shake;
 mod target;
@@ -38,13 +40,18 @@ pub use framing::{Fit, Framing};
 pub use impulse::Impulse;
 pub(crate) use lens::Defocus;
 pub use lens::{Focus, FocusKey, Lens};
-pub use sequence::{Actor, ActorFacing, BakeOptions, BakedSequence, Cue, Movement, Sequence, Shot};
-pub(crate) use sequence::{
-    BlendId, BlendRoutes, CameraEffects, CameraMotion, Playhead, SequenceScene, SequenceView, SolvedSequence,
-    TargetPlace, TargetPlaces,
-};
+pub use placing::AutoShot;
+pub(crate) use placing::{LiveBoom, WallFinder};
 #[cfg(feature = "editor")]
-pub(crate) use sequence::{OfflineSequence, Stage};
+pub(crate) use sequence::OfflineSequence;
+pub use sequence::{
+    Actor, ActorClip, ActorFacing, BakeOptions, BakedSequence, ClipSource, Cue, Movement, Sequence, Shot, ValueKey,
+};
+pub(crate) use sequence::{
+    ActorStart, BlendCast, BlendId, BlendRoutes, CameraEffects, CameraMotion, HIDDEN_SECONDS, NoBlend, Placements,
+    Playhead, SequenceScene, SequenceView, ShotPlacer, SolvedSequence, Stage, TargetPlace, TargetPlaces,
+    route_of_entrance, solve_blend,
+};
 pub(crate) use shake::ShakeOffset;
 pub use shake::{Shake, ShakeStyle};
 pub(crate) use target::between;

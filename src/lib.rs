@@ -54,9 +54,9 @@ mod rigid_motion {}
 pub mod cinema {
     pub use crate::CameraCut;
     pub use crate::camerawork::{
-        Actor, ActorFacing, BakeOptions, BakedSequence, CameraBounds, CameraBrain, CameraZone, CinemaError, Cue, Fit,
-        Focus, FocusKey, FollowCamera, Framing, Impulse, Lens, Movement, Sequence, Shake, ShakeStyle, Shot, Subject,
-        Target, VirtualCamera,
+        Actor, ActorClip, ActorFacing, AutoShot, BakeOptions, BakedSequence, CameraBounds, CameraBrain, CameraZone,
+        CinemaError, ClipSource, Cue, Fit, Focus, FocusKey, FollowCamera, Framing, Impulse, Lens, Movement, Sequence,
+        Shake, ShakeStyle, Shot, Subject, Target, ValueKey, VirtualCamera,
     };
     #[cfg(feature = "asset")]
     pub use crate::runtime::SequenceHandle;

@@ -14,6 +14,7 @@
 //! | [`interpolant`] | The C² cubic spline that turns those samples back into a curve |
 //! | [`quadrature`] | Gauss–Legendre integration, fixed and adaptive |
 //! | [`search`] | Bisection and golden-section search |
+//! | [`series`] | Filters for values at even times |
 //! | [`soft_limit`](mod@soft_limit) | A limit that sets in smoothly |
 //! | [`spring`] | A critically damped spring |
 //! | [`rotation`] | Aiming, rotation-minimising frames and quaternion helpers |
@@ -43,6 +44,7 @@ mod random;
 mod rigid;
 mod rotation;
 mod search;
+mod series;
 mod soft_limit;
 mod spring;
 mod velocity_chain;
@@ -66,6 +68,9 @@ pub(crate) use rotation::{
     turn_about_z, unwrap_turn,
 };
 pub(crate) use search::{bisect, golden_minimum};
+#[cfg(feature = "camera")]
+pub(crate) use series::smoothed_below;
+pub(crate) use series::{Series, rate_limited, smoothed};
 pub(crate) use soft_limit::soft_limit;
 pub(crate) use spring::Spring;
 #[cfg(feature = "camera")]

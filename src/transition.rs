@@ -8,6 +8,8 @@
 //! | [`rate`] | The one test for a jump, and the one measured velocity |
 //! | [`state`] | A view with its rates of change |
 //! | [`guard`] | Distances to static obstacles, and the swept tests against them |
+//! | [`camera_path`] | Keeps a camera's path to the streets |
+//! | [`gaze`] | Looks where a way is going |
 //! | [`route`] | The least-energy path between two positions and velocities, through the level |
 //! | [`body_route`] | The same for a body, which turns to fit |
 //! | [`way`] | A blend's position: its route, corrected for how its ends have moved since the solve |
@@ -18,6 +20,8 @@
 
 mod blend;
 mod body_route;
+mod camera_path;
+mod gaze;
 mod guard;
 mod optics;
 mod policy;
@@ -27,8 +31,9 @@ mod state;
 mod view;
 mod way;
 
-pub(crate) use blend::Blend;
+pub(crate) use blend::{Blend, Lead};
 pub(crate) use body_route::BodyRequest;
+pub(crate) use gaze::{LiveGaze, rotation_of_bearing};
 pub(crate) use guard::{LEAST_CLEARANCE, NeededRoom, Wall, Walls};
 pub(crate) use optics::Optics;
 pub(crate) use policy::{Policy, Remedy, Setback, top_speed_after};
@@ -38,4 +43,10 @@ pub(crate) use state::{Jump, ViewMotion, Waypoint};
 pub(crate) use view::View;
 pub(crate) use way::{BlendWay, Forecast};
 #[cfg(feature = "camera")]
-pub(crate) use {state::coasted, view::off_axis_turn};
+pub(crate) use {
+    camera_path::{CAMERA_CLEARANCES, kept_to_streets, stride_of},
+    gaze::{Gaze, nearest_turn},
+    route::figure,
+    state::coasted,
+    view::off_axis_turn,
+};

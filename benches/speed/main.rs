@@ -17,6 +17,8 @@ mod lookup;
 #[allow(dead_code, reason = "the tests use the rest")]
 mod moves;
 mod obstacles;
+#[cfg(feature = "camera")]
+mod placed_shots;
 mod random_spans;
 mod solving;
 mod swarms;
@@ -131,6 +133,8 @@ fn main() {
     living::run(&mut bench);
     #[cfg(feature = "camera")]
     follow_cameras::run(&mut bench);
+    #[cfg(feature = "camera")]
+    placed_shots::run(&mut bench);
     swarms::run(&mut bench);
     #[cfg(feature = "mesh")]
     generating::run(&mut bench);

@@ -1,5 +1,6 @@
 //! A hero who runs, jumps and climbs stairs, with `ObstacleQuery` in place of a physics engine.
 
+use bevy::animation::{AnimatedBy, AnimationTargetId};
 use bevy::prelude::*;
 use bevy_motion_paths::{ObstacleFilter, ObstacleQuery, cinema::*};
 
@@ -25,17 +26,24 @@ pub struct Hero {
     pub material: Handle<StandardMaterial>,
 }
 
-pub fn spawn(stage: &mut Stage, feet: Vec3) -> Entity {
-    let (body, material) = stage.look(Capsule3d::new(0.28, 0.75), hue(1));
+/// A figure, the child that holds its meshes and can be animated, and their material.
+pub fn figure(stage: &mut Stage, name: &'static str, color: Color) -> (Entity, Entity, Handle<StandardMaterial>) {
+    let (trunk, material) = stage.look(Capsule3d::new(0.28, 0.75), color);
     let [head, nose] =
-        [Sphere::new(0.19).into(), Mesh::from(Cuboid::new(0.24, 0.08, 0.2))].map(|mesh| stage.look(mesh, hue(1)).0);
-    let parts = [(body, Vec3::Y * 0.66), (head, HEAD), (nose, HEAD + vec3(0.0, 0.03, -0.15))];
+        [Sphere::new(0.19).into(), Mesh::from(Cuboid::new(0.24, 0.08, 0.2))].map(|mesh| stage.look(mesh, color).0);
 
-    let hero = Hero { velocity: Vec3::ZERO, material: material.0.clone() };
-    let hero = stage.spawn((hero, Transform::from_translation(feet), Visibility::default())).id();
-    for (mesh, place) in parts {
-        stage.spawn((mesh, material.clone(), Transform::from_translation(place), ChildOf(hero)));
+    let figure = stage.spawn((Name::new(name), Transform::IDENTITY, Visibility::default())).id();
+    let body = stage.spawn((Transform::IDENTITY, Visibility::default(), ChildOf(figure))).id();
+    for (mesh, place) in [(trunk, Vec3::Y * 0.66), (head, HEAD), (nose, HEAD + vec3(0.0, 0.03, -0.15))] {
+        stage.spawn((mesh, material.clone(), Transform::from_translation(place), ChildOf(body)));
     }
+    (figure, body, material.0)
+}
+
+pub fn spawn(stage: &mut Stage, feet: Vec3) -> Entity {
+    let (hero, body, material) = figure(stage, "Hero", hue(1));
+    stage.entity(hero).insert((Hero { velocity: Vec3::ZERO, material }, Transform::from_translation(feet)));
+    stage.entity(body).insert((AnimationPlayer::default(), AnimationTargetId::from_iter(["Body"]), AnimatedBy(body)));
     hero
 }
 
@@ -47,12 +55,16 @@ pub fn stick(keys: &ButtonInput<KeyCode>, codes: [KeyCode; 4]) -> Vec2 {
 
 pub fn run(
     hero: Single<(&mut Hero, &mut Transform)>,
-    (camera, mut follow): (Single<(&GlobalTransform, &CameraBrain)>, Single<&mut FollowCamera, With<PlayerCamera>>),
+    (camera, mut follow): (
+        Single<(&GlobalTransform, &CameraBrain, Has<PlaySequence>)>,
+        Single<&mut FollowCamera, With<PlayerCamera>>,
+    ),
     (keys, time, obstacles): (Res<ButtonInput<KeyCode>>, Res<Time>, ObstacleQuery),
     (zones, mut yaw): (Query<&CameraZone>, Local<f32>),
 ) {
     let ((mut hero, mut transform), seconds) = (hero.into_inner(), time.delta_secs().min(LONGEST_FRAME));
     let push = stick(&keys, [KeyCode::KeyA, KeyCode::KeyD, KeyCode::KeyW, KeyCode::KeyS]).normalize_or_zero();
+    let push = if camera.2 { Vec2::ZERO } else { push };
 
     // Under a zone's camera the keys keep their directions until they are let go, or he would turn back at its edge.
     let is_in_zone = zones.iter().any(|zone| camera.1.live().is_some_and(|live| zone.camera == live.into()));

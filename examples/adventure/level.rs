@@ -9,6 +9,9 @@ use crate::common::{GROUND, STONE, Stage, hue};
 pub const SHRINE: Vec3 = vec3(-13.0, 0.0, 8.0);
 pub const BRIDGE: Vec3 = vec3(12.0, 2.0, -4.0);
 
+/// The middle of the gate in the north wall.
+pub const EXIT: Vec3 = vec3(6.0, 1.4, -19.5);
+
 const PLASTER: Color = Color::srgb(0.8, 0.72, 0.58);
 const ROOF: Color = Color::srgb(0.55, 0.27, 0.2);
 
@@ -20,6 +23,8 @@ pub fn build(mut stage: Stage) {
         block(&mut stage, [vec3(-22.0, 0.0, from / 1.1), vec3(22.0, 3.0, to / 1.1)], STONE);
     }
     house(&mut stage);
+    let gate = solid(&mut stage, Cuboid::new(2.4, 2.8, 0.2), hue(0), EXIT);
+    stage.entity(gate).insert(Name::new("Exit"));
 
     for index in 0..7_u8 {
         let along = 2.5 * f32::from(index);

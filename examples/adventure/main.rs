@@ -1,10 +1,11 @@
-//! A small third-person game: a follow camera, two zones with cameras of their own, a companion, and a spring arm to
-//! compare with.
+//! A small third-person game: a follow camera, two zones with cameras of their own, a companion, a spring arm to compare
+//! with, and cutscenes that play wherever the hero is.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod hero;
 mod level;
+mod scenes;
 
 use bevy::input::mouse::{AccumulatedMouseMotion, AccumulatedMouseScroll};
 use bevy::prelude::*;
@@ -14,7 +15,8 @@ use common::{Caption, Stage, hue};
 use hero::{HEAD, Hero};
 
 const HELP: &str = "WASD: run    Space: jump    Click: take the mouse    Esc: let it go    Arrows: look    Wheel: zoom\n\
-                    F: lock on the statue    Q: other shoulder    Tab: follow camera or spring arm";
+                    F: lock on the statue    Q: other shoulder    Tab: follow camera or spring arm\n\
+                    T: talk to the ghost    K: kill-cam    X: show me the exit";
 
 /// Radians for each pixel of the mouse, and for each second of an arrow key.
 const MOUSE_RATE: f32 = 0.004;
@@ -31,6 +33,7 @@ struct SpringArm(f32);
 fn main() {
     common::app(HELP)
         .add_systems(Startup, (level::build, spawn_cast))
+        .add_plugins(scenes::plugin)
         .add_systems(Update, (look_round, press_keys, hero::run, move_spring_arm, fade_hero).chain())
         .add_observer(name_the_camera)
         .run();
@@ -38,6 +41,8 @@ fn main() {
 
 fn spawn_cast(mut stage: Stage) {
     let hero = hero::spawn(&mut stage, vec3(0.0, 0.0, 12.0));
+    let (ghost, ..) = hero::figure(&mut stage, "Ghost", hue(4));
+    stage.entity(ghost).insert(Visibility::Hidden);
     let head = Subject::new(hero).with_offset(HEAD);
 
     stage.spawn((
@@ -126,11 +131,12 @@ fn move_spring_arm(
 }
 
 fn fade_hero(
-    (camera, brain): (Single<(Entity, &FollowCamera), With<PlayerCamera>>, Single<&CameraBrain>),
+    camera: Single<(Entity, &FollowCamera), With<PlayerCamera>>,
+    brain: Single<(&CameraBrain, Has<PlaySequence>)>,
     hero: Single<&Hero>,
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
-    let opacity = if brain.live() == Some(camera.0) { camera.1.subject_opacity() } else { 1.0 };
+    let opacity = if brain.0.live() == Some(camera.0) && !brain.1 { camera.1.subject_opacity() } else { 1.0 };
     if let Some(mut material) = materials.get_mut(&hero.material).filter(|own| own.base_color.alpha() != opacity) {
         material.base_color.set_alpha(opacity);
         material.alpha_mode = if opacity < 1.0 { AlphaMode::Blend } else { AlphaMode::Opaque };

@@ -4,7 +4,7 @@
 
 use bevy::prelude::*;
 
-use crate::transition::Optics;
+use crate::transition::{Optics, View};
 
 /// A perspective camera is never asked to see further from its axis than this, in radians. It is 85°.
 pub(super) const WIDEST_HALF_ANGLE: f32 = 1.483_53;
@@ -40,6 +40,12 @@ impl Optics {
         let on_plane = if self.is_orthographic { point.xy() } else { point.xy() / (-point.z).max(0.0) };
         let share = (on_plane / self.spread - self.window.min) / self.window.size();
         share.is_finite().then_some(vec2(share.x, 1.0 - share.y))
+    }
+
+    /// Whether a point is within the picture of a view that has these optics, but a zoom of its own.
+    pub fn shows(&self, view: &View, point: Vec3) -> bool {
+        let place = self.with_spread(view.spread).on_screen(view.pose.inverse_transform_point(point).into());
+        place.is_some_and(|place| place.cmpge(Vec2::ZERO).all() && place.cmple(Vec2::ONE).all())
     }
 
     /// The point of the camera's space that is at a place on the screen, and as far off as `like`.

@@ -2,13 +2,16 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | [`shot`], [`tracks`], [`model`] | What a user describes |
+//! | [`shot`], [`tracks`], [`clip`], [`values`], [`model`] | What a user describes |
 //! | [`validate`] | Checks that description |
 //! | [`shot_path`], [`solved_shot`], [`actor_track`], [`solved`] | The sequence with its paths solved |
+//! | [`entrance`] | How an actor gets onto its path |
 //! | [`cast`] | Where its targets are |
 //! | [`view`] | What a camera shows in one instant |
-//! | [`take`] | One shot as it is played |
-//! | [`route`] | The obstacles for its blends, whose routes `transition` solves |
+//! | [`placement`] | Where a shot's camera has been put for its subjects |
+//! | [`shot_playback`] | One shot as it is played |
+//! | [`placer`] | Decides on that placement |
+//! | [`route`] | The routes of its blends, and which are cuts instead |
 //! | [`playhead`] | The view at any time |
 //! | [`rehearsal`] | A whole sequence, solved to be played with no game |
 //! | [`bake`] | A whole sequence as one path |
@@ -20,7 +23,11 @@
 mod actor_track;
 mod bake;
 mod cast;
+mod clip;
+mod entrance;
 mod model;
+mod placement;
+mod placer;
 mod playhead;
 mod rehearsal;
 mod route;
@@ -31,16 +38,22 @@ mod solved;
 mod solved_shot;
 mod tracks;
 mod validate;
+mod values;
 mod view;
 
 pub use bake::{BakeOptions, BakedSequence};
 pub(crate) use cast::{TargetPlace, TargetPlaces};
+pub use clip::{ActorClip, ClipSource};
+pub(crate) use entrance::{ActorStart, route_of_entrance};
 pub use model::Sequence;
+pub(crate) use placement::Placements;
+pub(crate) use placer::{HIDDEN_SECONDS, ShotPlacer};
 pub(crate) use playhead::{Playhead, SequenceScene, SequenceView};
 #[cfg(feature = "editor")]
-pub(crate) use rehearsal::{OfflineSequence, Stage};
-pub(crate) use route::BlendRoutes;
+pub(crate) use rehearsal::OfflineSequence;
+pub(crate) use route::{BlendCast, BlendRoutes, NoBlend, solve_blend};
 pub use shot::{Movement, Shot};
-pub(crate) use solved::{BlendId, SolvedSequence};
+pub(crate) use solved::{BlendId, SolvedSequence, Stage};
 pub use tracks::{Actor, ActorFacing, Cue};
+pub use values::ValueKey;
 pub(crate) use view::{CameraEffects, CameraMotion};

@@ -26,7 +26,7 @@ pub enum Target {
 }
 
 impl Target {
-    pub(super) fn check(&self, field: &str) -> Result<(), CinemaError> {
+    pub(crate) fn check(&self, field: &str) -> Result<(), CinemaError> {
         if let Self::Point(point) = *self { require_finite(point, field) } else { Ok(()) }
     }
 }

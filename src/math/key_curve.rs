@@ -1,5 +1,7 @@
 //! Keyed values, joined smoothly and without overshoot.
 
+use bevy::math::curve::{Curve, EaseFunction};
+
 use super::cubic::{cubic_jet, hermite};
 use super::monotone::monotone_slope;
 
@@ -17,6 +19,8 @@ struct CurveKey {
     time: f64,
     value: f64,
     slope: f64,
+    /// How the value comes here from the key before, in place of the cubic.
+    ease: Option<EaseFunction>,
 }
 
 impl CurveKey {
@@ -27,10 +31,11 @@ impl CurveKey {
 }
 
 impl KeyCurve {
-    /// Takes times that do not fall, with their values, and the times at which the whole starts and ends. `None` if there
-    /// are no keys.
-    pub fn new(keys: Vec<(f64, f64)>, [start, end]: [f64; 2], is_closed: bool) -> Option<Self> {
-        let mut keys: Vec<_> = keys.into_iter().map(|(time, value)| CurveKey { time, value, slope: 0.0 }).collect();
+    /// Takes times that do not fall, with their values and eases, and the times at which the whole starts and ends. An
+    /// infinite one is an end at which the value is at rest. `None` if there are no keys.
+    pub fn new(keys: Vec<(f64, f64, Option<EaseFunction>)>, [start, end]: [f64; 2], is_closed: bool) -> Option<Self> {
+        let mut keys: Vec<_> =
+            keys.into_iter().map(|(time, value, ease)| CurveKey { time, value, slope: 0.0, ease }).collect();
         if keys.is_empty() {
             return None;
         }
@@ -64,6 +69,11 @@ impl KeyCurve {
         }
         let (a, b) = (self.keys[next - 1], self.keys[next]);
         let width = b.time - a.time;
+        if let Some(ease) = b.ease {
+            // A field of view or a scale that overshot could leave its range.
+            let share = ease.sample_clamped(((time - a.time) / width) as f32).clamp(0.0, 1.0);
+            return if share.is_nan() { a.value } else { a.value + (b.value - a.value) * f64::from(share) };
+        }
         cubic_jet(hermite(a.value, a.slope * width, b.value, b.slope * width), (time - a.time) / width)[0]
     }
 }

@@ -172,7 +172,11 @@ impl<'a> Spine<'a> {
         // Keys at both ends of a loop may differ on purpose, as by a whole turn.
         let spans_all =
             keys.first().zip(keys.last()).is_some_and(|(first, last)| last.0 - first.0 >= length * (1.0 - SAME_PLACE));
-        KeyCurve::new(keys, self.range, self.is_whole_loop && !spans_all)
+        KeyCurve::new(
+            keys.into_iter().map(|(at, value)| (at, value, None)).collect(),
+            self.range,
+            self.is_whole_loop && !spans_all,
+        )
     }
 }
 

@@ -62,7 +62,7 @@ pub(super) use drive::{DrivePass, drive_rigs};
 #[cfg(feature = "camera")]
 pub(super) use guard::{GuardedStep, is_walled_off};
 #[cfg(feature = "camera")]
-pub(super) use navigator::{IMMINENT_SECONDS, search_route};
+pub(super) use navigator::IMMINENT_SECONDS;
 pub(super) use orders::take_orders;
 pub(super) use origin::{WorldOrigin, notice_world_shift};
 pub(super) use show::{announce_cuts, end_frame, report_velocities, take_off_overlays};

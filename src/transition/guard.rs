@@ -274,6 +274,16 @@ impl Walls {
         self.first_contact(|share| from.lerp(to, share), [0.0, 1.0], NeededRoom::new(room, [None; 2])).is_some()
     }
 
+    /// Whether a wall hides a subject from an eye. One that holds either does not, nor one within `spare` of the subject,
+    /// which may rest on it.
+    pub fn hide(&self, subject: DVec3, eye: DVec3, spare: f64) -> bool {
+        let (direction, length) = (subject - eye).normalize_and_length();
+        let is_in_way = |wall: &Wall| {
+            wall.cast(eye, direction, 0.0, length - spare).is_some() && !wall.holds(subject) && !wall.holds(eye)
+        };
+        length > spare && self.0.iter().any(is_in_way)
+    }
+
     /// How far towards `to` a mover gets from `from`, sliding along whatever it meets. It is exactly `to` if that is
     /// clear.
     ///

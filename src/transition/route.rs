@@ -5,9 +5,11 @@ use std::sync::Arc;
 use bevy::math::{DAffine3, DVec3};
 use bevy::prelude::*;
 
+use super::camera_path::{CAMERA_CLEARANCES, kept_to_streets, stride_of};
+use super::gaze::seconds_to_see;
 use super::guard::{LANDING_CLEARANCES, LEAST_CLEARANCE, Wall, Walls};
 use super::state::Waypoint;
-use crate::geometry::{AabbExt, Collider, MeshFiles, ObstacleShape};
+use crate::geometry::{Aabb, AabbExt, Collider, MeshFiles, ObstacleShape, bounding_box, may_overlap};
 use crate::math::{RigidMotion, bisect, cubic_jet, hermite, smoothstep};
 use crate::path::{Comfort, Knot, MotionPath, ObstacleId, PathError, PlacedObstacle, SolvedPath, Surroundings, Timing};
 use crate::slices::finish;
@@ -26,6 +28,18 @@ pub(super) const END_CLEARANCE: f64 = 1.05;
 /// hard.
 const TOO_NEAR: f32 = 0.4;
 const SUBJECT_ROOM: f32 = 0.6;
+
+/// A route goes round its subjects only if it is then at most this many times as long.
+const LONGEST_WAY_ROUND: f32 = 2.0;
+
+/// With no room for that, a route keeps its clearance from a figure whose radius is this many clearances.
+const HEAD_CLEARANCES: f32 = 0.4;
+
+/// A figure reaches this many of its radii below its head, so that no route ducks through its body.
+const FIGURE_RADII: f32 = 12.0;
+
+/// A route's direction at an end is that over this many seconds.
+const TURNING_SECONDS: f64 = 1.5;
 
 /// `TOO_NEAR` is tested at the ends of this many equal parts of a route.
 const ROUTE_PROBES: u32 = 64;
@@ -58,6 +72,19 @@ pub(crate) struct RouteRequest {
     pub up: Vec3,
     /// What the views at its ends are aimed at.
     pub subjects: [Option<Vec3>; 2],
+    /// Whether a perspective camera flies it.
+    pub is_for_camera: bool,
+    /// The directions in which its ends look, if it is a camera with no subject.
+    pub facings: Option<[Vec3; 2]>,
+}
+
+/// What the walls hide from the ends of a route.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hidden {
+    /// One end, from the other.
+    pub goal: bool,
+    /// Each subject, from one end or both.
+    pub subjects: bool,
 }
 
 /// What a route must avoid. It can be sent to another thread.
@@ -81,6 +108,9 @@ pub(crate) struct BlendRoute {
     pub body_clearance: Option<f64>,
     /// Set if it brakes evenly to rest along its path: the path's time and tempo at the start.
     braking: Option<[f64; 2]>,
+    pub hidden: Hidden,
+    /// The seconds for which a route with a `timing` stands at each end.
+    pauses: [f64; 2],
 }
 
 impl BlendRoute {
@@ -94,15 +124,7 @@ impl BlendRoute {
     ) -> Self {
         let height = misses.map(Vec3::length).into_iter().fold(clearance as f32, f32::max);
         let landings = (misses, LANDING_CLEARANCES as f32 * height);
-        Self {
-            order,
-            seconds,
-            path: Some(path),
-            timing: None,
-            landings,
-            body_clearance: Some(clearance),
-            braking: None,
-        }
+        Self { seconds, path: Some(path), landings, body_clearance: Some(clearance), ..order.cubic() }
     }
 
     /// The route of a body that is on this one at `time`, plays it at `tempo`, and brakes along it for `seconds`.
@@ -153,7 +175,8 @@ impl BlendRoute {
 
         let (place, distance, rate) = match &self.timing {
             Some(timing) => {
-                let tempo = timing.duration() / self.seconds;
+                let tempo = timing.duration() / (self.seconds - self.pauses[0] - self.pauses[1]);
+                let time = (time - self.pauses[0]).clamp(0.0, timing.duration() / tempo.max(f64::MIN_POSITIVE));
                 let distance = timing.distance_at(time * tempo);
                 (path.table(true).find(distance), distance, timing.speed_at(time * tempo) * tempo)
             }
@@ -200,14 +223,51 @@ impl BlendRoute {
         subjects.into_iter().flatten().any(|subject| self.column_round(subject).is_some())
     }
 
+    /// Lets a camera that sets its own pace round walls turn on the spot: to its way before it sets off, and to its goal
+    /// when it is there. It would otherwise fly its first and its last metres backwards.
+    fn with_time_to_turn(self) -> Self {
+        let (Some(facings), Some(_), true) = (self.order.facings, &self.timing, self.hidden.goal) else { return self };
+        let (reach, [first, last]) = (TURNING_SECONDS.min(0.5 * self.seconds), self.order.ends);
+        let ways = [self.position_at(reach) - first.position, last.position - self.position_at(self.seconds - reach)];
+        let pauses = [0, 1].map(|end| {
+            let [way, facing] = [ways[end], facings[end]].map(|own| own.reject_from_normalized(self.order.up));
+            let turn = way.cross(facing).length().atan2(way.dot(facing));
+            if self.order.ends[end].velocity == Vec3::ZERO { seconds_to_see(turn) } else { 0.0 }
+        });
+        Self { seconds: self.seconds + pauses[0] + pauses[1], pauses, ..self }
+    }
+
+    /// Even times from the start to the end of a route of so many seconds.
+    pub fn probe_times(seconds: f64) -> impl Iterator<Item = f64> {
+        (0..=ROUTE_PROBES).map(move |probe| seconds * f64::from(probe) / f64::from(ROUTE_PROBES))
+    }
+
+    /// Its positions at those times.
+    pub fn probes(&self) -> impl Iterator<Item = Vec3> {
+        Self::probe_times(self.seconds).map(|time| self.position_at(time))
+    }
+
+    /// Whether it comes within a distance of a point that both of its ends are twice as far from.
+    pub fn passes_within(&self, distance: f32, point: Vec3) -> bool {
+        let probes = Vec::from_iter(self.probes());
+        let gap = |step: &[Vec3]| Segment3d::new(step[0], step[1]).closest_point(point).distance(point);
+        self.order.ends.iter().all(|end| end.position.distance(point) > 2.0 * distance)
+            && probes.windows(2).any(|step| gap(step) < distance)
+    }
+
+    /// The figure that keeps a route out of a subject's head, if this route passes too near that.
+    fn figure_at(&self, head: Vec3, clearance: f64) -> Option<ObstacleShape> {
+        let radius = HEAD_CLEARANCES * clearance as f32;
+        self.passes_within(radius + clearance as f32, head).then(|| figure(head, radius, self.order.up))
+    }
+
     /// The column obstacle that keeps a route away from a subject, if this route passes too near it.
     fn column_round(&self, center: Vec3) -> Option<ObstacleShape> {
         let (up, [from, to]) = (self.order.up, self.order.ends.map(|end| end.position));
         let from_above = |position: Vec3| (position - center).reject_from_normalized(up).length();
         let (nearer, reach) = (from_above(from).min(from_above(to)), from.distance(center).max(to.distance(center)));
 
-        let mut times = (0..=ROUTE_PROBES).map(|probe| self.seconds * f64::from(probe) / f64::from(ROUTE_PROBES));
-        let brushes = times.any(|time| from_above(self.waypoint_at(time).position) < TOO_NEAR * nearer);
+        let brushes = self.probes().any(|position| from_above(position) < TOO_NEAR * nearer);
         let (radius, rotation) = (SUBJECT_ROOM * nearer, Quat::from_rotation_arc(Vec3::Y, up));
         (brushes && radius > LEAST_COLUMN_RADIUS * reach).then_some(ObstacleShape::Cylinder {
             center,
@@ -221,7 +281,7 @@ impl BlendRoute {
 impl RouteRequest {
     /// Between two ends, in so many seconds.
     pub fn new(ends: [Waypoint; 2], seconds: f64) -> Self {
-        Self { ends, seconds, comfort: None, up: Vec3::Y, subjects: [None; 2] }
+        Self { ends, seconds, comfort: None, up: Vec3::Y, subjects: [None; 2], is_for_camera: false, facings: None }
     }
 
     /// The cubic of least bending, which ignores obstacles, subjects and comfort limits.
@@ -234,6 +294,8 @@ impl RouteRequest {
             landings: default(),
             body_clearance: None,
             braking: None,
+            hidden: default(),
+            pauses: [0.0; 2],
         }
     }
 
@@ -245,6 +307,7 @@ impl RouteRequest {
 
     /// The route round what is in a setting, and round its subjects where there is room for that.
     pub async fn solve(&self, setting: &RouteObstacles) -> Result<BlendRoute, PathError> {
+        let hidden = if self.is_for_camera { self.hidden_by(setting) } else { default() };
         let (setting, mut ends) = setting.with_room_for(self.ends, self.up);
 
         // An end that heads straight for a wall may leave no smooth route. So retry with the ends at rest, and leave
@@ -257,8 +320,24 @@ impl RouteRequest {
         }
         let route = route?;
 
-        let columns = Vec::from_iter(self.subjects.iter().flatten().filter_map(|&subject| route.column_round(subject)));
-        Ok(if columns.is_empty() { route } else { self.path_through(ends, &columns, &setting).await.unwrap_or(route) })
+        let (subjects, clearance) = (self.subjects.into_iter().flatten(), setting.surroundings.clearance);
+        let columns = Vec::from_iter(subjects.clone().filter_map(|subject| route.column_round(subject)));
+        let figures = Vec::from_iter(subjects.filter_map(|subject| route.figure_at(subject, clearance)));
+        let longest = LONGEST_WAY_ROUND * route.length() + stride_of(clearance);
+        for shapes in [columns, figures].iter().filter(|shapes| !shapes.is_empty()) {
+            match self.path_through(ends, shapes, &setting).await {
+                Ok(round) if round.length() <= longest => return Ok(BlendRoute { hidden, ..round }.with_time_to_turn()),
+                _ => (),
+            }
+        }
+        Ok(BlendRoute { hidden, ..route }.with_time_to_turn())
+    }
+
+    fn hidden_by(&self, setting: &RouteObstacles) -> Hidden {
+        let ([from, to], subjects) = (self.ends.map(|end| end.position), self.subjects.into_iter().flatten());
+        let walls = setting.walls_in(bounding_box(subjects.clone().chain([from, to]).map(DVec3::from)));
+        let hides = |point: Vec3, eye: Vec3| walls.hide(point.into(), eye.into(), setting.surroundings.clearance);
+        Hidden { goal: hides(to, from), subjects: { subjects }.all(|own| hides(own, from) || hides(own, to)) }
     }
 
     async fn path_through(
@@ -278,26 +357,35 @@ impl RouteRequest {
             Knot::from(Isometry3d::from_translation(end.position)).with_time(time).with_velocity(end.velocity)
         };
         let clearance = setting.surroundings.clearance;
+        let preferred = clearance * if self.is_for_camera { CAMERA_CLEARANCES } else { PREFERRED_CLEARANCE };
         let mut path = MotionPath::through([knot(ends[0], 0.0), knot(ends[1], self.seconds)])
             .with_shape(Shape::MinimumEnergy)
             .with_up(self.up)
-            .with_preferred_clearance((PREFERRED_CLEARANCE * clearance) as f32);
+            .with_preferred_clearance(preferred as f32);
         (path.obstacles, path.meshes) = (columns.to_vec(), setting.meshes.clone());
-        let path = path.solve_in(&setting.surroundings, &mut default()).await?;
+        let solved = path.solve_in(&setting.surroundings, &mut default()).await?;
+        let path = match self.is_for_camera {
+            true => kept_to_streets(solved, &path, &setting.surroundings, &mut default()).await,
+            false => solved,
+        };
 
         let timing = self.comfort.map(|(comfort, _)| path.timing_from_speed(comfort, speed.into()));
         let least_seconds = self.comfort.map_or(self.seconds, |(_, least)| least);
         let misses = [0, 1].map(|end| self.ends[end].position - ends[end].position);
         Ok(BlendRoute {
-            order: *self,
             seconds: timing.as_ref().map_or(0.0, Timing::duration).max(least_seconds),
             path: Some(path),
             timing,
             landings: (misses, (LANDING_CLEARANCES * clearance) as f32),
-            body_clearance: None,
-            braking: None,
+            ..self.cubic()
         })
     }
+}
+
+/// An obstacle for a figure that has its head at a point.
+pub(crate) fn figure(head: Vec3, radius: f32, up: Vec3) -> ObstacleShape {
+    let (height, rotation) = ((FIGURE_RADII + 1.0) * radius, Quat::from_rotation_arc(Vec3::Y, up));
+    ObstacleShape::Cylinder { center: head + up * (radius - 0.5 * height), radius, height, rotation }
 }
 
 /// The first tangent of a cubic that takes about `seconds`, and that a mover can keep to within its limits.
@@ -366,8 +454,17 @@ impl RouteObstacles {
     }
 
     pub(super) fn wall_near(&self, obstacle: &PlacedObstacle, points: [DVec3; 2], reach: f64) -> Option<Wall> {
-        let bounds = obstacle.shape.bounds(&self.meshes).ok()?.map(|bounds| bounds.transformed(obstacle.transform));
-        if bounds.is_some_and(|bounds| points.iter().all(|&point| bounds.distance_to(point) > reach)) {
+        self.wall_if(obstacle, |bounds| points.iter().any(|&point| bounds.distance_to(point) <= reach))
+    }
+
+    /// The obstacles that may reach into a region.
+    pub fn walls_in(&self, region: Aabb) -> Walls {
+        let is_near = |bounds: Aabb| may_overlap(Some(bounds), Some(region));
+        self.surroundings.obstacles.iter().filter_map(|obstacle| self.wall_if(obstacle, is_near)).collect()
+    }
+
+    fn wall_if(&self, obstacle: &PlacedObstacle, is_near: impl Fn(Aabb) -> bool) -> Option<Wall> {
+        if !obstacle.shape.bounds(&self.meshes).ok()?.is_none_or(|own| is_near(own.transformed(obstacle.transform))) {
             return None;
         }
         let collider = Collider::new(&obstacle.shape, obstacle.transform, &self.meshes, 0).ok()?;

@@ -21,6 +21,9 @@ const SHARED_POINT_MISS: f32 = 0.07;
 /// Axes that are nearer to parallel than this squared sine, which is that of 10°, meet too far off to say where.
 const LEAST_CONVERGENCE: f32 = 0.03;
 
+/// Two subjects are the same if they are within this share of the distance from the camera, as a hero's head and feet are.
+const SAME_SUBJECT_SHARE: f32 = 0.7;
+
 /// A pose and a zoom. Anything that moves has one, camera or not.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
@@ -70,6 +73,11 @@ impl View {
             (level.slerp(least_twist, share) * self.pose.rotation).normalize()
         });
         Self { pose: Isometry3d::new(eye, rotation), ..*self }
+    }
+
+    /// Whether a point is its subject, or a part of that.
+    pub fn has_subject(&self, point: Vec3) -> bool {
+        self.subject.is_some_and(|own| point.distance(own) <= SAME_SUBJECT_SHARE * own.distance(self.eye()))
     }
 
     /// A point that both views show: the subject of either, or else the place where their axes meet.

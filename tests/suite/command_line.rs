@@ -243,3 +243,26 @@ fn extrude_writes_a_closed_tube_or_a_road_that_reads_back() {
         assert!(run(&folder, &format!("extrude line.csv {arguments}")).unwrap_err().contains(expected));
     }
 }
+
+#[test]
+fn sample_and_convert_place_a_shot_in_a_level() {
+    let text = r#"{"shots": [{"duration": 2, "camera": {"Auto": "TwoShot"},
+        "framing": {"subjects": [{"target": {"Name": "A"}}, {"target": {"Name": "B"}}]}}],
+        "stand_ins": {"A": [0, 1.5, 0], "B": [1.5, 1.5, 0]}}"#;
+    let folder = with_file("talk.sequence.json", text);
+    // Whichever side of the speakers a wall is on, the camera is on the other.
+    for z in [-0.5, 0.5] {
+        fs::write(
+            folder.path().join("wall.obj"),
+            format!("v -9 -9 {z}\nv 9 -9 {z}\nv 9 9 {z}\nv -9 9 {z}\nf 1 2 3 4\n"),
+        )
+        .unwrap();
+        let table = run(&folder, "sample talk.sequence.json --count 3 --level wall.obj").unwrap();
+        let row: Vec<f32> = table.lines().nth(2).unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
+        assert!((row[2] - 0.75).abs() < 0.01 && row[4] * z < -0.9, "{table}");
+
+        run(&folder, "convert talk.sequence.json talk.glb --level wall.obj").unwrap();
+        let camera = formats::load(folder.path().join("talk.glb"), &default()).unwrap().path.solve().unwrap();
+        near_point(camera.pose_at_time(1.0).translation, Vec3::from_slice(&row[2..]), 1e-3);
+    }
+}

@@ -28,6 +28,8 @@ mod cut_files;
 mod cut_following;
 mod cuts;
 mod damaged_input;
+#[cfg(feature = "camera")]
+mod directing;
 mod dodging;
 mod dodging_at_random;
 mod dodging_indoors;

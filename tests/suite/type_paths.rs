@@ -71,13 +71,16 @@ const REGISTERED: [&str; 56] = [
 ];
 
 /// What it also registers with the feature `camera`.
-const WITH_CAMERA: [&str; 25] = [
+const WITH_CAMERA: [&str; 29] = [
     "cinema::Actor",
+    "cinema::ActorClip",
     "cinema::ActorFacing",
+    "cinema::AutoShot",
     "cinema::CameraBounds",
     "cinema::CameraBrain",
     "cinema::CameraZone",
     "cinema::CinemaError",
+    "cinema::ClipSource",
     "cinema::Cue",
     "cinema::Fit",
     "cinema::Focus",
@@ -96,6 +99,7 @@ const WITH_CAMERA: [&str; 25] = [
     "cinema::SkippedCues",
     "cinema::Subject",
     "cinema::Target",
+    "cinema::ValueKey",
     "cinema::VirtualCamera",
 ];
 

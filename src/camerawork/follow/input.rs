@@ -48,7 +48,7 @@ impl ArmInput {
     }
 
     /// The subject's centre, moved off any wall that it touches, as one at a hero's feet does the floor.
-    pub(super) fn head(&self, scene: &Vicinity) -> DVec3 {
+    pub fn head(&self, scene: &Vicinity) -> DVec3 {
         let lifted = self.subject + scene.up * LEAST_CLEARANCE;
         scene
             .still

@@ -15,7 +15,7 @@ const POST_DEPTH: f64 = 0.3;
 /// The obstacles near the arm, in its reference frame.
 pub(crate) struct Vicinity {
     /// Those that stand still, and the bounds of each. A plan casts hundreds of rays, most of which miss most walls.
-    pub(super) still: Walls,
+    pub still: Walls,
     still_bounds: Vec<Option<Aabb>>,
     /// Those that move, where they are now.
     pub moving: Vec<MovingWall>,
@@ -42,7 +42,7 @@ impl Vicinity {
         Self { still, still_bounds, moving: Vec::new(), unready: Vec::new(), up, post_width }
     }
 
-    pub(super) fn now(&self) -> VicinityAt<'_> {
+    pub fn now(&self) -> VicinityAt<'_> {
         self.with(&self.moving)
     }
 
@@ -54,7 +54,7 @@ impl Vicinity {
 
 /// The surroundings at one time.
 #[derive(Clone, Copy)]
-pub(super) struct VicinityAt<'a> {
+pub(crate) struct VicinityAt<'a> {
     pub all: &'a Vicinity,
     moving: &'a [MovingWall],
 }
@@ -78,10 +78,15 @@ impl<'a> VicinityAt<'a> {
 
     /// The first wall along a unit direction, within `most`.
     pub fn hit(self, from: DVec3, direction: DVec3, most: f64) -> Option<SignedDistance> {
-        self.walls_in(bounding_box([from, from + direction * most])).fold(
+        self.ball_hit(from, direction, 0.0, most)
+    }
+
+    /// The same for a ball of some radius.
+    pub fn ball_hit(self, from: DVec3, direction: DVec3, radius: f64, most: f64) -> Option<SignedDistance> {
+        self.walls_in(bounding_box([from, from + direction * most]).grown(radius)).fold(
             None,
             |nearest: Option<SignedDistance>, wall| {
-                wall.cast(from, direction, 0.0, nearest.map_or(most, |hit| hit.distance)).or(nearest)
+                wall.cast(from, direction, radius, nearest.map_or(most, |hit| hit.distance)).or(nearest)
             },
         )
     }

@@ -53,8 +53,20 @@ impl Group {
         self.center.is_finite().then_some(self)
     }
 
+    /// A group of equal members, each with a centre and a radius.
+    pub fn of_balls(balls: impl IntoIterator<Item = (Vec3, f32)>) -> Self {
+        let members =
+            Vec::from_iter(balls.into_iter().map(|(position, radius)| GroupMember { position, radius, weight: 1.0 }));
+        Self { center: members.iter().map(|own| own.position).sum::<Vec3>() / members.len() as f32, members }
+    }
+
+    /// Each member's centre and radius.
+    pub fn balls(&self) -> impl Iterator<Item = (Vec3, f32)> {
+        self.members.iter().map(|member| (member.position, member.radius))
+    }
+
     /// The least spread at which all members are on the screen and within a box of this `size`, centred on `anchor`.
-    pub(super) fn fitting_spread(&self, setup: &CameraSetup, anchor: Vec3, screen: Vec2, size: f32) -> f32 {
+    pub fn fitting_spread(&self, setup: &CameraSetup, anchor: Vec3, screen: Vec2, size: f32) -> f32 {
         // The picture plane's Y is up, and the screen's is down.
         let from_bottom_left = vec2(screen.x, 1.0 - screen.y);
         let [room_below, room_above] = [from_bottom_left, 1.0 - from_bottom_left].map(|to_edge| {

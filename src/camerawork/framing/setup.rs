@@ -41,7 +41,7 @@ impl CameraSetup {
     }
 
     /// The pose that has `point` at a place on the screen, with a level horizon.
-    pub(super) fn holding(&self, point: Vec3, screen: Vec2) -> Isometry3d {
+    pub fn holding(&self, point: Vec3, screen: Vec2) -> Isometry3d {
         self.holding_with(point, screen, self.sightline_to(point).map(Horizon::level))
     }
 

@@ -7,6 +7,7 @@ use super::tracks::ActorFacing;
 use crate::camerawork::target::Target;
 use crate::math::look_rotation_or;
 use crate::path::{Place, SolvedPath};
+use crate::transition::Waypoint;
 
 /// The paths of all the `Actor`s that move one target.
 pub(crate) struct ActorTrack {
@@ -40,6 +41,25 @@ impl ActorTrack {
             _ => Some(rotation),
         };
         (translation.into(), rotation)
+    }
+
+    pub(super) fn waypoint_at(&self, time: f64) -> Waypoint {
+        // Long enough to be clear of rounding.
+        const SECONDS: f64 = 4e-3;
+        let [position, later] = [time, time + SECONDS].map(|time| self.pose_at(time, false).0);
+        let is_jump = self.jumps().any(|jump| (time..=time + SECONDS).contains(&jump));
+        Waypoint { position, velocity: if is_jump { Vec3::ZERO } else { (later - position) / SECONDS as f32 } }
+    }
+
+    /// The times at which it jumps: at the cuts of its paths, and where one starts away from the one before.
+    pub(super) fn jumps(&self) -> impl Iterator<Item = f64> {
+        let of_path = |(path, _): &(TimedPath, ActorFacing)| {
+            Vec::from_iter(path.solved.shot_times().iter().map(|&[start, _]| path.start + path.since_start(start)))
+        };
+        // No actor goes a centimetre in so short a time, unless it jumps.
+        let is_jump =
+            |&time: &f64| self.pose_at(time - 1e-5, false).0.distance(self.pose_at(time + 1e-5, false).0) > 0.01;
+        self.paths.iter().flat_map(of_path).filter(is_jump)
     }
 
     /// Its scale, if its path keys one.

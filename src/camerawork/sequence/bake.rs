@@ -7,10 +7,11 @@ use bevy::prelude::*;
 
 use super::model::Sequence;
 use super::playhead::{Playhead, SequenceScene, SequenceView};
-use super::rehearsal::{OfflineSequence, Stage};
-use super::solved::BlendId;
+use super::rehearsal::OfflineSequence;
+use super::solved::{BlendId, Stage};
 use crate::camerawork::error::{CinemaError, require, require_positive};
 use crate::geometry::ObstacleShape;
+use crate::math::sort_by_number;
 use crate::path::{Knot, Marker, MotionPath, ObstacleId, Place, PlacedObstacle, Surroundings};
 use crate::spline::Shape;
 use crate::transition::Optics;
@@ -57,7 +58,8 @@ impl Default for BakeOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BakedSequence {
-    /// The camera's path, with the cuts, the field of view, the focus as the channel `focus`, and the cues as markers.
+    /// The camera's path, with the cuts, the field of view, the focus as the channel `focus`, the sequence's values as
+    /// channels, and the cues as markers.
     pub path: MotionPath,
     /// Warnings for the user about what the bake leaves out or changes.
     pub notes: Vec<String>,
@@ -88,7 +90,14 @@ impl Sequence {
         self.validate()?;
         require_short(self.shots.iter().map(|shot| shot.duration).sum())?;
         let stage = Stage { surroundings: self.surroundings_of(&options.obstacles), located: Vec::new() };
-        OfflineSequence::new(self, &stage, Optics::with_default_fov(options.aspect_ratio))?.bake(options.shake)
+        let offline = OfflineSequence::new(self, &stage, Optics::with_default_fov(options.aspect_ratio))?;
+        let mut baked = offline.bake(options.shake)?;
+        for knot in &mut baked.path.knots {
+            let time = knot.time.unwrap_or(0.0);
+            knot.channels
+                .extend(self.values.keys().filter_map(|name| Some((name.clone(), self.value_at(name, time)?))));
+        }
+        Ok(baked)
     }
 
     fn surroundings_of(&self, obstacles: &[ObstacleShape]) -> Surroundings {
@@ -137,7 +146,9 @@ fn stretch_bounds(scene: &SequenceScene) -> Vec<f64> {
         }
         let plays_path = !shot.rides_rail(&scene.optics);
         bounds.extend(shot.cuts.iter().filter(|_| plays_path).map(|cut| shot.path.start + cut));
+        bounds.extend(scene.placements.of(index).iter().flat_map(|own| own.cuts()).map(|cut| shot.path.start + cut));
     }
+    sort_by_number(&mut bounds, |&time| time);
 
     bounds.push(scene.sequence.end_of_shots());
     bounds.dedup_by(|later, earlier| *later - *earlier < LEAST_STRETCH);
@@ -179,8 +190,8 @@ fn knot_of(SequenceView { view, effects, .. }: &SequenceView, shakes: bool) -> K
 
 fn notes_on(scene: &SequenceScene) -> Vec<String> {
     let sequence = scene.sequence;
-    let mut notes: Vec<String> =
-        sequence.unproved.iter().map(|(shot, error)| sequence.unproved_note(*shot, error)).collect();
+    let clipping = sequence.unproved.iter().filter(|(shot, _)| !scene.placements.has_moved(*shot));
+    let mut notes: Vec<String> = clipping.map(|(shot, error)| sequence.unproved_note(*shot, error)).collect();
 
     let failures = scene.routes.iter().filter_map(|(&blend, route)| Some((blend, route.as_ref().err()?)));
     notes.extend(failures.map(|(blend, error)| sequence.no_way_note(blend, error)));

@@ -6,8 +6,10 @@ use std::collections::BTreeMap;
 use bevy::prelude::*;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::clip::ActorClip;
 use super::shot::{Movement, Shot};
 use super::tracks::{Actor, Cue};
+use super::values::{ValueKey, value_of};
 use crate::camerawork::impulse::Impulse;
 use crate::camerawork::target::Target;
 use crate::geometry::is_default;
@@ -61,6 +63,15 @@ pub struct Sequence {
     /// Named times that trigger events. The [`Marker`](crate::Marker)s on the paths of shots and actors are cues too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cues: Vec<Cue>,
+    /// The animations that it plays.
+    #[entities]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[reflect(default)]
+    pub clips: Vec<ActorClip>,
+    /// The game's own values by name, each with its keys in order of time. See [`Self::value_at`].
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[reflect(default)]
+    pub values: BTreeMap<String, Vec<ValueKey>>,
     /// The impulses that shake the camera.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub impulses: Vec<Impulse>,
@@ -125,6 +136,8 @@ impl Default for Sequence {
             to_gameplay: None,
             actors,
             cues,
+            clips: Vec::new(),
+            values: BTreeMap::new(),
             impulses,
             clearance: DEFAULT_CLEARANCE,
             layers: Some(u32::MAX),
@@ -161,6 +174,48 @@ impl Sequence {
     pub fn with_cue(mut self, name: impl Into<String>, time: f64) -> Self {
         self.cues.push(Cue::new(name, time));
         self
+    }
+
+    /// Adds a cue that lasts for so many seconds.
+    #[must_use]
+    pub fn with_lasting_cue(mut self, name: impl Into<String>, time: f64, duration: f64) -> Self {
+        self.cues.push(Cue { duration, ..Cue::new(name, time) });
+        self
+    }
+
+    /// Adds an animation.
+    #[must_use]
+    pub fn with_clip(mut self, clip: ActorClip) -> Self {
+        self.clips.push(clip);
+        self
+    }
+
+    /// Sets the keys of a named value.
+    #[must_use]
+    pub fn with_value(mut self, name: impl Into<String>, keys: impl IntoIterator<Item = impl Into<ValueKey>>) -> Self {
+        self.values.insert(name.into(), keys.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// A named value at a time, if it has any keys. It holds before the first and after the last.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_motion_paths::cinema::*;
+    /// let sequence = Sequence::of([Shot::new(Vec3::X, 5.0)])
+    ///     .with_value("fade", [(0.0, 1.0), (2.0, 0.0)])
+    ///     .with_lasting_cue("Who goes there?", 1.0, 2.5);
+    ///
+    /// assert_eq!(sequence.value_at("fade", 1.0), Some(0.5));
+    /// assert_eq!(sequence.cues_at(3.0).count(), 1);
+    /// ```
+    pub fn value_at(&self, name: &str, time: f64) -> Option<f32> {
+        value_of(self.values.get(name)?, time)
+    }
+
+    /// The cues that have started by a time, and have not yet ended.
+    pub fn cues_at(&self, time: f64) -> impl Iterator<Item = &Cue> {
+        self.cues.iter().filter(move |cue| (cue.time..cue.time + cue.duration).contains(&time))
     }
 
     /// Adds an impulse.
@@ -221,7 +276,8 @@ impl Sequence {
     pub(crate) fn targets(&self) -> Vec<Target> {
         let mut targets = Vec::new();
         for shot in &self.shots {
-            for target in shot.framing.subjects.iter().map(|subject| &subject.target).chain(shot.lens.targets()) {
+            let subjects = shot.framing.subjects.iter().map(|subject| &subject.target);
+            for target in subjects.chain(shot.lens.targets()).chain(&shot.relative_to) {
                 if !matches!(target, Target::Point(_)) && !targets.contains(target) {
                     targets.push(target.clone());
                 }
@@ -245,13 +301,13 @@ impl Sequence {
             match movement {
                 Movement::File(file) => *file = new_name(file),
                 Movement::Path(path) => path.rename_mesh_files(new_name),
-                Movement::Pose { .. } => (),
+                Movement::Pose { .. } | Movement::Auto(_) => (),
             }
         }
         self.files = std::mem::take(&mut self.files).into_iter().map(|(file, path)| (new_name(&file), path)).collect();
     }
 
-    /// A movement as a path. A pose becomes a path with a single knot.
+    /// A movement as a path. A pose becomes a path with a single knot, which for a shot that places itself is at the origin.
     pub(crate) fn path_of<'a>(&'a self, movement: &'a Movement) -> Result<Cow<'a, MotionPath>, PathError> {
         match movement {
             &Movement::Pose { position, rotation, look_at } => {
@@ -260,6 +316,7 @@ impl Sequence {
                 Ok(Cow::Owned(MotionPath::through([knot])))
             }
             Movement::Path(path) => Ok(Cow::Borrowed(path)),
+            Movement::Auto(_) => Ok(Cow::Owned(MotionPath::through([Vec3::ZERO]))),
             Movement::File(file) => self.files.get(file).map(Cow::Borrowed).ok_or_else(|| PathError::Load {
                 reason: format!("{file:?} has not been read; load the sequence from a file, or use `provide_path`"),
             }),

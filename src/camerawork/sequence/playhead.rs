@@ -3,22 +3,31 @@
 use bevy::prelude::*;
 
 use super::cast::TargetPlaces;
-use super::route::BlendRoutes;
+use super::placement::Placements;
+use super::placer::ShotPlacer;
+use super::route::{BlendCast, BlendRoutes};
 use super::shot_playback::{Picture, ShotContext, ShotPlayback};
 use super::solved::{BlendId, SolvedSequence};
 use super::view::{CameraEffects, CameraMotion, CameraView};
-use crate::transition::{Blend, BlendRoute, BlendWay, Forecast, Optics, RouteRequest, View, Waypoint};
+use crate::camerawork::placing::WallFinder;
+use crate::camerawork::target::Subject;
+use crate::math::shortest_turn;
+use crate::transition::{Blend, BlendRoute, BlendWay, Forecast, Lead, Optics, RouteRequest, View, Waypoint};
 
 /// A blend is evaluated at least this often, in seconds, so that it can unwrap the angle between its two views. A long
 /// blend uses a longer interval, to keep to `MAX_MIXES` evaluations.
 const MIX_INTERVAL: f64 = 0.1;
 const MAX_MIXES: f64 = 100.0;
 
+/// The rate at which a blend's first view turns is measured over this many seconds.
+const SPIN_SECONDS: f64 = 0.01;
+
 /// All that a view depends on besides the time. Everything is in the sequence's space.
 #[derive(Clone, Copy)]
 pub(crate) struct SequenceScene<'a> {
     pub sequence: &'a SolvedSequence,
     pub cast: &'a TargetPlaces,
+    pub placements: &'a Placements,
     /// The gameplay camera's optics.
     pub optics: Optics,
     /// The gameplay camera as it is now. With none, there is no blend back to it.
@@ -32,10 +41,20 @@ pub(crate) struct SequenceScene<'a> {
     pub dodge: Vec3,
 }
 
-impl SequenceScene<'_> {
-    fn set(&self) -> ShotContext<'_> {
-        let own_rotation = self.gameplay.map_or(Quat::IDENTITY, |gameplay| gameplay.motion.view.pose.rotation);
-        ShotContext { sequence: self.sequence, cast: self.cast, optics: self.optics, own_rotation }
+impl<'a> SequenceScene<'a> {
+    fn set(&self) -> ShotContext<'a> {
+        let Self { sequence, cast, placements, optics, .. } = *self;
+        let own = self.gameplay.map_or(Isometry3d::IDENTITY, |gameplay| gameplay.motion.view.pose);
+        ShotContext { sequence, cast, placements, optics, own_rotation: own.rotation, own_eye: own.translation.into() }
+    }
+
+    pub fn placer(&self, shot: usize, level: WallFinder<'a>) -> ShotPlacer<'a> {
+        ShotPlacer { set: self.set(), index: shot, level }
+    }
+
+    /// How fast a shot's path or its placement takes the camera, at a time of the sequence.
+    pub fn speed_at(&self, shot: usize, time: f64) -> f32 {
+        self.set().waypoint_of(shot, time - self.sequence.shots[shot].path.start).velocity.length()
     }
 
     fn gameplay_waypoint(&self) -> Waypoint {
@@ -57,7 +76,7 @@ impl SequenceScene<'_> {
         !self.can_blend(blend) || self.routes.get(&blend).is_some_and(Result::is_err)
     }
 
-    /// The latest blend or cut to have started by `time`, and how many cuts of the shot's own path have passed since.
+    /// The latest blend or cut to have started by `time`, and how many cuts of the shot's own have passed since.
     pub fn place_at(&self, time: f64) -> (BlendId, usize) {
         let sequence = self.sequence;
         let id = match sequence.last_blend_by(time, self.has_looped) {
@@ -65,9 +84,8 @@ impl SequenceScene<'_> {
             id => id,
         };
 
-        let shot =
-            sequence.incoming(id).map(|shot| &sequence.shots[shot]).filter(|shot| !shot.rides_rail(&self.optics));
-        (id, shot.map_or(0, |shot| shot.cuts_before((time - shot.path.start).max(0.0))))
+        let shot = sequence.incoming(id).filter(|&shot| !sequence.shots[shot].rides_rail(&self.optics));
+        (id, shot.map_or(0, |shot| self.set().cuts_before(shot, (time - sequence.shots[shot].path.start).max(0.0))))
     }
 
     /// Whether there is a cut between two results of `place_at`, in either order.
@@ -132,8 +150,9 @@ impl ShotBlend {
         let (way, time) = (self.way(), self.time());
         let (entry, forecast) = (route.seconds - (way.end - time), way.forecast_to(route.order.ends[1], time));
         if entry > -f64::from(f32::EPSILON) {
-            self.blend.way = BlendWay::new(route, entry, (time, way.waypoint(time, self.goal)), forecast);
-            self.blend.way.see_goal(time, self.goal);
+            let mut way = BlendWay::new(route, entry, (time, way.waypoint(time, self.goal)), forecast);
+            way.see_goal(time, self.goal);
+            self.blend.switch_to(way, time);
         }
     }
 }
@@ -176,6 +195,27 @@ impl Playhead {
         let mut ahead = self.clone();
         ahead.come_to(id, scene.sequence);
         ahead.order(id, scene)
+    }
+
+    /// Where those whom a blend must heed will be during it.
+    pub fn cast_of(&self, id: BlendId, scene: &SequenceScene) -> BlendCast {
+        let (mut ahead, (start, seconds), sequence) = (self.clone(), scene.sequence.times_of(id), scene.sequence);
+        ahead.come_to(id, sequence);
+        let times = || BlendRoute::probe_times(seconds);
+        let [(from, _), (to, _)] = ahead.ends_at(0.0, id, scene);
+        let held = from.shared_subject(&to).map(|first| {
+            let subject_at = |time: f64| ahead.ends_at(time, id, scene).iter().rev().find_map(|(view, _)| view.subject);
+            times().map(subject_at).map(|own| own.unwrap_or(first)).collect()
+        });
+
+        let track_of = |figure: &Subject| {
+            let center_at = |time: f64| {
+                Some(scene.cast.locate(sequence, &figure.target, start + time)?.transform_point3(figure.offset))
+            };
+            times().map(center_at).collect()
+        };
+        let actors = sequence.figures.iter().filter(|own| scene.cast.track_of(sequence, &own.target).is_some());
+        BlendCast { held, actors: actors.filter_map(track_of).collect(), is_unforeseen: false }
     }
 
     /// The blend that the last view was in.
@@ -250,20 +290,38 @@ impl Playhead {
             outgoing.and_then(|shot| self.outgoing.center_at(sequence.shots[shot].path.duration + 0.5 * seconds, set));
         let of_to = incoming.and_then(|_| self.incoming.center_at(0.5 * seconds, set));
         let subjects = Blend::subjects_of(&View { subject: of_from, ..from }, &View { subject: of_to, ..to });
-        RouteRequest { up: to.up, subjects, ..RouteRequest::new([self.start_of(id, scene), end], seconds) }
+        let (ends, is_for_camera) = ([self.start_of(id, scene), end], !scene.optics.is_orthographic);
+        RouteRequest { up: to.up, subjects, is_for_camera, ..RouteRequest::new(ends, seconds) }
     }
 
     fn begin_blend(&mut self, id: BlendId, scene: &SequenceScene) -> ShotBlend {
         let known = scene.routes.get(&id);
         let route =
             known.and_then(|route| route.as_ref().ok().cloned()).unwrap_or_else(|| self.order(id, scene).cubic());
-        let shot = scene.sequence.incoming(id).map(|shot| &scene.sequence.shots[shot]);
-        let forecast = match shot.filter(|shot| !shot.rides_rail(&scene.optics)) {
-            Some(shot) => Forecast::certain(shot.waypoint_at(route.seconds)),
-            None => Forecast::steady(route.order.ends[1], route.seconds),
+        let (set, seconds) = (scene.set(), route.seconds);
+        let is_foreseen = |&shot: &usize| {
+            let own = &scene.sequence.shots[shot];
+            !own.rides_rail(&scene.optics) && own.relative_to.is_none()
         };
-        let way = BlendWay::new(route, 0.0, (0.0, self.start_of(id, scene)), forecast);
-        ShotBlend { id, blend: Blend::new(way), goal: default(), is_given_up: known.is_some_and(Result::is_err) }
+        let forecast = match scene.sequence.incoming(id).filter(is_foreseen) {
+            // A placed shot leaves this forecast if it comes to follow its subject.
+            Some(shot) if scene.placements.has_moved(shot) => {
+                let (interval, count) = Forecast::times(seconds);
+                let eye_at = |step: usize| set.waypoint_of(shot, step as f64 * interval).position;
+                Forecast::through((0..count).map(eye_at).collect(), interval)
+            }
+            Some(shot) => Forecast::certain(set.waypoint_of(shot, seconds)),
+            None => Forecast::steady(route.order.ends[1], seconds),
+        };
+
+        let mut blend = Blend::new(BlendWay::new(route, 0.0, (0.0, self.start_of(id, scene)), forecast));
+        let mut ahead = self.clone();
+        let [[(first, _), _], [(next, _), _], [_, (last, incoming)]] =
+            [0.0, SPIN_SECONDS, seconds].map(|time| ahead.ends_at(time, id, scene));
+        let turn = shortest_turn(first.pose.rotation.as_dquat(), next.pose.rotation.as_dquat());
+        let (spin, last_rotation) = ((turn / SPIN_SECONDS).as_vec3(), incoming.map(|_| last.pose.rotation));
+        blend.lead = Some(Lead { spin, last_rotation, clearance: scene.sequence.clearance });
+        ShotBlend { id, blend, goal: default(), is_given_up: known.is_some_and(Result::is_err) }
     }
 
     /// `None` if the blend has no way, and so is a cut.

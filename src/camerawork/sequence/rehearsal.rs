@@ -1,51 +1,55 @@
 //! A whole sequence, solved to be played with no game: its shots, its cast, and the route of every blend.
 
-use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::cast::{TargetPlace, TargetPlaces};
 use super::model::Sequence;
+use super::placement::Placements;
 use super::playhead::{Playhead, SequenceScene};
-use super::route::BlendRoutes;
-use super::solved::{BlendId, SolvedSequence};
+use super::route::{BlendRoutes, solve_blend};
+use super::solved::{BlendId, SolvedSequence, Stage};
 use crate::camerawork::error::CinemaError;
+use crate::camerawork::placing::WallFinder;
 use crate::camerawork::target::Target;
-use crate::path::Surroundings;
+use crate::geometry::Aabb;
 use crate::slices::finish;
 use crate::transition::{Optics, RouteObstacles};
-
-/// A world that stands still, in a sequence's space.
-#[derive(Default)]
-pub(crate) struct Stage {
-    pub surroundings: Surroundings,
-    /// Targets with known places. These override the sequence's stand-ins, but not its actors.
-    pub located: Vec<(Target, Affine3A)>,
-}
 
 /// A sequence with its shots and blend routes solved on a `Stage`, ready to bake or preview.
 pub(crate) struct OfflineSequence {
     pub sequence: SolvedSequence,
     pub routes: BlendRoutes,
     cast: TargetPlaces,
+    placements: Placements,
     optics: Optics,
 }
 
 impl OfflineSequence {
     pub fn new(sequence: &Sequence, stage: &Stage, optics: Optics) -> Result<Self, CinemaError> {
-        let sequence = finish(SolvedSequence::new(sequence, &stage.surroundings))?;
+        let sequence = finish(SolvedSequence::new(sequence, stage))?;
         let cast = cast_on(stage, &sequence)?;
-        let mut rehearsal = Self { sequence, routes: default(), cast, optics };
+        let mut rehearsal = Self { sequence, routes: default(), cast, placements: default(), optics };
+        let setting = RouteObstacles { surroundings: stage.surroundings.clone(), ..default() };
+        rehearsal.placements = rehearsal.place_shots(&setting);
 
         let scene = rehearsal.scene();
         let blends = (1..scene.sequence.shots.len()).map(BlendId::Into).filter(|&blend| scene.can_blend(blend));
-        let orders = blends.map(|blend| (blend, Playhead::default().order_for(blend, &scene)));
-        let setting = RouteObstacles { surroundings: stage.surroundings.clone(), ..default() };
-        let routes = orders
-            .map(|(blend, order)| (blend, finish(order.solve(&scene.sequence.setting_of(blend, setting.clone())))))
-            .collect();
-
-        rehearsal.routes = routes;
+        let route_of = |blend: BlendId| {
+            let (playhead, setting) = (Playhead::default(), scene.sequence.setting_of(blend, setting.clone()));
+            (blend, finish(solve_blend(playhead.order_for(blend, &scene), playhead.cast_of(blend, &scene), setting)))
+        };
+        rehearsal.routes = blends.map(route_of).collect();
         Ok(rehearsal)
+    }
+
+    fn place_shots(&self, setting: &RouteObstacles) -> Placements {
+        let (walls_in, mut placements) = (|region: Aabb| setting.walls_in(region), Placements::default());
+        let level = WallFinder { walls_in: &walls_in, clearance: setting.surroundings.clearance };
+        for (index, _) in self.sequence.shots.iter().enumerate().filter(|(_, shot)| shot.may_be_placed(&self.optics)) {
+            let placement = self.scene().placer(index, level).place(0.0, &mut placements.sides);
+            placements.shots.insert(index, placement);
+        }
+        placements
     }
 
     /// There is no gameplay camera, and nothing to dodge.
@@ -53,6 +57,7 @@ impl OfflineSequence {
         SequenceScene {
             sequence: &self.sequence,
             cast: &self.cast,
+            placements: &self.placements,
             optics: self.optics,
             gameplay: None,
             opening: None,

@@ -6,11 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::camerawork::framing::Framing;
 use crate::camerawork::lens::Lens;
+use crate::camerawork::placing::AutoShot;
 use crate::camerawork::shake::Shake;
+use crate::camerawork::target::Target;
 use crate::geometry::is_default;
 use crate::path::MotionPath;
 
-/// Where a shot's camera or an actor goes. A [`MotionPath`], a `Transform`, a pose or a position converts into one.
+/// Where a shot's camera or an actor goes. A [`MotionPath`], a `Transform`, a pose, a position or an [`AutoShot`]
+/// converts into one.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -32,6 +35,14 @@ pub enum Movement {
     Path(MotionPath),
     /// Along the path in a file of any [format](crate::formats::Format), named relative to the sequence's own.
     File(String),
+    /// Wherever the shot's subjects are best seen from. It is only for a camera.
+    Auto(AutoShot),
+}
+
+impl From<AutoShot> for Movement {
+    fn from(kind: AutoShot) -> Self {
+        Self::Auto(kind)
+    }
 }
 
 impl From<MotionPath> for Movement {
@@ -73,8 +84,13 @@ pub struct Shot {
     /// camera. Zero, which is the default, is a cut.
     #[serde(default, skip_serializing_if = "is_default")]
     pub blend: f64,
-    /// Where the camera is. With no keys to turn it and no subjects, a perspective one faces along its path.
+    /// Where the camera is. With no keys to turn it and no subjects, a perspective one looks where it is going.
     pub camera: Movement,
+    /// What carries the camera. Its positions and rotations are then in that target's own axes, without its scale.
+    #[entities]
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[reflect(default)]
+    pub relative_to: Option<Target>,
     /// What it keeps on the screen. With no subjects, the camera is turned as its movement says.
     #[entities]
     #[serde(default, skip_serializing_if = "is_default")]
@@ -92,7 +108,7 @@ impl Shot {
     /// A shot of `duration` seconds, which starts with a cut.
     pub fn new(camera: impl Into<Movement>, duration: f64) -> Self {
         let (name, framing, lens, shake) = default();
-        Self { name, duration, blend: 0.0, camera: camera.into(), framing, lens, shake }
+        Self { name, duration, blend: 0.0, camera: camera.into(), relative_to: None, framing, lens, shake }
     }
 
     /// Sets its name.
@@ -111,6 +127,12 @@ impl Shot {
     #[must_use]
     pub fn with_framing(self, framing: Framing) -> Self {
         Self { framing, ..self }
+    }
+
+    /// Lets an actor, or any other entity, carry its camera.
+    #[must_use]
+    pub fn relative_to(self, target: impl Into<Target>) -> Self {
+        Self { relative_to: Some(target.into()), ..self }
     }
 
     /// Sets its lens.

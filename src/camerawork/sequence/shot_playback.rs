@@ -3,11 +3,13 @@
 use bevy::prelude::*;
 
 use super::cast::TargetPlaces;
+use super::placement::Placements;
 use super::solved::SolvedSequence;
-use super::solved_shot::SolvedShot;
 use super::view::CameraEffects;
 use crate::camerawork::framing::{CameraSetup, Composer, Group, RailTracker};
 use crate::camerawork::target::Target;
+use crate::math::RigidMotion;
+use crate::path::SolvedPath;
 use crate::transition::{Optics, View, Waypoint};
 
 /// The most framing steps in a shot, which bounds the cost of a seek. A shot of over a minute takes longer steps.
@@ -18,20 +20,71 @@ const MAX_STEPS: f64 = 7200.0;
 pub(super) struct ShotContext<'a> {
     pub sequence: &'a SolvedSequence,
     pub cast: &'a TargetPlaces,
-    /// The gameplay camera's optics.
+    pub placements: &'a Placements,
+    /// The gameplay camera's optics and pose.
     pub optics: Optics,
     pub own_rotation: Quat,
+    pub own_eye: Vec3,
 }
 
 impl ShotContext<'_> {
-    /// An orthographic camera that faced along its path would see a 2D world edge on, so it turns only if it is told
-    /// to.
-    fn setup_of(&self, shot: &SolvedShot, time: f64) -> CameraSetup {
-        let (mut setup, (path, own_time)) = (shot.setup_at(time, &self.optics), shot.keys_at(time));
-        if self.optics.is_orthographic && !path.is_turned_at(own_time) {
+    /// The pose of what a shot is relative to.
+    fn carrier_of(&self, index: usize, time: f64) -> Option<Isometry3d> {
+        let shot = &self.sequence.shots[index];
+        let place = self.cast.locate(self.sequence, shot.relative_to.as_ref()?, shot.path.start + time)?;
+        Some(RigidMotion::within(place.as_daffine3())).filter(RigidMotion::is_finite).map(|own| own.to_isometry())
+    }
+
+    /// An orthographic camera that faced along its path would see a 2D world edge on, so it turns only if it is told to.
+    fn setup_on(&self, path: &SolvedPath, index: usize, time: f64) -> CameraSetup {
+        let shot = &self.sequence.shots[index];
+        let mut setup = shot.setup_at(path, time, &self.optics);
+        if let Some(carrier) = self.carrier_of(index, time) {
+            (setup.pose, setup.up) = (carrier * setup.pose, carrier.rotation * setup.up);
+        }
+        if self.optics.is_orthographic && !path.is_turned_at(shot.keys_at(time).1) {
             setup.pose.rotation = self.own_rotation * Quat::from_rotation_z(-setup.roll);
         }
         setup
+    }
+
+    /// A shot's unframed camera on its path as that is drawn.
+    pub fn drawn_setup(&self, index: usize, time: f64) -> CameraSetup {
+        self.setup_on(self.sequence.shots[index].drawn_path(), index, time)
+    }
+
+    /// The same on its solved path.
+    pub fn solved_setup(&self, index: usize, time: f64) -> CameraSetup {
+        self.setup_on(&self.sequence.shots[index].path.solved, index, time)
+    }
+
+    /// The same where it has been placed.
+    fn setup_of(&self, index: usize, time: f64) -> CameraSetup {
+        let placement = self.placements.of(index);
+        let Some((take, offset)) = placement.and_then(|own| own.take_at(time).zip(own.offset_at(time))) else {
+            return self.solved_setup(index, time);
+        };
+        let mut setup = self.drawn_setup(index, time);
+        setup.pose.translation += Vec3A::from(offset);
+        setup.with_spread(take.spread.unwrap_or(setup.optics.spread))
+    }
+
+    /// Where a shot that rides no rail has its camera, and how fast that goes.
+    pub fn waypoint_of(&self, index: usize, time: f64) -> Waypoint {
+        // Long enough to be clear of rounding. The past is known of a target that the game moves, and the future is not.
+        const SECONDS: f64 = 4e-3;
+        let shot = &self.sequence.shots[index];
+        if shot.relative_to.is_none() && !self.placements.has_moved(index) {
+            return shot.waypoint_at(time);
+        }
+        let is_smooth = time >= SECONDS && self.cuts_before(index, time - SECONDS) == self.cuts_before(index, time);
+        let (position, step) = (self.setup_of(index, time).eye(), if is_smooth { -SECONDS } else { SECONDS });
+        Waypoint { position, velocity: (self.setup_of(index, time + step).eye() - position) / step as f32 }
+    }
+
+    /// How many cuts a shot has made by a time: those of its path, and those of its placement.
+    pub fn cuts_before(&self, index: usize, time: f64) -> usize {
+        self.sequence.shots[index].cuts_before(time) + self.placements.cuts_before(index, time)
     }
 }
 
@@ -75,7 +128,7 @@ impl ShotPlayback {
     pub fn picture_at(&mut self, time: f64, set: ShotContext) -> Picture {
         let shot = &set.sequence.shots[self.shot];
         if shot.framing.subjects.is_empty() {
-            let framed = set.setup_of(shot, time);
+            let framed = set.setup_of(self.shot, time);
             return Picture { eye: framed.eye(), framed, aim: None, shot: self.shot, time };
         }
 
@@ -91,7 +144,7 @@ impl ShotPlayback {
     pub fn waypoint_at(&mut self, time: f64, set: ShotContext) -> Waypoint {
         let shot = &set.sequence.shots[self.shot];
         if !shot.rides_rail(&set.optics) {
-            return shot.waypoint_at(time);
+            return set.waypoint_of(self.shot, time);
         }
         let position = self.picture_at(time, set).eye;
         self.memory.on_rail.map_or_else(|| shot.waypoint_at(time), |last| Waypoint { position, ..last })
@@ -128,16 +181,17 @@ impl ShotPlayback {
         let shot = &set.sequence.shots[self.shot];
         let (framing, rail) = (&shot.framing, &shot.path.solved);
         let rail_size = framing.rail_size(&set.optics);
-        let cuts = if rail_size.is_some() { 0 } else { shot.cuts_before(time) } + set.cast.teleports;
+        let cuts = if rail_size.is_some() { 0 } else { set.cuts_before(self.shot, time) } + set.cast.teleports;
         if cuts != memory.cuts {
             *memory = ShotMemory { cuts, ..default() };
         }
 
-        let mut setup = set.setup_of(shot, time);
+        let mut setup = set.setup_of(self.shot, time);
         let locate = |target: &Target| set.cast.locate(set.sequence, target, shot.path.start + time);
         let group = self.group.gather(&framing.subjects, locate);
 
-        let on_rail = move |distance: f64| CameraSetup { pose: rail.pose_at_distance(distance), ..setup };
+        let carrier = set.carrier_of(self.shot, time).unwrap_or_default();
+        let on_rail = move |distance: f64| CameraSetup { pose: carrier * rail.pose_at_distance(distance), ..setup };
         if let Some((size, group)) = rail_size.zip(group) {
             memory.rail.follow((framing, size), group, (rail, on_rail), seconds);
         }

@@ -4,16 +4,21 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::sync::Arc;
 
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::actor_track::ActorTrack;
+use super::clip::ActorClip;
 use super::model::Sequence;
-use super::shot_path::solve_with_room;
+use super::shot::Movement;
+use super::shot_path::{gazes_along, is_close_to, solve_with_room};
 use super::solved_shot::{SolvedShot, TimedPath};
 use super::tracks::Cue;
 use crate::camerawork::error::{CinemaError, require};
+use crate::camerawork::framing::{Fit, Framing};
 use crate::camerawork::impulse::Impulse;
-use crate::camerawork::target::Target;
+use crate::camerawork::placing::AutoShot;
+use crate::camerawork::target::{Subject, Target};
 use crate::geometry::{Aabb, BoundingVolume};
 use crate::math::sort_by_number;
 use crate::path::{MotionPath, PathError, SolvedPath, Surroundings, WarmStart};
@@ -29,6 +34,14 @@ pub(crate) enum BlendId {
     Closing,
 }
 
+/// A world that stands still, in a sequence's space.
+#[derive(Default)]
+pub(crate) struct Stage {
+    pub surroundings: Surroundings,
+    /// Targets with known places. These override the sequence's stand-ins, but not its actors.
+    pub located: Vec<(Target, Affine3A)>,
+}
+
 pub(crate) struct SolvedSequence {
     /// At least one.
     pub shots: Vec<SolvedShot>,
@@ -37,6 +50,10 @@ pub(crate) struct SolvedSequence {
     /// The listed cues and the paths' markers, in order of time.
     pub cues: Vec<Cue>,
     pub impulses: Vec<Impulse>,
+    #[cfg_attr(not(feature = "animation"), expect(dead_code, reason = "only that feature plays them"))]
+    pub clips: Vec<ActorClip>,
+    /// A subject for each target that a shot frames, except for points.
+    pub(super) figures: Vec<Subject>,
     /// The distinct targets of the shots, except for points.
     pub targets: Vec<Target>,
     pub stand_ins: BTreeMap<String, Vec3>,
@@ -45,10 +62,11 @@ pub(crate) struct SolvedSequence {
     /// Obstacles outside this box affect no shot. `None` if an obstacle anywhere might.
     pub region: Option<Aabb>,
     pub(super) longest_blend: f64,
+    pub(super) clearance: f64,
 }
 
 impl SolvedSequence {
-    pub async fn new(sequence: &Sequence, surroundings: &Surroundings) -> Result<Self, CinemaError> {
+    pub async fn new(sequence: &Sequence, stage: &Stage) -> Result<Self, CinemaError> {
         sequence.validate()?;
         let blends = sequence.shots.iter().map(|shot| shot.blend).chain(sequence.to_gameplay);
         let mut solved = Self {
@@ -57,30 +75,45 @@ impl SolvedSequence {
             actor_tracks: solve_actors(sequence).await?,
             cues: Vec::new(),
             impulses: sequence.impulses.clone(),
+            clips: sequence.clips.clone(),
+            figures: figures_of(sequence),
             targets: sequence.targets(),
             stand_ins: sequence.stand_ins.clone(),
             unproved: Vec::new(),
             region: Some(Aabb::new_invalid()),
+            clearance: stage.surroundings.clearance,
             longest_blend: blends.fold(0.0, f64::max),
         };
 
         for index in 0..sequence.shots.len() {
-            solved.add_shot(sequence, index, surroundings).await?;
+            solved.add_shot(sequence, index, stage).await?;
         }
         solved.cues = solved.all_cues(sequence);
         Ok(solved)
     }
 
-    async fn add_shot(
-        &mut self,
-        sequence: &Sequence,
-        index: usize,
-        surroundings: &Surroundings,
-    ) -> Result<(), CinemaError> {
+    async fn add_shot(&mut self, sequence: &Sequence, index: usize, stage: &Stage) -> Result<(), CinemaError> {
         let (shot, owner) = (&sequence.shots[index], format!("shots[{index}]"));
         let at_fault = |error| CinemaError::Path { owner: owner.clone(), error };
         let described = sequence.path_of(&shot.camera).map_err(at_fault)?;
-        let solved = self.solve_camera(&described, index, surroundings).await.map_err(at_fault)?;
+        let auto = if let Movement::Auto(kind) = shot.camera { Some(kind) } else { None };
+        let is_in_world = auto.is_none() && shot.relative_to.is_none();
+        let nothing = Surroundings::default();
+        let surroundings = if is_in_world { &stage.surroundings } else { &nothing };
+
+        let has_subjects = !shot.framing.subjects.is_empty();
+        let is_free =
+            !described.has_route_constraints() && described.surface.is_none() && described.keep_in_view.is_none();
+        let drawn = match has_subjects && is_free && !surroundings.obstacles.is_empty() {
+            true => Some(described.solve_in(&nothing, &mut default()).await.map_err(at_fault)?),
+            false => None,
+        };
+        let subject = shot.framing.subjects.first().and_then(|first| self.likely_place(&first.target, stage));
+        let stays_near = drawn.is_some() && subject.is_some_and(|own| is_close_to(own, &described, self.clearance));
+        let near = stays_near.then(|| Surroundings { stays_near, ..surroundings.clone() });
+        let solved =
+            self.solve_camera(&described, index, near.as_ref().unwrap_or(surroundings)).await.map_err(at_fault)?;
+        let gazes = if has_subjects { Vec::new() } else { gazes_along(&described, &solved, shot.duration) };
 
         let start = self.shots.last().map_or(0.0, SolvedShot::end);
         let path = TimedPath { solved, start, duration: shot.duration };
@@ -93,13 +126,33 @@ impl SolvedSequence {
             name: shot.name.clone(),
             path,
             blend: shot.blend,
-            framing: shot.framing.clone(),
+            framing: auto.map_or_else(|| shot.framing.clone(), |kind| framing_of(kind, &shot.framing)),
+            auto,
+            partner: auto.filter(|kind| !kind.travels()).and_then(|_| partner_of(sequence, index)),
+            relative_to: shot.relative_to.clone(),
+            is_proved: is_in_world && self.unproved.last().is_none_or(|&(unproved, _)| unproved != index),
+            is_free,
+            drawn,
+            gazes,
             lens: shot.lens.clone(),
             shake: shot.shake,
             cuts,
             obstacles: (still.cloned().map(Arc::new).collect(), described.meshes.clone()),
         });
         Ok(())
+    }
+
+    /// About where a target will be during the shot that is being added.
+    fn likely_place(&self, target: &Target, stage: &Stage) -> Option<Vec3> {
+        let start = self.shots.last().map_or(0.0, SolvedShot::end);
+        let as_actor =
+            self.actor_tracks.iter().find(|own| own.target == *target).map(|own| own.pose_at(start, false).0);
+        let located = stage.located.iter().find(|(own, _)| own == target).map(|(_, place)| place.translation.into());
+        as_actor.or(located).or(match target {
+            Target::Name(name) => self.stand_ins.get(name).copied(),
+            Target::Point(point) => Some(*point),
+            Target::Entity(_) => None,
+        })
     }
 
     /// A cutscene that clips is better than none, so a shot that the world leaves no room for is played as it is drawn.
@@ -133,10 +186,15 @@ impl SolvedSequence {
 
         // A marker at the end of the last shot may round to just after it.
         let markers = markers.filter(|&(_, time)| time >= 0.0 && time as f32 <= end as f32);
-        let listed = sequence.cues.iter().map(|cue| (cue.name.as_str(), cue.time));
-        let mut cues: Vec<Cue> = listed.chain(markers).map(|(name, time)| Cue::new(name, time.min(end))).collect();
+        let all = sequence.cues.iter().cloned().chain(markers.map(|(name, time)| Cue::new(name, time)));
+        let mut cues: Vec<Cue> = all.map(|cue| Cue { time: cue.time.min(end), ..cue }).collect();
         sort_by_number(&mut cues, |cue| cue.time);
         cues
+    }
+
+    /// The index of one of its `targets`.
+    pub fn index_of(&self, target: &Target) -> Option<usize> {
+        self.targets.iter().position(|own| own == target)
     }
 
     /// When its last shot ends, which is the length of a loop.
@@ -162,7 +220,7 @@ impl SolvedSequence {
     }
 
     /// The shot that a blend comes from. `None` is gameplay.
-    pub(super) fn outgoing(&self, blend: BlendId) -> Option<usize> {
+    pub fn outgoing(&self, blend: BlendId) -> Option<usize> {
         match blend {
             BlendId::Opening => None,
             BlendId::Into(0) | BlendId::Closing => Some(self.shots.len() - 1),
@@ -171,7 +229,7 @@ impl SolvedSequence {
     }
 
     /// The shot that it goes to. `None` is gameplay.
-    pub(super) fn incoming(&self, blend: BlendId) -> Option<usize> {
+    pub fn incoming(&self, blend: BlendId) -> Option<usize> {
         match blend {
             BlendId::Opening => Some(0),
             BlendId::Into(shot) => Some(shot),
@@ -212,6 +270,37 @@ impl SolvedSequence {
             name => format!("shot {index} ({name:?})"),
         }
     }
+}
+
+/// The framing that a shot which places itself is aimed by. It has no rail to hold a size by.
+fn framing_of(kind: AutoShot, framing: &Framing) -> Framing {
+    let subjects = framing.subjects.iter().take(kind.framed_subjects()).cloned().collect();
+    let fit = if let Fit::Rail(size) = framing.fit { Fit::Zoom(size) } else { framing.fit };
+    Framing { subjects, fit, ..framing.clone() }
+}
+
+/// Whom the first subject of a shot speaks to: its second, or else the other subject of the nearest shot of a dialogue.
+fn partner_of(sequence: &Sequence, index: usize) -> Option<Subject> {
+    let speaker = &sequence.shots[index].framing.subjects.first()?.target;
+    let others = sequence.shots.iter().enumerate().filter_map(|(other, shot)| {
+        let (subjects, distance) =
+            (&shot.framing.subjects[..shot.framing.subjects.len().min(2)], other.abs_diff(index));
+        let is_dialogue = matches!(shot.camera, Movement::Auto(kind) if !kind.travels());
+        let is_pair = subjects.iter().any(|own| own.target == *speaker);
+        let partner = subjects.iter().find(|own| own.target != *speaker);
+        Some(((!is_pair, distance), partner.filter(|_| is_dialogue && (is_pair || distance == 1))?))
+    });
+    others.min_by_key(|&(rank, _)| rank).map(|(_, partner)| partner.clone())
+}
+
+fn figures_of(sequence: &Sequence) -> Vec<Subject> {
+    let mut figures = Vec::<Subject>::new();
+    for subject in sequence.shots.iter().flat_map(|shot| &shot.framing.subjects) {
+        if !matches!(subject.target, Target::Point(_)) && figures.iter().all(|own| own.target != subject.target) {
+            figures.push(subject.clone());
+        }
+    }
+    figures
 }
 
 async fn solve_actors(sequence: &Sequence) -> Result<Vec<ActorTrack>, CinemaError> {

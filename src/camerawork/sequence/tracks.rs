@@ -10,7 +10,7 @@ use crate::geometry::is_default;
 
 /// Moves an entity on a sequence's clock, by writing its `Transform`.
 ///
-/// Before and after the actor's times the entity rests at the ends of its path, or goes round a closed path. It stays
+/// An entity that is elsewhere gets onto its path during the blend from gameplay, round the walls. Before and after the actor's times the entity rests at the ends of its path, or goes round a closed path. It stays
 /// where it is when the sequence ends. Several actors may move one entity, and each takes over at its `start`. The
 /// entity's [`ForwardAxis`](crate::ForwardAxis) and [`Follow2d`](crate::Follow2d) apply, as on any follower.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize, MapEntities)]
@@ -83,11 +83,15 @@ pub struct Cue {
     pub name: String,
     /// In the sequence's seconds.
     pub time: f64,
+    /// The seconds for which it lasts, as a subtitle does. The default is none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[reflect(default)]
+    pub duration: f64,
 }
 
 impl Cue {
     /// A cue at a time.
     pub fn new(name: impl Into<String>, time: f64) -> Self {
-        Self { name: name.into(), time }
+        Self { name: name.into(), time, duration: 0.0 }
     }
 }

@@ -92,6 +92,11 @@ pub struct Knot {
     /// How it turns on the way here from the rotation key before, if not the shortest way. It counts only beside a `rotation`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub spin: Option<Spin>,
+    /// How its `fov`, `scale` and `channels` come here from their keys before, with no overshoot. With none they are joined
+    /// smoothly.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[reflect(default)]
+    pub ease: Option<EaseFunction>,
 }
 
 /// A way to turn from one rotation key to the next, other than the shortest.
@@ -219,6 +224,12 @@ impl Knot {
     pub fn with_channel(mut self, name: impl Into<String>, value: f32) -> Self {
         self.channels.insert(name.into(), value);
         self
+    }
+
+    /// Sets how its field of view, its scale and its named values come here.
+    #[must_use]
+    pub fn with_ease(self, ease: EaseFunction) -> Self {
+        Self { ease: Some(ease), ..self }
     }
 
     /// Makes a smoothing spline pass through it.

@@ -25,7 +25,7 @@ pub enum Ends {
     /// Already under way, at whatever speed costs least.
     #[default]
     Natural,
-    /// From and to a standstill, in rotation too.
+    /// From and to a standstill, in rotation and keyed values too.
     AtRest,
 }
 

@@ -38,6 +38,8 @@ pub(crate) struct Surroundings {
     pub clearance: f64,
     pub planar: Option<DVec3>,
     pub keep_in_view: Option<DVec3>,
+    /// Whether it takes only the detours that are found without the map of free space.
+    pub stays_near: bool,
     /// Solves that share this differ only by what has moved in the world. `None` outside one.
     pub edition: Option<u64>,
 }
@@ -62,6 +64,16 @@ pub(crate) struct WarmStart {
 }
 
 impl WarmStart {
+    /// Adds the region of another solve, whose outcome has had a say in this one's.
+    pub fn include(&mut self, other: &Self) {
+        self.region = self.region.zip(other.region).map(|(own, other)| own.merged(&other));
+    }
+
+    /// Whether obstacles have bent any shot.
+    pub(in crate::path) fn has_detour(&self) -> bool {
+        self.shots.iter().any(|shot| shot.ball.is_some() || shot.body.is_some())
+    }
+
     /// Adds the region of a shot that has just been solved, or has failed. The first shot starts it anew.
     pub(in crate::path) fn include_region_of(&mut self, shot: usize) {
         self.bottleneck = self.shots[shot].bottleneck.take();

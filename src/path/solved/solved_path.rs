@@ -262,6 +262,11 @@ impl SolvedPath {
         self.0.edition
     }
 
+    /// Whether obstacles have bent it away from the curve as it was drawn.
+    pub(crate) fn is_detour(&self) -> bool {
+        self.0.warm_start.has_detour()
+    }
+
     pub(crate) fn warm_start(&self) -> &WarmStart {
         &self.0.warm_start
     }

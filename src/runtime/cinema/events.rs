@@ -16,6 +16,8 @@ pub struct CuePassed {
     pub name: String,
     /// Its time in the sequence.
     pub time: f64,
+    /// The seconds for which it lasts.
+    pub duration: f64,
     /// Whether a seek or a skip has jumped over the cue. Apply its lasting effects then, but play no sound.
     pub is_skipped: bool,
 }

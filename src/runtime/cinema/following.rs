@@ -11,7 +11,7 @@ use bevy::prelude::*;
 use super::companion::Companion;
 use super::events::LatchedError;
 use super::own_source::{IsOrdered, write_pose};
-use super::surveying::ArmSurvey;
+use super::surveying::{ArmSurvey, SURVEY_ARMS};
 use super::targets::{SubjectWatch, TargetFinder};
 use crate::camerawork::{Arm, ArmInput, FollowCamera, OrbitControl, Vicinity, VirtualCamera};
 use crate::geometry::{Aabb, AabbExt, bounding_box};
@@ -34,9 +34,6 @@ const DASH_SPEED: f64 = 8.0;
 
 /// A subject that has been hidden for this many seconds is cut off. Getting round a corner after it takes half as long.
 const LOST_SECONDS: f64 = 0.7;
-
-/// Obstacles are gathered within this many arms of the subject, and within the subject's travel besides.
-const SURVEY_ARMS: f64 = 1.4;
 
 /// A frame that is longer than this is played as one of this length. The subject's step in it is not a velocity to go by.
 const LONGEST_FRAME: f64 = 0.5;

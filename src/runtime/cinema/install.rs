@@ -18,7 +18,7 @@ use super::subjects::{SubjectBinding, bind_subjects, forget_removed_subject};
 use super::zooms::{give_back_zooms, refresh_clip_matrices};
 use crate::camerawork::{
     CameraBounds, CameraBrain, CameraZone, CinemaError, FollowCamera, Framing, Lens, Sequence, Shake, Subject,
-    VirtualCamera,
+    ValueKey, VirtualCamera,
 };
 use crate::runtime::shared::{LateSteps, MotionPathSystems, SolveSteps, touch_when_enabled};
 
@@ -30,6 +30,8 @@ pub(crate) fn install(app: &mut App, schedule: InternedScheduleLabel) {
         .add_observer(touch_when_enabled::<Lens>)
         .add_observer(touch_when_enabled::<Shake>);
     add_sequence_systems(app);
+    #[cfg(feature = "animation")]
+    sequence::install_clips(app);
     let bind = bind_subjects.run_if(any_with_component::<Subject>).in_set(MotionPathSystems::Solve).before(SolveSteps);
     app.add_systems(schedule, bind).add_observer(forget_removed_subject);
 
@@ -101,6 +103,8 @@ fn add_sequence_systems(app: &mut App) {
 
 fn register_types(app: &mut App) {
     app.register_type::<Sequence>()
+        // A map does not register the types of its values.
+        .register_type::<Vec<ValueKey>>()
         .register_type::<PlaySequence>()
         .register_type::<CinemaError>()
         .register_type::<Framing>()

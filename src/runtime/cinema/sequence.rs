@@ -6,10 +6,14 @@
 //! | `asset` | Sequence files as assets, with the feature `asset` |
 //! | [`binding`] | The entities of its targets and actors |
 //! | [`routes`] | Finds each blend's route shortly before it is needed |
+//! | [`stage`] | What its views depend on |
 //! | [`player`] | What a camera remembers while it plays one |
 //! | [`play`] | [`PlaySequence`], which starts and controls playback |
 //! | [`clock`] | Advances the time, and triggers cues |
 //! | [`actors`] | Places the actors for that time |
+//! | `clips` | Poses their models, with the feature `animation` |
+//! | [`entrances`] | Finds the actors their ways onto their paths |
+//! | [`placing`] | Places each shot for its subjects, and keeps it with them |
 //! | [`steering`] | Takes the camera through its rig's dodge and guard, and reroutes a blend that is blocked |
 //! | [`direct`] | Works out the view, and announces shots, cuts and the end |
 //!
@@ -21,12 +25,17 @@ mod actors;
 #[cfg(feature = "asset")]
 mod asset;
 mod binding;
+#[cfg(feature = "animation")]
+mod clips;
 mod clock;
 mod direct;
+mod entrances;
+mod placing;
 mod play;
 mod player;
 mod routes;
 mod solving;
+mod stage;
 mod steering;
 
 pub(crate) use actors::{AFTER_A_SKIP, AFTER_FOLLOWERS, WITH_THE_CLOCK, place_actors};
@@ -34,6 +43,8 @@ pub(crate) use actors::{AFTER_A_SKIP, AFTER_FOLLOWERS, WITH_THE_CLOCK, place_act
 pub use asset::SequenceHandle;
 #[cfg(feature = "asset")]
 pub(super) use asset::install_asset;
+#[cfg(feature = "animation")]
+pub(super) use clips::install_clips;
 pub(super) use clock::advance_sequences;
 pub(crate) use direct::direct_cameras;
 pub use play::{PlaySequence, SkippedCues};

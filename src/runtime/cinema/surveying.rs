@@ -8,6 +8,9 @@ use crate::optimize::Hazard;
 use crate::runtime::dodge::{ObstacleView, Predictor, SampleTimes, moving_hazards};
 use crate::transition::{Wall, Walls};
 
+/// Obstacles are gathered within this many arms of the subject, and within the subject's travel besides.
+pub(super) const SURVEY_ARMS: f64 = 1.4;
+
 /// A post may pass between a camera and its subject if it is narrower than this share of the subject's radius. It then
 /// hides under half of him.
 const POST_SHARE: f64 = 0.8;

@@ -41,6 +41,7 @@ pub(crate) fn enlist_cameras(
         if let Some(Projection::Perspective(lens)) = projection {
             zoom.near = lens.near;
         }
+        rig.camera.is_perspective = matches!(projection, Some(Projection::Perspective(_)));
     }
 
     // A virtual camera composes for its brain's screen, and has the brain's zoom unless it has a projection of that kind.
@@ -50,6 +51,7 @@ pub(crate) fn enlist_cameras(
         let has_own = projection.is_some() && zoom.optics.is_orthographic == screen.optics.is_orthographic;
         zoom.own = if has_own { zoom.own } else { screen.own };
         (zoom.optics, zoom.near) = (screen.optics.with_zoom(zoom.own), screen.near);
+        rigs.of(entity).camera.is_perspective = !screen.optics.is_orthographic;
     }
 }
 

@@ -43,6 +43,12 @@ impl Batch<'_> {
                     (Turning::Along, None)
                 }
 
+                // A gaze is the resolver's too.
+                (Facing::Ahead, _) => {
+                    rows.for_each(|(_, direction)| *direction = Vec3A::NAN);
+                    (Turning::Along, None)
+                }
+
                 // Facings along the path.
                 (Facing::Upright | Facing::Heading, _) => {
                     let dropped = if facing == Facing::Heading && !is_2d {

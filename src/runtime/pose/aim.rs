@@ -4,6 +4,7 @@
 use bevy::prelude::*;
 
 use crate::math::{GentleMove, Horizon, Sightline};
+use crate::transition::LiveGaze;
 
 /// What a follower looks at. A point that the game moves is still the same subject.
 #[derive(Clone, Copy, PartialEq)]
@@ -11,6 +12,8 @@ pub(crate) enum AimSubject {
     Entity(Entity),
     Point,
     Keys,
+    /// The way ahead, which is no point to hold.
+    Way,
 }
 
 /// Counts that change when an aim jumps.
@@ -26,9 +29,17 @@ pub(super) struct JumpCounts {
 #[derive(Clone, Copy)]
 pub(crate) struct Aim {
     pub(super) horizon: Horizon,
+    /// Set if the subject is the way.
+    gaze: Option<LiveGaze>,
     subject: AimSubject,
     jumps: JumpCounts,
     frame: u32,
+}
+
+impl Aim {
+    pub(super) fn with_gaze(self, gaze: LiveGaze) -> Self {
+        Self { gaze: Some(gaze), ..self }
+    }
 }
 
 /// The aim that the resolver last gave a follower.
@@ -74,7 +85,7 @@ pub(crate) struct SharedAim {
 impl LevelAim {
     /// The vector from the follower to its target, if it has been aimed in this `frame`.
     pub fn offset_in(&self, frame: u32) -> Option<Vec3> {
-        (self.frame == frame).then_some(self.offset)
+        (self.frame == frame && self.subject != Some(AimSubject::Way)).then_some(self.offset)
     }
 
     /// Aims at `offset` if the view clearly stays level, and returns whether it did. The follower itself must not have
@@ -112,6 +123,16 @@ impl AimHistory {
             }
             _ => Horizon::level(sightline),
         };
-        Aim { horizon, subject, jumps, frame }
+        Aim { horizon, gaze: None, subject, jumps, frame }
+    }
+
+    /// The gaze along a chord of the way ahead. After a jump it is the `first`.
+    pub fn gaze(&self, chord: Vec3, first: impl FnOnce() -> LiveGaze) -> LiveGaze {
+        match self.last.filter(|last| last.jumps.own == self.jumps.own).and_then(|last| Some((last.frame, last.gaze?)))
+        {
+            Some((frame, gaze)) if frame == self.frame => gaze,
+            Some((_, gaze)) => gaze.after(chord, self.seconds),
+            None => first(),
+        }
     }
 }

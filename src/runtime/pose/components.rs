@@ -53,6 +53,9 @@ pub enum Facing {
     LookKeys,
     /// As the game turns it.
     Unchanged,
+    /// Where it is going, as a camera operator does. It starts each turn before the corner, turns at under 120° a second,
+    /// and pitches gently and by 32° at most. For a sprite, or on a surface, it is `Upright`.
+    Ahead,
 }
 
 impl Facing {

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::path::{PoseKey, SolvedPath, TablePlace};
+use crate::path::{Place, PoseKey, SolvedPath, TablePlace};
 use crate::runtime::playback::{PathProgress, PlaybackState};
 use crate::runtime::shared::PathTransform;
 
@@ -92,6 +92,25 @@ impl<'a> FollowerLocation<'a> {
         let turn = self.heading_at(ahead).normalize_or_zero() - self.heading_at(behind).normalize_or_zero();
 
         turn * (self.path_transform.vector_to_world(velocity).length() * (0.5 / BANKING_REACH) as f32)
+    }
+
+    /// The chord of the path between two times from now, at the follower's present rate, in the path's space. Where the path
+    /// ends before that, it is the direction there. It is zero while the follower stands.
+    pub fn chord_between(&self, seconds: [f64; 2]) -> Vec3 {
+        let (rate, distance) = (self.progress.rate(self.state), self.distance());
+        let step_in = |seconds: f64| match self.progress.by_distance() {
+            true => rate * seconds,
+            false => {
+                let time = self.progress.at + rate * seconds;
+                let laps = (time - self.solved.on_first_lap_time(time)) / self.solved.duration().max(f64::MIN_POSITIVE);
+                self.solved.distance_at(Place::Time(time)) + laps.round() * self.solved.length() - distance
+            }
+        };
+        let [from, to] = seconds.map(|seconds| self.place_near(distance, step_in(seconds)));
+        let chord = to.pose().translation - from.pose().translation;
+        let at_end = to.cell.velocity(to.x) * if rate == 0.0 { 0.0 } else { rate.signum() as f32 };
+        // A shorter chord is mostly rounding.
+        if chord.length() > 1e-4 * from.pose().translation.length().max(1.0) { chord.into() } else { at_end.into() }
     }
 
     fn rates_beside_cut(&self) -> (Vec3A, Vec3A) {

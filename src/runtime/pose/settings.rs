@@ -6,9 +6,10 @@ use bevy::prelude::*;
 use super::aim::{Aim, AimHistory, AimSubject};
 use super::components::{Facing, ForwardAxis, PathOffset};
 use super::location::FollowerLocation;
-use crate::math::{Sightline, look_rotation_or, model_rotation, turn_about_z};
+use crate::math::{Sightline, look_rotation_or, model_rotation, tilt_to, turn_about_z};
 use crate::path::PoseKey;
 use crate::runtime::shared::{Displacement, rotation_of};
+use crate::transition::{LiveGaze, rotation_of_bearing};
 
 /// How a follower sits on its path: its components, with defaults for those that it lacks.
 pub(crate) struct PoseSettings {
@@ -76,7 +77,8 @@ impl PoseSettings {
         Isometry3d::new(base.position, self.rotation_without_target(location, &base).unwrap_or(base.rotation))
     }
 
-    /// `locate` gives the position of an entity to look at. `history` is asked for only if there is a target.
+    /// `locate` gives the position of an entity to look at. `history` is asked for only if there is a target, or it
+    /// looks ahead.
     pub(super) fn world_pose(
         &self,
         location: &FollowerLocation,
@@ -95,6 +97,9 @@ impl PoseSettings {
                 let sightline = Sightline::new(target - base.position, location.level_up(), base.path_rotation);
                 let aim = sightline.map(|sightline| history().aim(subject, sightline));
                 (aim.map(|aim| aim.horizon.rotation() * keyed_roll(location)), aim)
+            }
+            None if self.facing == Facing::Ahead && !self.is_2d && !location.solved.is_on_surface() => {
+                look_ahead(location, &base, &history())
             }
             None => {
                 let rotation = self.rotation_without_target(location, &base);
@@ -146,7 +151,9 @@ impl PoseSettings {
                 let level = path_direction(location, base).reject_from_normalized(location.level_up());
                 self.look_along(location, base, level)
             }
-            Facing::Upright | Facing::Heading => self.look_along(location, base, path_direction(location, base)),
+            Facing::Upright | Facing::Heading | Facing::Ahead => {
+                self.look_along(location, base, path_direction(location, base))
+            }
             Facing::Banked { gravity, limit } if !self.is_2d => Some(
                 base.path_rotation
                     * Quat::from_rotation_z(lean(location, base.path_rotation, gravity, limit).to_angle()),
@@ -164,6 +171,26 @@ impl PoseSettings {
             Some(look_rotation_or(direction, location.level_up(), base.path_rotation))
         }
     }
+}
+
+/// The rotation of a follower that looks where it is going, and what it remembers of that.
+fn look_ahead(location: &FollowerLocation, base: &BasePose, history: &AimHistory) -> (Option<Quat>, Option<Aim>) {
+    let level = location.path_transform.rotation * tilt_to(location.solved.up());
+    let ahead = |seconds| {
+        level.inverse() * Vec3::from(location.path_transform.vector_to_world(location.chord_between(seconds).into()))
+    };
+    let first = || {
+        let along = LiveGaze::facing(level.inverse() * path_direction(location, base), 0.0);
+        Some(ahead(LiveGaze::FIRST_STRETCH))
+            .filter(|&own| own != Vec3::ZERO)
+            .map_or(along, |own| LiveGaze::facing(own, along.bearing.x))
+    };
+    let gaze = history.gaze(ahead(LiveGaze::STRETCH), first);
+
+    let rotation = level * rotation_of_bearing(gaze.bearing);
+    let sightline = Sightline::new(rotation * Vec3::NEG_Z, location.level_up(), rotation);
+    let aim = sightline.map(|sightline| history.aim(AimSubject::Way, sightline).with_gaze(gaze));
+    (Some(rotation * keyed_roll(location)), aim)
 }
 
 /// The turn about the line of sight that is keyed along the path.

@@ -85,7 +85,9 @@ impl Navigator {
     }
 
     pub fn search(&mut self, order: RouteRequest, setting: RouteObstacles, planner: &Planner) {
-        self.wait_for(search_route(order, setting, planner));
+        // It is solved in the background, if it has anything to go round.
+        let may_be_slow = !setting.surroundings.obstacles.is_empty();
+        self.wait_for(planner.start(may_be_slow, async move { order.solve(&setting).await }));
     }
 
     pub(super) fn wait_for(&mut self, search: Job<Result<BlendRoute, PathError>>) {
@@ -155,15 +157,6 @@ impl Navigator {
                 || contact.is_some_and(|contact| contact < time)
         })
     }
-}
-
-/// Solves a route: in the background, if it has anything to go round.
-pub(crate) fn search_route(
-    order: RouteRequest,
-    setting: RouteObstacles,
-    planner: &Planner,
-) -> Job<Result<BlendRoute, PathError>> {
-    planner.start(!setting.surroundings.obstacles.is_empty(), async move { order.solve(&setting).await })
 }
 
 /// The first time from `time` on at which a way is too near a wall. Walls that contain its start are ignored, as are

@@ -6,11 +6,11 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::state::{OwnSource, Rig, RigPhase, RigSource, obstacle_view_of};
-use super::transition::{Ending, Transition, is_subject_of};
+use super::transition::{Ending, Transition};
 use crate::geometry::bounding_box;
 use crate::runtime::dodge::{AvoidanceRules, SceneView};
 use crate::runtime::solve::AvoidObstacles;
-use crate::transition::{View, Wall};
+use crate::transition::View;
 
 /// A blend may lose its subject for this many seconds, which is how long a pillar takes to pass.
 const LOST_SECONDS: f64 = 0.3;
@@ -54,20 +54,15 @@ impl Rig {
     ) {
         let watched = transition.watched.take();
         let Some(subject) = source.subject.filter(|_| transition.is_hand_back) else { return };
-        let lost = watched.filter(|(last, _)| is_subject_of(last, subject)).map(|(_, lost)| lost);
+        let lost = watched.filter(|(last, _)| last.has_subject(subject)).map(|(_, lost)| lost);
         let Some(lost) = lost.or(transition.holds_subject.then_some(0.0)) else { return };
 
         let obstacle_view = obstacle_view_of(entity, (&self.dodge.rules, &self.frame), scene.level(), None);
         let sees = |view: View| {
-            let place =
-                self.zoom.optics.with_spread(view.spread).on_screen(view.pose.inverse_transform_point(subject).into());
+            let is_on_screen = self.zoom.optics.shows(&view, subject);
             let [eye, subject] = [view.eye(), subject].map(DVec3::from);
-            let walls = obstacle_view.walls(bounding_box([eye, subject]), |_| true).without_containing(subject);
-            // The line stops short, since the subject may rest on something.
-            let (direction, length) = (subject - eye).normalize_and_length();
-            let is_in_way = |wall: &Wall| wall.cast(eye, direction, 0.0, length - self.dodge.rules.clearance).is_some();
-            place.is_some_and(|place| place.cmpge(Vec2::ZERO).all() && place.cmple(Vec2::ONE).all())
-                && !walls.0.iter().any(is_in_way)
+            let walls = obstacle_view.walls(bounding_box([eye, subject]), |_| true);
+            is_on_screen && !walls.hide(subject, eye, self.dodge.rules.clearance)
         };
 
         let lost = if !sees(shown) && sees(source) { lost + seconds } else { 0.0 };

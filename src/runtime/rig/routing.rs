@@ -9,7 +9,7 @@ use super::steer::RigSteering;
 use super::transition::{BRAKING_SECONDS, Ending, Order, Transition};
 use super::way_finder::{Decision, MAX_RETRIES, WayFinder};
 use crate::runtime::orders::FlightError;
-use crate::transition::{BlendWay, Remedy, ViewMotion};
+use crate::transition::{BlendWay, Lead, Remedy, ViewMotion};
 
 /// The seconds that a follower waits after a failed search for a way back to its path, before it searches again.
 const FAILED_SEARCH_PAUSE: f64 = 2.0;
@@ -70,7 +70,10 @@ impl RigSteering<'_, '_, '_, '_, '_> {
                     let clearance = way.route.body_clearance.unwrap_or(flight.clearance.into());
                     Arc::make_mut(&mut self.rig.dodge.rules).clearance = clearance;
                 }
+                let (spin, clearance) = (from.angular_velocity(), self.rig.dodge.rules.radius());
+                let lead = way.route.order.is_for_camera.then_some(Lead { spin, last_rotation: None, clearance });
                 transition.start(from, *way, false);
+                transition.blend.lead = lead;
             }
             Decision::Setback(setback, error) => {
                 match (transition.policy().remedy(setback), error) {

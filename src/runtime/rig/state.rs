@@ -60,6 +60,8 @@ pub(crate) enum RigSource {
 /// What a camera's framing, lens and sequence tell its rig. They set it again in each frame.
 #[derive(Default)]
 pub(crate) struct CameraWork {
+    /// Whether it is a perspective camera, or stands for one.
+    pub is_perspective: bool,
     /// Whether the camera has a framing or a lens, which must be applied before a blend can head for the result.
     pub is_composed: bool,
     /// The world point that a framing aims at, if one has placed the camera in this frame.

@@ -37,10 +37,8 @@ const SETTLING_SHARE: f64 = 0.25;
 /// A body that returns to its path takes on the path's rotation in this many last seconds. Before, that is only foreseen.
 const MERGING_SECONDS: f64 = 1.0;
 
-/// An outgoing view goes over from coasting to following its subject within this many seconds. Two subjects are the same
-/// if they are within this share of the distance from the camera, as a hero's head and feet are.
+/// An outgoing view goes over from coasting to following its subject within this many seconds.
 const CARRYING_SECONDS: f64 = 0.3;
-const SAME_SUBJECT_SHARE: f32 = 0.7;
 
 /// What a blend carries out: a `JoinPath`, a `LeavePath`, a `FlyTo`, or a follower's return to its path.
 #[derive(Clone, Copy, PartialEq)]
@@ -178,7 +176,7 @@ impl Transition {
         let (coasted, from) = (self.from.coasted(time), self.from.view);
         let Some((subject, held)) = subject.zip(from.subject) else { return coasted };
         let first = *self.first_subject.get_or_insert(subject);
-        if !is_subject_of(&from, first) {
+        if !from.has_subject(first) {
             return coasted;
         }
         self.holds_subject = true;
@@ -287,9 +285,4 @@ impl Transition {
         }
         samples
     }
-}
-
-/// Whether a point is a view's subject, or a part of it.
-pub(super) fn is_subject_of(view: &View, point: Vec3) -> bool {
-    view.subject.is_some_and(|own| point.distance(own) <= SAME_SUBJECT_SHARE * own.distance(view.eye()))
 }

@@ -215,10 +215,14 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
 
         let source = self.steering.source_ahead(self.transition, SampleTimes::two(0.0), 0.0)?[0];
         let turn = self.from.view.pose.rotation.angle_between(source.rotation.as_quat());
+        let has_subject = self.from.view.subject.is_some() && self.steering.rig.camera.is_composed;
         let order = RouteRequest {
+            facings: (!has_subject)
+                .then_some([self.from.view.pose.rotation, source.rotation.as_quat()].map(|own| own * Vec3::NEG_Z)),
             comfort: self.transition.comfort().map(|comfort| (comfort, pace::seconds_to_turn(comfort, turn))),
             up: (self.obstacle_view.rules_frame().rotation * self.obstacle_view.rules.up).as_vec3(),
             subjects: self.transition.subjects_from(&self.from.view),
+            is_for_camera: self.steering.rig.camera.is_perspective && self.obstacle_view.rules.body.is_none(),
             ..RouteRequest::new([start, self.forecast(seconds)?.end()], seconds)
         };
         self.transition.lacks_subjects = self.transition.goal.is_none();

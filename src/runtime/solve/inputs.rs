@@ -187,6 +187,7 @@ impl SolveInputs {
         });
 
         Surroundings {
+            stays_near: false,
             stretch: self.stretch,
             to_world: self.to_local.inverse(),
             obstacles: obstacles.collect(),

@@ -11,7 +11,9 @@ pub(crate) const LEAST_SECONDS: f64 = 0.02;
 
 /// A movement as a path to edit. That of a file names its meshes as the sequence would, and is empty if it was not read.
 pub(crate) fn path_of_movement<'a>(sequence: &'a Sequence, movement: &'a Movement) -> Cow<'a, MotionPath> {
-    let mut path = sequence.path_of(movement).unwrap_or_default();
+    // A shot that places itself has no knots, and the first that it is given makes it an ordinary one.
+    let own = sequence.path_of(movement).ok().filter(|_| !matches!(movement, Movement::Auto(_)));
+    let mut path = own.unwrap_or_default();
     if let Movement::File(file) = movement
         && let Some(folder) = Path::new(file).parent()
         && path.mesh_files().next().is_some()

@@ -62,7 +62,7 @@ impl<'a> LevelRoutes<'a> {
         radius: f64,
         length_to_beat: Option<f64>,
     ) -> Result<Route, RouteFailure> {
-        if self.wanted_region().is_some() {
+        if self.wanted_region().is_some() || self.context.surroundings.stays_near {
             return Err(RouteFailure::GaveUp);
         }
         let route = self.search(ends, radius, length_to_beat).await?;

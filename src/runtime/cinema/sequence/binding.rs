@@ -63,6 +63,25 @@ impl Binding {
         self.targets.iter().filter_map(|watch| watch.entity)
     }
 
+    /// The entity of one of the sequence's targets.
+    pub fn entity_of(&self, target: &Target) -> Option<Entity> {
+        self.targets.iter().find(|watch| watch.target == *target)?.entity
+    }
+
+    /// An actor's pose in a `frame` before any `ForwardAxis`, and whether it is a sprite.
+    pub fn actor_pose(
+        &self,
+        track: usize,
+        frame: Isometry3d,
+        hierarchy: &Hierarchy,
+        models: &Models,
+    ) -> Option<(Isometry3d, bool)> {
+        let entity = self.actors[track].entity?;
+        let (pose, (model, is_sprite)) =
+            (frame.inverse() * hierarchy.pose(entity)?.to_isometry(), model_of(models, entity));
+        Some((Isometry3d { rotation: pose.rotation * model.inverse(), ..pose }, is_sprite))
+    }
+
     /// Puts each actor where it is at a time. `frame` leads from the sequence's space to the world's.
     pub fn place_actors(
         &self,
@@ -71,13 +90,13 @@ impl Binding {
         models: &Models,
         access: &mut ParamSet<(Hierarchy, Query<&mut Transform>)>,
     ) {
-        for (actor_track, watch) in sequence.actor_tracks.iter().zip(&self.actors) {
+        for (track, (actor_track, watch)) in sequence.actor_tracks.iter().zip(&self.actors).enumerate() {
             let Some(entity) = watch.entity.filter(|&entity| is_due(entity)) else { continue };
             let (parent, (model, is_sprite)) = (access.p0().parent_space(entity), model_of(models, entity));
             let mut transforms = access.p1();
             let Ok(mut transform) = transforms.get_mut(entity) else { continue };
 
-            let (position, rotation) = actor_track.pose_at(time, is_sprite);
+            let (position, rotation) = self.cast.actor_pose(sequence, track, time, is_sprite);
             let pose = frame * Isometry3d::new(position, rotation.unwrap_or_default() * model);
             let mut new = ParentSpace::new(&parent).posed(*transform, pose);
             new.rotation = if rotation.is_some() { new.rotation } else { transform.rotation };
@@ -100,7 +119,13 @@ impl Binding {
         (hierarchy, cuts): (&Hierarchy, &CutCounts),
         models: &Models,
     ) {
+        let front_of = |watch: &TargetWatch| {
+            let axis = watch.entity.and_then(|entity| models.get(entity).ok()?.0);
+            axis.map_or(Vec3::NEG_Z, |axis| *axis.0)
+        };
         self.cast.times = times;
+        self.cast.fronts.clear();
+        self.cast.fronts.extend(self.targets.iter().map(front_of));
         for (watch, place) in self.targets.iter_mut().zip(&mut self.cast.places) {
             let jump = watch.observe((hierarchy, cuts), frame.inverse().into(), seconds);
             let carried =

@@ -56,6 +56,7 @@ pub(crate) fn advance_sequences(
 
         if player.run.is_none() {
             let run = solved_sequences.prepare(camera, &play, &mut player, &mut commands);
+            let run = run.filter(|_| !player.awaits_clips);
             player.can_start = run.is_some();
             player.run = run.filter(|_| !is_held_back);
         }
@@ -71,6 +72,7 @@ pub(crate) fn advance_sequences(
             player.fault.update(checked, camera, &mut commands);
         }
 
+        run.is_standing_by = is_standing_by;
         if is_standing_by {
             run.actors = ActorsAre::Waiting;
             continue;
@@ -125,7 +127,13 @@ impl SolvedSequences<'_, '_> {
             cue.time > play.time || (cue.time == play.time && run.is_none_or(|run| run.includes_current_cue))
         };
         for cue in all.filter(is_to_come) {
-            commands.trigger(CuePassed { entity: camera, name: cue.name.clone(), time: cue.time, is_skipped: true });
+            commands.trigger(CuePassed {
+                entity: camera,
+                name: cue.name.clone(),
+                time: cue.time,
+                duration: cue.duration,
+                is_skipped: true,
+            });
         }
         commands.entity(camera).try_remove::<PlaySequence>();
         if !play.is_finished {
@@ -185,7 +193,13 @@ fn trigger_cues(world: &mut World, entity: Entity, passed: Vec<PassedCue>) {
     for together in passed.chunk_by(|a, b| a.cue.time == b.cue.time && a.loops == b.loops) {
         for PassedCue { cue, is_skipped, .. } in together {
             if world.get_entity(entity).is_ok() {
-                world.trigger(CuePassed { entity, name: cue.name.clone(), time: cue.time, is_skipped: *is_skipped });
+                world.trigger(CuePassed {
+                    entity,
+                    name: cue.name.clone(),
+                    time: cue.time,
+                    duration: cue.duration,
+                    is_skipped: *is_skipped,
+                });
                 world.flush();
             }
         }
@@ -224,7 +238,8 @@ impl SequenceClock<'_> {
             self.play.time = end;
         }
 
-        let opens = |time: f64| self.run.last.is_none() && solved.blend_at(time, false) == Some(BlendId::Opening);
+        let may_blend = self.run.last.is_none() && !self.run.stage.is_opening_cut();
+        let opens = |time: f64| may_blend && solved.blend_at(time, false) == Some(BlendId::Opening);
         let jump = self.play.jump.take().map(|(time, cues)| (time.clamp(0.0, end), cues));
         let goes_back =
             |time: f64| time == solved.duration() && solved.to_gameplay.is_some() && !solved.actor_tracks.is_empty();
@@ -274,6 +289,7 @@ impl SequenceClock<'_> {
             self.play_to(exit, false);
             (self.play.time, self.run.includes_current_cue) = (entry, true);
             (self.run.stage.has_looped, self.run.has_wrapped) = (true, true);
+            self.run.stage.binding.cast.entrances.clear();
         }
         self.play_to(goal.rem_euclid(end), false);
         self.play.is_finished = false;

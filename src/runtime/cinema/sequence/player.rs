@@ -5,14 +5,17 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use super::binding::Binding;
+use super::entrances::Wings;
+use super::placing::ShotPlacing;
 use super::routes::RouteSearches;
 use super::solving::PreparedSequence;
-use crate::camerawork::{BlendId, BlendRoutes, CameraEffects, CameraMotion, Playhead, SequenceScene};
+use super::stage::SequenceStage;
+use crate::camerawork::{BlendId, CameraEffects, Playhead};
 use crate::runtime::cinema::events::LatchedError;
 use crate::runtime::cinema::focus::FocusState;
 use crate::runtime::cinema::shaking::ShakeState;
 use crate::runtime::shared::ReferenceFrame;
-use crate::transition::Optics;
+use crate::transition::View;
 
 /// A camera's playback state. It outlasts the `PlaySequence`, so that the sequence's focus and shake can fade.
 #[derive(Component, Default)]
@@ -26,6 +29,8 @@ pub(crate) struct SequencePlayer {
     /// Whether the sequence is ready to start, and whether frame capture holds it back in this frame.
     pub(in crate::runtime::cinema) can_start: bool,
     pub(in crate::runtime::cinema) is_held_back: bool,
+    /// Whether an animation that the sequence plays is still loading.
+    pub(super) awaits_clips: bool,
 
     /// The effects that it last showed, and the seconds since an order took the camera from it.
     pub(super) effects: Option<(CameraEffects, f64)>,
@@ -59,32 +64,7 @@ pub(super) struct ShownMoment {
     pub time: f64,
     /// The `place` of the `SequenceView`.
     pub place: (BlendId, usize),
-}
-
-/// What a run's views depend on besides the time.
-pub(super) struct SequenceStage {
-    pub prepared: Arc<PreparedSequence>,
-    pub binding: Binding,
-    pub routes: BlendRoutes,
-    /// The gameplay camera in the sequence's space, as is the view that the first shot blends from.
-    pub gameplay: Option<CameraMotion>,
-    pub opening: Option<CameraMotion>,
-    pub has_looped: bool,
-}
-
-impl SequenceStage {
-    pub fn scene(&self, optics: Optics, dodge: Vec3) -> SequenceScene<'_> {
-        SequenceScene {
-            sequence: &self.prepared.solved,
-            cast: &self.binding.cast,
-            optics,
-            gameplay: self.gameplay,
-            opening: self.opening,
-            has_looped: self.has_looped,
-            routes: &self.routes,
-            dodge,
-        }
-    }
+    pub view: View,
 }
 
 /// Whether and when a run places its actors.
@@ -104,6 +84,10 @@ pub(super) struct SequenceRun {
     pub stage: SequenceStage,
     pub playhead: Playhead,
     pub searches: RouteSearches,
+    pub placing: ShotPlacing,
+    pub wings: Wings,
+    /// Whether the actors have been given their entrances.
+    pub has_entrances: bool,
     /// The sequence's space. The rig works in it too, once the run has started.
     pub frame: Option<ReferenceFrame>,
     /// The blend whose way the rig's navigator is checking for obstacles.
@@ -114,6 +98,10 @@ pub(super) struct SequenceRun {
     /// The seconds for which the run has waited at its end for a dodge to finish.
     pub overtime: f64,
 
+    /// Whether it is that of a virtual camera which no brain shows.
+    pub is_standing_by: bool,
+    /// Whether the gameplay camera has been teleported while it played.
+    pub has_gameplay_jumped: bool,
     /// Whether its clock is yet to be set.
     pub is_new: bool,
     /// `None` until it has first been shown.
@@ -135,6 +123,7 @@ impl SequenceRun {
             stage: SequenceStage {
                 prepared,
                 binding,
+                placements: default(),
                 routes: default(),
                 gameplay: None,
                 opening: None,
@@ -142,6 +131,11 @@ impl SequenceRun {
             },
             playhead: default(),
             searches: default(),
+            placing: default(),
+            wings: default(),
+            has_entrances: false,
+            is_standing_by: false,
+            has_gameplay_jumped: false,
             frame: None,
             navigated: None,
             actors: ActorsAre::Waiting,
@@ -160,13 +154,14 @@ impl SequenceRun {
     pub fn jump(&mut self) {
         self.has_jumped = true;
         self.playhead.reset();
+        self.placing.interrupt();
         self.searches.review_all();
     }
 
     /// Carries on with the sequence as it has been edited.
     pub fn take_edit(&mut self, prepared: Arc<PreparedSequence>) {
         (self.stage.binding, self.stage.prepared) = (Binding::new(&prepared.solved), prepared);
-        (self.playhead, self.stage.routes, self.searches) = default();
-        self.is_edited = true;
+        (self.playhead, self.stage.routes, self.searches, self.stage.placements, self.placing) = default();
+        (self.wings, self.is_edited) = (default(), true);
     }
 }

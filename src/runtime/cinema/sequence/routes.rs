@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::camerawork::{BlendId, SequenceScene};
-use crate::path::PathError;
+use crate::camerawork::{BlendId, NoBlend, SequenceScene};
 use crate::runtime::shared::Job;
 use crate::transition::{BlendRoute, RouteRequest};
 
@@ -64,13 +63,19 @@ impl Heading {
 #[derive(Default)]
 pub(super) struct RouteSearches {
     records: BTreeMap<BlendId, RouteRecord>,
-    running: Option<(BlendId, Job<Result<BlendRoute, PathError>>)>,
+    running: Option<(BlendId, Job<Result<BlendRoute, NoBlend>>)>,
 }
 
 impl RouteSearches {
     /// Marks every blend's route for review, as a seek must.
     pub fn review_all(&mut self) {
         self.records.values_mut().for_each(|record| record.reviewed = BlendUrgency::Far);
+    }
+
+    /// Searches no more for a blend's route.
+    pub fn give_up(&mut self, blend: BlendId) {
+        self.running.take_if(|(running, _)| *running == blend);
+        self.records.entry(blend).or_default().reviewed = BlendUrgency::Late;
     }
 
     /// Whether a blend's final route is still to come.
@@ -113,7 +118,7 @@ impl RouteSearches {
         &mut self,
         blend: BlendId,
         asked: (RouteRequest, u64),
-        search: impl FnOnce() -> Job<Result<BlendRoute, PathError>>,
+        search: impl FnOnce() -> Job<Result<BlendRoute, NoBlend>>,
     ) {
         if self.records.entry(blend).or_default().asked.replace(asked) != Some(asked) {
             self.running = Some((blend, search()));
@@ -121,7 +126,7 @@ impl RouteSearches {
     }
 
     /// The route that has just been found, if any.
-    pub fn poll(&mut self) -> Option<(BlendId, Result<BlendRoute, PathError>)> {
+    pub fn poll(&mut self) -> Option<(BlendId, Result<BlendRoute, NoBlend>)> {
         let route = self.running.as_mut()?.1.poll()?;
         self.running.take().map(|(blend, _)| (blend, route))
     }

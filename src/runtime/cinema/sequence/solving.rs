@@ -4,12 +4,10 @@ use std::sync::Arc;
 
 use bevy::ecs::change_detection::Tick;
 use bevy::ecs::system::SystemParam;
-#[cfg(feature = "editor")]
 use bevy::math::Affine3A;
 use bevy::math::DAffine3;
 use bevy::prelude::*;
 
-#[cfg(feature = "editor")]
 use crate::camerawork::Stage;
 use crate::camerawork::{CinemaError, Sequence, SolvedSequence};
 use crate::geometry::LARGEST_COORDINATE;
@@ -98,7 +96,10 @@ impl SequenceWorld<'_, '_> {
     #[cfg(feature = "editor")]
     pub(crate) fn stage_for(&self, entity: Entity, sequence: &Sequence, avoid: Option<&AvoidObstacles>) -> Stage {
         let obstacles = self.still_obstacles((entity, sequence), avoidance_of(sequence, avoid), None);
+        self.stage_among(&obstacles, entity, sequence)
+    }
 
+    fn stage_among(&self, obstacles: &StillObstacles, entity: Entity, sequence: &Sequence) -> Stage {
         let to_local = Affine3A::from(self.frame_of(entity).inverse().to_isometry());
         let located = sequence.targets().into_iter().filter_map(|target| {
             let place = self.hierarchy.world(self.finder.find(&target, entity).ok()?)?;
@@ -180,11 +181,12 @@ impl SequenceState {
             return;
         }
 
+        let stage = world.stage_among(&obstacles, entity, sequence);
         let (sequence, may_be_slow) = (sequence.clone(), !obstacles.is_empty() || !sequence.is_cheap_to_solve());
         self.edition += u64::from(std::mem::take(&mut self.is_edited));
         let edition = self.edition;
         self.job = Some(world.planner.start(may_be_slow, async move {
-            let solved = SolvedSequence::new(&sequence, &obstacles.surroundings()).await?;
+            let solved = SolvedSequence::new(&sequence, &stage).await?;
             Ok(PreparedSequence { solved, avoid, rules: Arc::new(AvoidanceRules::of(avoid)), obstacles, edition })
         }));
     }
@@ -201,7 +203,11 @@ impl SequenceState {
         match outcome {
             Ok(prepared) => {
                 let known = self.prepared.as_ref().map_or(&[][..], |last| &last.solved.unproved);
-                for (shot, error) in prepared.solved.unproved.iter().filter(|unproved| !known.contains(unproved)) {
+                // A shot with subjects closes in on them instead.
+                let may_clip =
+                    |(shot, _): &&(usize, PathError)| prepared.solved.shots[*shot].framing.subjects.is_empty();
+                for (shot, error) in prepared.solved.unproved.iter().filter(may_clip).filter(|own| !known.contains(own))
+                {
                     warn!("{}", prepared.solved.unproved_note(*shot, world.describe(error)));
                 }
                 self.prepared = Some(Arc::new(prepared));

@@ -57,6 +57,12 @@ impl SequenceSteering<'_, '_, '_> {
         (if offset == DVec3::ZERO { sequence_view } else { self.sequence_view(offset) }, is_cut)
     }
 
+    /// Whether the view is that of a shot which follows its subject.
+    fn is_following(&self) -> bool {
+        let stage = &self.run.stage;
+        self.run.placing.is_following() && stage.prepared.solved.blend_at(self.time, stage.has_looped).is_none()
+    }
+
     fn start_afresh(&mut self) {
         self.rig.dodge.start_over();
         (self.rig.navigator, self.rig.is_stranded, self.rig.this_frame.has_jumped) = (default(), false, true);
@@ -88,7 +94,7 @@ impl SequenceSteering<'_, '_, '_> {
             && world.movers().next().is_none();
 
         self.rig.dodge.go_on_searching(self.planner);
-        if self.rate <= 0.0 || self.rate > MAX_DODGING_RATE {
+        if self.rate <= 0.0 || self.rate > MAX_DODGING_RATE || self.is_following() {
             self.rig.dodge.fade_out();
             self.rig.is_stranded = false;
         } else if self.rig.dodge.is_due(seconds) && (self.rig.dodge.is_off_course() || !is_all_solved_for) {
@@ -145,7 +151,8 @@ impl SequenceSteering<'_, '_, '_> {
     /// The camera's offset from where the sequence has it, after its dodge and its guard.
     fn guard(&mut self, sequence_view: &SequenceView) -> DVec3 {
         let solved = &self.run.stage.prepared.solved;
-        let may_clip = solved.unproved.iter().any(|&(shot, _)| shot == solved.shot_at(self.time))
+        let shot = solved.shot_at(self.time);
+        let may_clip = (!solved.shots[shot].is_proved || self.run.stage.placements.has_moved(shot))
             && sequence_view.place.0 != BlendId::Closing;
         let proved_revision = if may_clip { 0 } else { self.proved_revision() };
 

@@ -1,0 +1,163 @@
+//! Carries a shot on when the game moves its subject, whose future nobody knows. It works the follow camera's arm as a
+//! player would.
+
+use std::f64::consts::PI;
+
+use bevy::math::{DQuat, DVec2, DVec3};
+
+use super::auto::AutoShot;
+use super::moves::TRACKING_ANGLE;
+use crate::camerawork::follow::{Arm, ArmInput, MovingWall, Orbit, Vicinity, shortest};
+use crate::math::{RigidMotion, closed_share};
+use crate::transition::Waypoint;
+
+/// How fast a shot closes on its angle, per second, and the most radians a second that it turns.
+const STEERING: [f64; 2] = [2.0, 1.6];
+
+/// The time constant with which a turn sets in and ends.
+const EASING_SECONDS: f64 = 0.15;
+
+/// A shot keeps its angle while the room there is this share of the arm, now and these seconds ahead.
+const ROOMY_SHARE: f64 = 0.8;
+const LOOK_SECONDS: [f64; 4] = [0.0, 0.5, 1.0, 1.5];
+
+/// Once it has had to fall in behind, it stays there for at least this many seconds.
+const CRAMPED_SECONDS: f64 = 1.5;
+
+/// It steers at its full rate from this many arms a second on, which is a walk.
+const WALKING_SPEED: f64 = 0.3;
+
+/// It cuts to behind a subject that comes within this many of its radii.
+const NEAREST_RADII: f64 = 1.8;
+
+/// A shot of a dialogue is placed afresh if it has turned by this many radians, and its subject has stood for these seconds.
+const SPENT_ANGLE: f64 = 0.8;
+const RESTING_SECONDS: f64 = 0.5;
+
+/// A shot that follows its subject.
+pub(crate) struct LiveBoom {
+    kind: AutoShot,
+    /// `None` until the first step.
+    arm: Option<Box<Arm>>,
+    pub orbit: Orbit,
+    first_yaw: f64,
+    /// The rate of the yaw, and that which it has in the open.
+    rate: f64,
+    open_rate: f64,
+    /// The seconds for which it has yet to stay behind, and those for which its subject has stood.
+    cramped: f64,
+    rested: f64,
+    pub camera: Waypoint,
+    subject_velocity: DVec3,
+}
+
+impl LiveBoom {
+    /// Carries on from a camera, which heads for a `distance` from its subject.
+    pub fn new(kind: AutoShot, camera: Waypoint, subject: Waypoint, (up, distance): (DVec3, f64)) -> Self {
+        let (arm, basis) = ((camera.position - subject.position).as_dvec3(), DQuat::from_rotation_arc(DVec3::Y, up));
+        let level = Orbit { basis, angles: DVec2::ZERO, arm: DVec3::Z * distance };
+        let rate = arm.cross(camera.velocity.into()).dot(up) / arm.length_squared().max(f64::MIN_POSITIVE);
+        let rate = if kind == AutoShot::Orbit { rate } else { 0.0 };
+        Self {
+            kind,
+            arm: None,
+            orbit: Orbit { angles: level.turn_to(arm), ..level },
+            first_yaw: level.turn_to(arm).x,
+            rate,
+            open_rate: rate,
+            cramped: 0.0,
+            rested: 0.0,
+            camera,
+            subject_velocity: subject.velocity.into(),
+        }
+    }
+
+    /// The subject's travel within the time that the boom looks ahead.
+    pub fn travel(&self) -> DVec3 {
+        self.subject_velocity * LOOK_SECONDS[LOOK_SECONDS.len() - 1]
+    }
+
+    /// The seconds that the arm's plan looks ahead.
+    pub fn horizon(&self) -> f64 {
+        self.arm.as_ref().map_or(0.0, |arm| arm.horizon())
+    }
+
+    /// Whether it has left the side of its subject that it was placed on, and the subject has since come to rest.
+    pub fn is_spent(&self) -> bool {
+        let turned = shortest(DVec2::X * (self.orbit.angles.x - self.first_yaw)).x.abs();
+        !self.kind.travels() && turned > SPENT_ANGLE && self.rested > RESTING_SECONDS
+    }
+
+    /// Plays a frame, with its own orbit in place of the input's. Returns whether it has cut to behind its subject, which has
+    /// this radius and was about to walk into it.
+    pub fn step(
+        &mut self,
+        (input, radius): (ArmInput, f64),
+        scene: &Vicinity,
+        moving_at: impl FnMut(f64) -> Vec<MovingWall>,
+    ) -> bool {
+        let Some(mut arm) = self.arm.take() else {
+            let pose = RigidMotion { translation: self.camera.position.into(), rotation: self.orbit.basis };
+            let velocities = [self.subject_velocity, self.camera.velocity.into()];
+            self.arm = Some(Box::new(Arm::resume(&ArmInput { orbit: self.orbit, ..input }, velocities, pose, scene)));
+            return false;
+        };
+        let wanted = self.wanted_rate(&input, scene);
+        self.rate += (wanted - self.rate) * closed_share(input.seconds, EASING_SECONDS);
+        self.orbit.angles.x += self.rate * input.seconds;
+        arm.step(&ArmInput { orbit: self.orbit, ..input }, scene, moving_at);
+        self.subject_velocity = arm.subject_velocity();
+        self.rested = if self.pace() < 0.5 { self.rested + input.seconds } else { 0.0 };
+
+        let sight = arm.pose.translation - input.subject;
+        let is_run_down = sight.length() < NEAREST_RADII * radius && sight.dot(self.subject_velocity) > 0.0;
+        let behind =
+            Orbit { angles: self.orbit.angles + DVec2::X * self.orbit.turn_to(-self.subject_velocity).x, ..self.orbit };
+        let other = (is_run_down && self.pace() > 0.5)
+            .then(|| Arm::new(&ArmInput { orbit: behind, ..input }, self.subject_velocity, scene));
+        let other = other.filter(|other| other.pose.translation.distance(input.subject) > NEAREST_RADII * radius);
+
+        let (position, has_cut) = (other.as_ref().unwrap_or(&arm).pose.translation.as_vec3(), other.is_some());
+        let velocity = (position - self.camera.position) / input.seconds as f32;
+        if position.is_finite() {
+            self.camera =
+                Waypoint { position, velocity: if has_cut { self.subject_velocity.as_vec3() } else { velocity } };
+        }
+        if let Some(other) = other {
+            (*arm, self.orbit, self.rate, self.cramped) = (other, behind, 0.0, CRAMPED_SECONDS);
+        }
+        self.arm = Some(arm);
+        has_cut
+    }
+
+    /// The subject's speed, from 0 at rest to 1 at a walk.
+    fn pace(&self) -> f64 {
+        (self.subject_velocity.length() / (WALKING_SPEED * self.orbit.arm.z)).min(1.0)
+    }
+
+    /// The rate of turn that the shot has in the open, or where there is no room for that, one that takes it behind its subject.
+    fn wanted_rate(&mut self, input: &ArmInput, scene: &Vicinity) -> f64 {
+        let (velocity, head) = (self.subject_velocity, input.head(scene));
+        let to_front = self.orbit.turn_to(velocity).x;
+        let to_side = shortest(DVec2::X * (to_front - to_front.signum() * f64::from(TRACKING_ANGLE))).x;
+        let turn = if self.kind == AutoShot::Tracking { to_side } else { 0.0 };
+
+        let is_walled = |from: DVec3, to: DVec3| scene.now().occluder(from, to).is_some();
+        let is_cramped_after = |seconds: f64| {
+            let yaw = self.orbit.angles.x + turn + self.open_rate * seconds;
+            let arm = self.orbit.basis * DQuat::from_rotation_y(yaw) * self.orbit.arm * ROOMY_SHARE;
+            is_walled(head, head + velocity * seconds)
+                || is_walled(head + velocity * seconds, head + velocity * seconds + arm)
+        };
+        let is_cramped = self.pace() > 0.5 && LOOK_SECONDS.into_iter().any(is_cramped_after);
+        self.cramped = if is_cramped { CRAMPED_SECONDS } else { self.cramped - input.seconds };
+
+        let [gain, most] = STEERING;
+        let steering = |turn: f64| (gain * turn).clamp(-most, most) * self.pace();
+        if self.cramped > 0.0 {
+            steering(shortest(DVec2::X * (to_front + PI)).x)
+        } else {
+            self.open_rate + steering(turn)
+        }
+    }
+}
