@@ -10,6 +10,7 @@
 //! | [`guard`] | Distances to static obstacles, and the swept tests against them |
 //! | [`camera_path`] | Keeps a camera's path to the streets |
 //! | [`gaze`] | Looks where a way is going |
+//! | [`route_obstacles`] | What a route must avoid |
 //! | [`route`] | The least-energy path between two positions and velocities, through the level |
 //! | [`body_route`] | The same for a body, which turns to fit |
 //! | [`way`] | A blend's position: its route, corrected for how its ends have moved since the solve |
@@ -27,6 +28,7 @@ mod optics;
 mod policy;
 mod rate;
 mod route;
+mod route_obstacles;
 mod state;
 mod view;
 mod way;
@@ -38,7 +40,8 @@ pub(crate) use guard::{LEAST_CLEARANCE, NeededRoom, Wall, Walls};
 pub(crate) use optics::Optics;
 pub(crate) use policy::{Policy, Remedy, Setback, top_speed_after};
 pub(crate) use rate::{JUMP_FACTOR, MAX_PAUSE, RateMeter};
-pub(crate) use route::{BlendRoute, RouteObstacles, RouteRequest};
+pub(crate) use route::{BlendRoute, RouteRequest};
+pub(crate) use route_obstacles::RouteObstacles;
 pub(crate) use state::{Jump, ViewMotion, Waypoint};
 pub(crate) use view::View;
 pub(crate) use way::{BlendWay, Forecast};
@@ -46,7 +49,7 @@ pub(crate) use way::{BlendWay, Forecast};
 pub(crate) use {
     camera_path::{CAMERA_CLEARANCES, kept_to_streets, stride_of},
     gaze::{Gaze, nearest_turn},
-    route::figure,
+    route_obstacles::figure,
     state::coasted,
     view::off_axis_turn,
 };

@@ -73,7 +73,10 @@ fn place_for_ghost(hero: &Transform, obstacles: &ObstacleQuery) -> Vec3 {
         ray.direction * obstacles.cast_sphere(ray, 0.32, 1.5, ObstacleFilter::default()).map_or(1.5, |hit| hit.distance)
     };
     let steps = [0.0, 0.8, -0.8, 1.6, -1.6, 2.4, -2.4, 3.1].map(room).into_iter();
-    hero.translation + steps.fold(Vec3::ZERO, |best, own| if own.length() > best.length() + 0.1 { own } else { best })
+    let place = hero.translation
+        + steps.fold(Vec3::ZERO, |best, own| if own.length() > best.length() + 0.1 { own } else { best });
+    let ground = obstacles.cast_ray(Ray3d::new(place + Vec3::Y, Dir3::NEG_Y), 2.0, ObstacleFilter::default());
+    ground.map_or(place, |hit| hit.point)
 }
 
 fn dialogue(hero: Vec3, ghost: Vec3) -> Sequence {

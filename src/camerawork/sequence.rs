@@ -10,8 +10,9 @@
 //! | [`view`] | What a camera shows in one instant |
 //! | [`placement`] | Where a shot's camera has been put for its subjects |
 //! | [`shot_playback`] | One shot as it is played |
-//! | [`placer`] | Decides on that placement |
-//! | [`route`] | The routes of its blends, and which are cuts instead |
+//! | [`placer`], [`adjusting`], [`automatic`], [`watching`] | Decides on that placement, and tells when it no longer holds |
+//! | [`flaws`] | What makes a blend worse than a cut |
+//! | [`route`] | The routes of its blends |
 //! | [`playhead`] | The view at any time |
 //! | [`rehearsal`] | A whole sequence, solved to be played with no game |
 //! | [`bake`] | A whole sequence as one path |
@@ -21,10 +22,13 @@
 //! the shot from its start. Blends and dodges move the camera afterwards, so they never change a shot's state.
 
 mod actor_track;
+mod adjusting;
+mod automatic;
 mod bake;
 mod cast;
 mod clip;
 mod entrance;
+mod flaws;
 mod model;
 mod placement;
 mod placer;
@@ -40,18 +44,21 @@ mod tracks;
 mod validate;
 mod values;
 mod view;
+mod watching;
 
+pub(crate) use adjusting::HIDDEN_SECONDS;
 pub use bake::{BakeOptions, BakedSequence};
 pub(crate) use cast::{TargetPlace, TargetPlaces};
 pub use clip::{ActorClip, ClipSource};
 pub(crate) use entrance::{ActorStart, route_of_entrance};
+pub(crate) use flaws::NoBlend;
 pub use model::Sequence;
 pub(crate) use placement::Placements;
-pub(crate) use placer::{HIDDEN_SECONDS, ShotPlacer};
+pub(crate) use placer::ShotPlacer;
 pub(crate) use playhead::{Playhead, SequenceScene, SequenceView};
 #[cfg(feature = "editor")]
 pub(crate) use rehearsal::OfflineSequence;
-pub(crate) use route::{BlendCast, BlendRoutes, NoBlend, solve_blend};
+pub(crate) use route::{BlendCast, BlendRoutes, solve_blend};
 pub use shot::{Movement, Shot};
 pub(crate) use solved::{BlendId, SolvedSequence, Stage};
 pub use tracks::{Actor, ActorFacing, Cue};

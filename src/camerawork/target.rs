@@ -138,8 +138,9 @@ impl<T: Into<Target>> From<T> for Subject {
 
 /// Interpolates a target's transform between two frames, which are close enough to be mixed entry by entry.
 pub(crate) fn between(from: Affine3A, to: Affine3A, share: f32) -> Affine3A {
+    // In this form, a target that stands is exactly still.
     Affine3A {
-        matrix3: from.matrix3 * (1.0 - share) + to.matrix3 * share,
-        translation: from.translation.lerp(to.translation, share),
+        matrix3: to.matrix3 + (from.matrix3 - to.matrix3) * (1.0 - share),
+        translation: to.translation + (from.translation - to.translation) * (1.0 - share),
     }
 }

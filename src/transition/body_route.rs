@@ -6,7 +6,8 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::guard::{LEAST_CLEARANCE, Walls};
-use super::route::{BlendRoute, END_CLEARANCE, RouteObstacles, RouteRequest};
+use super::route::{BlendRoute, RouteRequest};
+use super::route_obstacles::{END_CLEARANCE, RouteObstacles};
 use crate::geometry::{Body, Hull};
 use crate::math::RigidMotion;
 use crate::path::{Comfort, Knot, MotionPath, PathError, SolvedPath, WarmStart};

@@ -19,8 +19,11 @@ const TOP_RATES: Vec2 = vec2(1.95, 0.6);
 /// A pan gets to its rate within twice this many seconds.
 const EASING_SECONDS: f64 = 0.4;
 
-/// The pitch follows a climb up to the first of these angles, and never passes the second: 12° and 32°.
+/// The pitch follows a slope up to the first of these angles, and never passes the second: 12° and 32°.
 const PITCH_LIMITS: [f32; 2] = [0.2, 0.56];
+
+/// The camera stays level on a climb of up to this angle, which is 11°. Its way is still on the screen, and the sky is not.
+const LEVEL_CLIMB: f32 = 0.2;
 
 /// A way has no heading if its level part is under this share of it, as in a lift shaft.
 const LEAST_LEVEL_SHARE: f32 = 0.25;
@@ -176,7 +179,8 @@ pub(crate) fn nearest_turn(angle: f32, other: f32) -> f32 {
 fn bearing_of(chord: Vec3) -> (Option<f32>, f32) {
     let level = chord.xz().length();
     let heading = (level > LEAST_LEVEL_SHARE * chord.length()).then(|| (-chord.x).atan2(-chord.z));
-    (heading, soft_limit(chord.y.atan2(level), PITCH_LIMITS))
+    let climb = chord.y.atan2(level);
+    (heading, soft_limit(climb - climb.clamp(0.0, LEVEL_CLIMB), PITCH_LIMITS))
 }
 
 /// The bearings of the way ahead, with no jumps of a whole turn. Where the way has none, the one before holds.

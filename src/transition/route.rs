@@ -1,26 +1,22 @@
 //! The least-energy path between two positions and velocities, round its subjects and through the level.
 
-use std::sync::Arc;
-
-use bevy::math::{DAffine3, DVec3};
+use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::camera_path::{CAMERA_CLEARANCES, kept_to_streets, stride_of};
 use super::gaze::seconds_to_see;
-use super::guard::{LANDING_CLEARANCES, LEAST_CLEARANCE, Wall, Walls};
+use super::guard::LANDING_CLEARANCES;
+use super::route_obstacles::{RouteObstacles, figure};
 use super::state::Waypoint;
-use crate::geometry::{Aabb, AabbExt, Collider, MeshFiles, ObstacleShape, bounding_box, may_overlap};
-use crate::math::{RigidMotion, bisect, cubic_jet, hermite, smoothstep};
-use crate::path::{Comfort, Knot, MotionPath, ObstacleId, PathError, PlacedObstacle, SolvedPath, Surroundings, Timing};
+use crate::geometry::{ObstacleShape, bounding_box};
+use crate::math::{bisect, cubic_jet, hermite, smoothstep};
+use crate::path::{Comfort, Knot, MotionPath, PathError, SolvedPath, Timing};
 use crate::slices::finish;
 use crate::spline::Shape;
 
 /// Where there is room, a route keeps this many times the clearance. So it takes the middle of a door, and a small
 /// swerve from it hits nothing.
 const PREFERRED_CLEARANCE: f64 = 1.5;
-
-/// An end that is too near an obstacle is moved out to this many times the clearance, which the solver accepts.
-pub(super) const END_CLEARANCE: f64 = 1.05;
 
 /// A straight blend to a reverse angle would pass through its subject's head and whip round. So a route that comes
 /// within `TOO_NEAR` of a subject is solved again to keep `SUBJECT_ROOM` from it. Both are shares of the horizontal
@@ -32,11 +28,13 @@ const SUBJECT_ROOM: f32 = 0.6;
 /// A route goes round its subjects only if it is then at most this many times as long.
 const LONGEST_WAY_ROUND: f32 = 2.0;
 
-/// With no room for that, a route keeps its clearance from a figure whose radius is this many clearances.
-const HEAD_CLEARANCES: f32 = 0.4;
+/// With no room for that, a route keeps its clearance from a figure whose radius is this many clearances, and whose body reaches
+/// this many below its head. By default that is a person.
+const FIGURE_CLEARANCES: f32 = 0.9;
+const BODY_CLEARANCES: f32 = 4.0;
 
-/// A figure reaches this many of its radii below its head, so that no route ducks through its body.
-const FIGURE_RADII: f32 = 12.0;
+/// A route comes no nearer to a figure than this share of what it asks for, or of what its nearer end has.
+const END_SHARE: f32 = 0.9;
 
 /// A route's direction at an end is that over this many seconds.
 const TURNING_SECONDS: f64 = 1.5;
@@ -85,13 +83,6 @@ pub(crate) struct Hidden {
     pub goal: bool,
     /// Each subject, from one end or both.
     pub subjects: bool,
-}
-
-/// What a route must avoid. It can be sent to another thread.
-#[derive(Clone, Default)]
-pub(crate) struct RouteObstacles {
-    pub surroundings: Surroundings,
-    pub meshes: MeshFiles,
 }
 
 /// The solved path and timing for a `RouteRequest`.
@@ -223,6 +214,10 @@ impl BlendRoute {
         subjects.into_iter().flatten().any(|subject| self.column_round(subject).is_some())
     }
 
+    pub fn with_hidden(self, hidden: Hidden) -> Self {
+        Self { hidden, ..self }
+    }
+
     /// Lets a camera that sets its own pace round walls turn on the spot: to its way before it sets off, and to its goal
     /// when it is there. It would otherwise fly its first and its last metres backwards.
     fn with_time_to_turn(self) -> Self {
@@ -247,18 +242,19 @@ impl BlendRoute {
         Self::probe_times(self.seconds).map(|time| self.position_at(time))
     }
 
-    /// Whether it comes within a distance of a point that both of its ends are twice as far from.
-    pub fn passes_within(&self, distance: f32, point: Vec3) -> bool {
-        let probes = Vec::from_iter(self.probes());
-        let gap = |step: &[Vec3]| Segment3d::new(step[0], step[1]).closest_point(point).distance(point);
-        self.order.ends.iter().all(|end| end.position.distance(point) > 2.0 * distance)
-            && probes.windows(2).any(|step| gap(step) < distance)
-    }
+    /// A figure where it runs into one, whose head is at these places at its probes. An end may be as near as it likes, and
+    /// the figure is then thinner.
+    pub fn meeting(&self, heads: &[Vec3], clearance: f64) -> Option<ObstacleShape> {
+        let (up, clearance) = (self.order.up, clearance as f32);
+        let to_body = |gap: Vec3| gap - up * gap.dot(up).clamp(-BODY_CLEARANCES * clearance, 0.0);
+        let gaps = Vec::from_iter(self.probes().zip(heads).map(|(eye, &head)| to_body(eye - head)));
+        let of_ends = END_SHARE * gaps[0].length().min(gaps[gaps.len() - 1].length());
+        let room = of_ends.min((1.0 + FIGURE_CLEARANCES) * clearance);
 
-    /// The figure that keeps a route out of a subject's head, if this route passes too near that.
-    fn figure_at(&self, head: Vec3, clearance: f64) -> Option<ObstacleShape> {
-        let radius = HEAD_CLEARANCES * clearance as f32;
-        self.passes_within(radius + clearance as f32, head).then(|| figure(head, radius, self.order.up))
+        let is_near =
+            |pair: &[Vec3]| Segment3d::new(pair[0], pair[1]).closest_point(Vec3::ZERO).length() < END_SHARE * room;
+        let met = Vec::from_iter(gaps.windows(2).zip(heads).filter(|(pair, _)| room > clearance && is_near(pair)));
+        met.get(met.len() / 2).map(|&(_, &head)| figure(head, [room - clearance, BODY_CLEARANCES * clearance], up))
     }
 
     /// The column obstacle that keeps a route away from a subject, if this route passes too near it.
@@ -308,7 +304,7 @@ impl RouteRequest {
     /// The route round what is in a setting, and round its subjects where there is room for that.
     pub async fn solve(&self, setting: &RouteObstacles) -> Result<BlendRoute, PathError> {
         let hidden = if self.is_for_camera { self.hidden_by(setting) } else { default() };
-        let (setting, mut ends) = setting.with_room_for(self.ends, self.up);
+        let (mut setting, mut ends) = setting.with_room_for(self.ends, self.up);
 
         // An end that heads straight for a wall may leave no smooth route. So retry with the ends at rest, and leave
         // the blend to make up the velocities.
@@ -322,15 +318,18 @@ impl RouteRequest {
 
         let (subjects, clearance) = (self.subjects.into_iter().flatten(), setting.surroundings.clearance);
         let columns = Vec::from_iter(subjects.clone().filter_map(|subject| route.column_round(subject)));
-        let figures = Vec::from_iter(subjects.filter_map(|subject| route.figure_at(subject, clearance)));
+        let figures = Vec::from_iter(
+            subjects.filter_map(|subject| route.meeting(&[subject; ROUTE_PROBES as usize + 1], clearance)),
+        );
         let longest = LONGEST_WAY_ROUND * route.length() + stride_of(clearance);
+        setting.surroundings.longest_route = Some(longest.into());
         for shapes in [columns, figures].iter().filter(|shapes| !shapes.is_empty()) {
             match self.path_through(ends, shapes, &setting).await {
-                Ok(round) if round.length() <= longest => return Ok(BlendRoute { hidden, ..round }.with_time_to_turn()),
+                Ok(round) if round.length() <= longest => return Ok(round.with_hidden(hidden).with_time_to_turn()),
                 _ => (),
             }
         }
-        Ok(BlendRoute { hidden, ..route }.with_time_to_turn())
+        Ok(route.with_hidden(hidden).with_time_to_turn())
     }
 
     fn hidden_by(&self, setting: &RouteObstacles) -> Hidden {
@@ -382,12 +381,6 @@ impl RouteRequest {
     }
 }
 
-/// An obstacle for a figure that has its head at a point.
-pub(crate) fn figure(head: Vec3, radius: f32, up: Vec3) -> ObstacleShape {
-    let (height, rotation) = ((FIGURE_RADII + 1.0) * radius, Quat::from_rotation_arc(Vec3::Y, up));
-    ObstacleShape::Cylinder { center: head + up * (radius - 0.5 * height), radius, height, rotation }
-}
-
 /// The first tangent of a cubic that takes about `seconds`, and that a mover can keep to within its limits.
 ///
 /// It is no longer than turning and braking need. A longer one puts both off, so a flight that keeps getting new goals
@@ -411,64 +404,4 @@ fn first_tangent([start, end]: [Waypoint; 2], comfort: Comfort, seconds: f32) ->
     let to_turn = SPARE_ROOM * speed * (6.0 * aside / comfort.sideways_acceleration).sqrt();
     // A steady braking all the way has a tangent of twice the chord.
     direction * (speed * seconds).min(2.0 * chord.length()).max(to_brake).max(to_turn).min(longest)
-}
-
-impl RouteObstacles {
-    /// Adds the shapes that a path lists, with their files. `placed` leads from their space to the route's.
-    pub fn add_listed(&mut self, shapes: &[Arc<ObstacleShape>], meshes: &MeshFiles, placed: DAffine3) {
-        let to_world = self.surroundings.to_world * placed;
-        self.surroundings.obstacles.extend(shapes.iter().enumerate().map(|(index, shape)| PlacedObstacle {
-            shape: shape.clone(),
-            transform: placed,
-            to_world,
-            is_shell: false,
-            id: ObstacleId::Listed(index),
-        }));
-        self.meshes.extend(meshes.clone());
-    }
-
-    /// Makes two ends valid for the solver: drops the obstacles that contain them, and moves them away from near ones.
-    ///
-    /// An end in a gap that is too narrow stays, for the solver to report.
-    fn with_room_for(&self, mut ends: [Waypoint; 2], up: Vec3) -> (Self, [Waypoint; 2]) {
-        let mut setting = self.clone();
-        let Surroundings { obstacles, clearance, planar, .. } = &mut setting.surroundings;
-        *clearance = clearance.max(LEAST_CLEARANCE);
-        let (room, points) = (END_CLEARANCE * *clearance, ends.map(|end| end.position.as_dvec3()));
-
-        let mut near = Walls::default();
-        obstacles.retain(|obstacle| {
-            let Some(wall) = self.wall_near(obstacle, points, 2.0 * room) else { return true };
-            let holds_an_end = points.iter().any(|&point| wall.holds(point));
-            near.0.extend((!holds_an_end).then_some(wall));
-            !holds_an_end
-        });
-
-        // A point on a surface has no direction away from it, and most often stands on a floor.
-        let with_room = |point: DVec3| near.with_room(point, room, planar.unwrap_or_default());
-        for (end, point) in ends.iter_mut().zip(points) {
-            let moved = with_room(point).or_else(|| with_room(point + up.as_dvec3() * LEAST_CLEARANCE));
-            end.position = moved.map_or(end.position, DVec3::as_vec3);
-        }
-        (setting, ends)
-    }
-
-    pub(super) fn wall_near(&self, obstacle: &PlacedObstacle, points: [DVec3; 2], reach: f64) -> Option<Wall> {
-        self.wall_if(obstacle, |bounds| points.iter().any(|&point| bounds.distance_to(point) <= reach))
-    }
-
-    /// The obstacles that may reach into a region.
-    pub fn walls_in(&self, region: Aabb) -> Walls {
-        let is_near = |bounds: Aabb| may_overlap(Some(bounds), Some(region));
-        self.surroundings.obstacles.iter().filter_map(|obstacle| self.wall_if(obstacle, is_near)).collect()
-    }
-
-    fn wall_if(&self, obstacle: &PlacedObstacle, is_near: impl Fn(Aabb) -> bool) -> Option<Wall> {
-        if !obstacle.shape.bounds(&self.meshes).ok()?.is_none_or(|own| is_near(own.transformed(obstacle.transform))) {
-            return None;
-        }
-        let collider = Collider::new(&obstacle.shape, obstacle.transform, &self.meshes, 0).ok()?;
-        let collider = if obstacle.is_shell { collider.into_shell() } else { collider };
-        Some(Wall { collider: Arc::new(collider), pose: RigidMotion::IDENTITY })
-    }
 }

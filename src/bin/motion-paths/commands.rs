@@ -52,7 +52,7 @@ fn sample(input: &InputArguments, count: u32, by: SampleSpacing, progress: &Prog
 fn info(input: &InputArguments, as_json: bool, progress: &ProgressBar) -> Result<(), CommandError> {
     let (path, sequence) = match InputFile::read(input, progress)? {
         InputFile::Path(path) => (*path, None),
-        InputFile::Sequence(sequence) => (sequence::bake(&sequence, input, progress)?, Some(sequence)),
+        InputFile::Sequence(sequence) => (sequence::bake(&sequence, input, progress)?, Some(*sequence)),
     };
     let solved = solve(&path, input, progress)?;
 
@@ -70,7 +70,7 @@ fn convert(
     progress: &ProgressBar,
 ) -> Result<(), CommandError> {
     let mut path = match InputFile::read(input, progress)? {
-        InputFile::Sequence(read) if formats::is_sequence_name(output) => return sequence::save(read, input, output),
+        InputFile::Sequence(read) if formats::is_sequence_name(output) => return sequence::save(*read, input, output),
         read => read.into_path(input, progress)?,
     };
     path.validate().map_err(|error| blame_input(&path, input, &error))?;

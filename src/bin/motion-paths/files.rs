@@ -18,7 +18,7 @@ pub type CommandError = Box<dyn Error>;
 /// What an input file holds.
 pub enum InputFile {
     Path(Box<MotionPath>),
-    Sequence(Sequence),
+    Sequence(Box<Sequence>),
 }
 
 impl InputFile {
@@ -34,7 +34,7 @@ impl InputFile {
                 if input.read_options() != ReadOptions::default() {
                     note("ignored the options for reading a path, because this is a sequence");
                 }
-                Ok(Self::Sequence(formats::load_sequence(&input.file)?))
+                Ok(Self::Sequence(formats::load_sequence(&input.file)?.into()))
             }
             Some(Err(error)) => Err(describe_read_error(&error).into()),
             Some(Ok(imported)) => {

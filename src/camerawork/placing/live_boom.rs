@@ -27,8 +27,12 @@ const CRAMPED_SECONDS: f64 = 1.5;
 /// It steers at its full rate from this many arms a second on, which is a walk.
 const WALKING_SPEED: f64 = 0.3;
 
-/// It cuts to behind a subject that comes within this many of its radii.
+/// It cuts to behind a subject that comes within this many of its radii, or this share of the arm if that is less. It
+/// tries these angles from straight behind, and makes no two cuts within these seconds.
 const NEAREST_RADII: f64 = 1.8;
+const NEAREST_SHARE: f64 = 0.5;
+const ANGLES_FROM_BEHIND: [f64; 9] = [0.0, 0.5, -0.5, 1.0, -1.0, 1.5, -1.5, 2.0, -2.0];
+const SHORTEST_TAKE: f64 = 0.6;
 
 /// A shot of a dialogue is placed afresh if it has turned by this many radians, and its subject has stood for these seconds.
 const SPENT_ANGLE: f64 = 0.8;
@@ -36,7 +40,10 @@ const RESTING_SECONDS: f64 = 0.5;
 
 /// A shot that follows its subject.
 pub(crate) struct LiveBoom {
-    kind: AutoShot,
+    /// `None` for a shot that is relative to its subject.
+    kind: Option<AutoShot>,
+    /// Where such a shot is drawn, from its subject.
+    pub wish: DVec3,
     /// `None` until the first step.
     arm: Option<Box<Arm>>,
     pub orbit: Orbit,
@@ -47,19 +54,22 @@ pub(crate) struct LiveBoom {
     /// The seconds for which it has yet to stay behind, and those for which its subject has stood.
     cramped: f64,
     rested: f64,
+    /// The seconds since its last cut.
+    uncut: f64,
     pub camera: Waypoint,
     subject_velocity: DVec3,
 }
 
 impl LiveBoom {
     /// Carries on from a camera, which heads for a `distance` from its subject.
-    pub fn new(kind: AutoShot, camera: Waypoint, subject: Waypoint, (up, distance): (DVec3, f64)) -> Self {
+    pub fn new(kind: Option<AutoShot>, camera: Waypoint, subject: Waypoint, (up, distance): (DVec3, f64)) -> Self {
         let (arm, basis) = ((camera.position - subject.position).as_dvec3(), DQuat::from_rotation_arc(DVec3::Y, up));
         let level = Orbit { basis, angles: DVec2::ZERO, arm: DVec3::Z * distance };
         let rate = arm.cross(camera.velocity.into()).dot(up) / arm.length_squared().max(f64::MIN_POSITIVE);
-        let rate = if kind == AutoShot::Orbit { rate } else { 0.0 };
+        let rate = if kind == Some(AutoShot::Orbit) { rate } else { 0.0 };
         Self {
             kind,
+            wish: arm,
             arm: None,
             orbit: Orbit { angles: level.turn_to(arm), ..level },
             first_yaw: level.turn_to(arm).x,
@@ -67,6 +77,7 @@ impl LiveBoom {
             open_rate: rate,
             cramped: 0.0,
             rested: 0.0,
+            uncut: f64::INFINITY,
             camera,
             subject_velocity: subject.velocity.into(),
         }
@@ -85,7 +96,7 @@ impl LiveBoom {
     /// Whether it has left the side of its subject that it was placed on, and the subject has since come to rest.
     pub fn is_spent(&self) -> bool {
         let turned = shortest(DVec2::X * (self.orbit.angles.x - self.first_yaw)).x.abs();
-        !self.kind.travels() && turned > SPENT_ANGLE && self.rested > RESTING_SECONDS
+        self.kind.is_some_and(|kind| !kind.travels()) && turned > SPENT_ANGLE && self.rested > RESTING_SECONDS
     }
 
     /// Plays a frame, with its own orbit in place of the input's. Returns whether it has cut to behind its subject, which has
@@ -109,25 +120,33 @@ impl LiveBoom {
         self.subject_velocity = arm.subject_velocity();
         self.rested = if self.pace() < 0.5 { self.rested + input.seconds } else { 0.0 };
 
-        let sight = arm.pose.translation - input.subject;
-        let is_run_down = sight.length() < NEAREST_RADII * radius && sight.dot(self.subject_velocity) > 0.0;
-        let behind =
-            Orbit { angles: self.orbit.angles + DVec2::X * self.orbit.turn_to(-self.subject_velocity).x, ..self.orbit };
-        let other = (is_run_down && self.pace() > 0.5)
-            .then(|| Arm::new(&ArmInput { orbit: behind, ..input }, self.subject_velocity, scene));
-        let other = other.filter(|other| other.pose.translation.distance(input.subject) > NEAREST_RADII * radius);
+        self.uncut += input.seconds;
+        let nearest = (NEAREST_RADII * radius).max(2.0 * input.clearance).min(NEAREST_SHARE * self.orbit.arm.z);
+        let is_run_down = arm.pose.translation.distance(input.subject) < nearest && self.uncut > SHORTEST_TAKE;
+        let other = is_run_down.then(|| self.roomy_arm(&input, scene, 1.4 * nearest)).flatten();
 
-        let (position, has_cut) = (other.as_ref().unwrap_or(&arm).pose.translation.as_vec3(), other.is_some());
+        let (position, has_cut) =
+            (other.as_ref().map_or(&*arm, |(_, other)| other).pose.translation.as_vec3(), other.is_some());
         let velocity = (position - self.camera.position) / input.seconds as f32;
         if position.is_finite() {
             self.camera =
                 Waypoint { position, velocity: if has_cut { self.subject_velocity.as_vec3() } else { velocity } };
         }
-        if let Some(other) = other {
-            (*arm, self.orbit, self.rate, self.cramped) = (other, behind, 0.0, CRAMPED_SECONDS);
+        if let Some((orbit, other)) = other {
+            (*arm, self.orbit, self.rate, self.cramped, self.uncut) = (other, orbit, 0.0, CRAMPED_SECONDS, 0.0);
         }
         self.arm = Some(arm);
         has_cut
+    }
+
+    /// An arm of at least some length, as nearly behind the subject as there is room for.
+    fn roomy_arm(&self, input: &ArmInput, scene: &Vicinity, least: f64) -> Option<(Orbit, Arm)> {
+        let behind = self.orbit.turn_to(-self.subject_velocity).x;
+        ANGLES_FROM_BEHIND.into_iter().find_map(|angle| {
+            let orbit = Orbit { angles: self.orbit.angles + DVec2::X * (behind + angle), ..self.orbit };
+            let arm = Arm::new(&ArmInput { orbit, ..*input }, self.subject_velocity, scene);
+            (arm.pose.translation.distance(input.subject) > least).then_some((orbit, arm))
+        })
     }
 
     /// The subject's speed, from 0 at rest to 1 at a walk.
@@ -140,7 +159,11 @@ impl LiveBoom {
         let (velocity, head) = (self.subject_velocity, input.head(scene));
         let to_front = self.orbit.turn_to(velocity).x;
         let to_side = shortest(DVec2::X * (to_front - to_front.signum() * f64::from(TRACKING_ANGLE))).x;
-        let turn = if self.kind == AutoShot::Tracking { to_side } else { 0.0 };
+        let turn = match self.kind {
+            Some(AutoShot::Tracking) => to_side,
+            Some(_) => 0.0,
+            None => self.orbit.turn_to(self.wish).x,
+        };
 
         let is_walled = |from: DVec3, to: DVec3| scene.now().occluder(from, to).is_some();
         let is_cramped_after = |seconds: f64| {
@@ -153,7 +176,8 @@ impl LiveBoom {
         self.cramped = if is_cramped { CRAMPED_SECONDS } else { self.cramped - input.seconds };
 
         let [gain, most] = STEERING;
-        let steering = |turn: f64| (gain * turn).clamp(-most, most) * self.pace();
+        let pace = if self.kind.is_some() || self.cramped > 0.0 { self.pace() } else { 1.0 };
+        let steering = |turn: f64| (gain * turn).clamp(-most, most) * pace;
         if self.cramped > 0.0 {
             steering(shortest(DVec2::X * (to_front + PI)).x)
         } else {

@@ -65,8 +65,9 @@ impl Site {
     /// The same, with some figures as walls.
     pub fn with_figures(mut self, figures: impl Iterator<Item = Ball>) -> Self {
         let (up, largest) = (self.up, FIGURE_STRIDES * self.stride());
-        let shapes =
-            figures.filter(|own| own.radius <= largest).map(|own| figure(own.center, SOLID_SHARE * own.radius, up));
+        let shapes = figures
+            .filter(|own| own.radius <= largest)
+            .map(|own| figure(own.center, [SOLID_SHARE * own.radius, 2.0 * own.radius], up));
         let colliders = shapes.filter_map(|shape| Collider::new(&shape, DAffine3::IDENTITY, &default(), 0).ok());
         let mut walls = self.opaque.still;
         walls.0.extend(colliders.map(|collider| Wall { collider: Arc::new(collider), pose: RigidMotion::IDENTITY }));

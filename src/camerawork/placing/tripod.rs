@@ -56,7 +56,7 @@ const CROSSING_COST: f32 = 8.0;
 
 /// The places across the screen at which a wall is looked for, and the share of the subjects' distance within which it
 /// counts as foreground.
-const FOREGROUND_PROBES: [f32; 4] = [0.08, 0.27, 0.73, 0.92];
+const FOREGROUND_PROBES: [f32; 6] = [0.08, 0.24, 0.38, 0.62, 0.76, 0.92];
 const FOREGROUND_SHARE: f32 = 0.6;
 
 /// A camera that was placed by hand steps aside by up to this many angle steps, which is 60°.

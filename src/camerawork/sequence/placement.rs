@@ -16,11 +16,13 @@ pub(super) struct Take {
     pub offsets: Series<Vec3>,
     /// Set if the lens is not the shot's own.
     pub spread: Option<f32>,
+    /// Whether it frames only the first subject, since no place shows them all.
+    pub is_solo: bool,
 }
 
 impl Take {
     pub fn standing(start: f64, offset: Vec3, spread: Option<f32>) -> Self {
-        Self { start, offsets: Series { start, interval: 1.0, points: vec![offset] }, spread }
+        Self { start, offsets: Series { start, interval: 1.0, points: vec![offset] }, spread, is_solo: false }
     }
 }
 
@@ -42,8 +44,12 @@ impl Placement {
 
     /// The camera's offset at a time, if it is placed then.
     pub(super) fn offset_at(&self, time: f64) -> Option<Vec3> {
-        let followed = self.followed.map(|(then, at)| at.position + at.velocity * (time - then) as f32);
-        followed.or_else(|| Some(self.take_at(time)?.offsets.at(time)[0]))
+        Some(self.take_at(time)?.offsets.at(time)[0])
+    }
+
+    /// The camera's position at a time, if it follows its subject.
+    pub(super) fn followed_at(&self, time: f64) -> Option<Vec3> {
+        self.followed.map(|(then, at)| at.position + at.velocity * (time - then) as f32)
     }
 
     /// The times of its cuts.
@@ -54,8 +60,9 @@ impl Placement {
     /// Notes where a camera that follows is at a time. The cuts that were planned for later are dropped.
     pub fn follow(&mut self, time: f64, camera: Waypoint, has_cut: bool) {
         self.takes.retain(|take| take.start <= time);
-        if has_cut {
-            self.takes.push(Take::standing(time, camera.position, self.takes.last().and_then(|take| take.spread)));
+        if has_cut || self.takes.is_empty() {
+            let last = self.takes.last().cloned().unwrap_or(Take::standing(0.0, Vec3::ZERO, None));
+            self.takes.push(Take { start: if has_cut { time } else { 0.0 }, ..last });
         }
         self.followed = Some((time, camera));
     }
@@ -86,6 +93,11 @@ impl Placements {
     /// Whether a shot has left its solved path.
     pub fn has_moved(&self, shot: usize) -> bool {
         self.of(shot).is_some_and(|own| !own.takes.is_empty())
+    }
+
+    /// Whether a shot frames only its first subject at a time.
+    pub(super) fn is_solo(&self, shot: usize, time: f64) -> bool {
+        self.of(shot).and_then(|own| own.take_at(time)).is_some_and(|take| take.is_solo)
     }
 
     /// How many cuts a shot's placement has made by so many seconds after its start.

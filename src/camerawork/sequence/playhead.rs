@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::cast::TargetPlaces;
+use super::flaws::{BlendFrame, NoBlend};
 use super::placement::Placements;
 use super::placer::ShotPlacer;
 use super::route::{BlendCast, BlendRoutes};
@@ -10,9 +11,10 @@ use super::shot_playback::{Picture, ShotContext, ShotPlayback};
 use super::solved::{BlendId, SolvedSequence};
 use super::view::{CameraEffects, CameraMotion, CameraView};
 use crate::camerawork::placing::WallFinder;
-use crate::camerawork::target::Subject;
+use crate::camerawork::target::{Subject, Target};
+use crate::geometry::bounding_box;
 use crate::math::shortest_turn;
-use crate::transition::{Blend, BlendRoute, BlendWay, Forecast, Lead, Optics, RouteRequest, View, Waypoint};
+use crate::transition::{Blend, BlendRoute, BlendWay, Forecast, Lead, Optics, RouteRequest, View, Waypoint, stride_of};
 
 /// A blend is evaluated at least this often, in seconds, so that it can unwrap the angle between its two views. A long
 /// blend uses a longer interval, to keep to `MAX_MIXES` evaluations.
@@ -21,6 +23,10 @@ const MAX_MIXES: f64 = 100.0;
 
 /// The rate at which a blend's first view turns is measured over this many seconds.
 const SPIN_SECONDS: f64 = 0.01;
+
+/// A blend may lose the subject that both of its ends see for this many seconds, or this share of its time if that is more.
+const UNSEEN_SECONDS: f64 = 0.5;
+const UNSEEN_SHARE: f64 = 0.34;
 
 /// All that a view depends on besides the time. Everything is in the sequence's space.
 #[derive(Clone, Copy)]
@@ -49,7 +55,7 @@ impl<'a> SequenceScene<'a> {
     }
 
     pub fn placer(&self, shot: usize, level: WallFinder<'a>) -> ShotPlacer<'a> {
-        ShotPlacer { set: self.set(), index: shot, level }
+        ShotPlacer { set: self.set(), index: shot, level, is_solo: false }
     }
 
     /// How fast a shot's path or its placement takes the camera, at a time of the sequence.
@@ -120,9 +126,17 @@ pub(crate) struct ShotBlend {
     goal: Waypoint,
     /// Whether the blend has no route, or has been cut short.
     is_given_up: bool,
+    /// What it showed at the last two times at which it was evaluated.
+    frames: [Option<BlendFrame>; 2],
 }
 
 impl ShotBlend {
+    /// What is wrong with its latest picture.
+    pub fn flaw(&self, scene: &SequenceScene) -> Option<NoBlend> {
+        let seconds = scene.sequence.times_of(self.id).1;
+        self.frames[1]?.flaw(self.frames[0].as_ref(), seconds, stride_of(scene.sequence.clearance))
+    }
+
     pub fn way(&self) -> &BlendWay {
         &self.blend.way
     }
@@ -202,11 +216,8 @@ impl Playhead {
         let (mut ahead, (start, seconds), sequence) = (self.clone(), scene.sequence.times_of(id), scene.sequence);
         ahead.come_to(id, sequence);
         let times = || BlendRoute::probe_times(seconds);
-        let [(from, _), (to, _)] = ahead.ends_at(0.0, id, scene);
-        let held = from.shared_subject(&to).map(|first| {
-            let subject_at = |time: f64| ahead.ends_at(time, id, scene).iter().rev().find_map(|(view, _)| view.subject);
-            times().map(subject_at).map(|own| own.unwrap_or(first)).collect()
-        });
+        let ends = ahead.ends_at(0.0, id, scene);
+        let players = ends.iter().filter_map(|(view, shot)| view.subject.filter(|_| shot.is_none()));
 
         let track_of = |figure: &Subject| {
             let center_at = |time: f64| {
@@ -214,8 +225,49 @@ impl Playhead {
             };
             times().map(center_at).collect()
         };
-        let actors = sequence.figures.iter().filter(|own| scene.cast.track_of(sequence, &own.target).is_some());
-        BlendCast { held, actors: actors.filter_map(track_of).collect(), is_unforeseen: false }
+        // Any other subject may be a gate that the camera is meant to fly through.
+        let speaks =
+            |target: &Target| sequence.shots.iter().filter_map(|own| own.speakers()).any(|own| own.contains(&target));
+        let is_figure = |target: &Target| scene.cast.track_of(sequence, target).is_some() || speaks(target);
+        let actors = sequence.figures.iter().filter(|own| is_figure(&own.target));
+        // A player who is an actor too goes where that does.
+        let mut figures: Vec<Vec<Vec3>> = actors.filter_map(track_of).collect();
+        let is_new = |head: &Vec3| figures.iter().all(|own| own[0].distance(*head) > stride_of(sequence.clearance));
+        let players = Vec::from_iter(players.filter(is_new).map(|head| times().map(|_| head).collect()));
+        figures.extend(players);
+        BlendCast { figures, is_unforeseen: false }
+    }
+
+    /// Plays a blend along a route, and returns that unless the picture is worse than a cut.
+    pub fn vetted(
+        &self,
+        id: BlendId,
+        route: BlendRoute,
+        scene: &SequenceScene,
+        level: WallFinder,
+    ) -> Result<BlendRoute, NoBlend> {
+        let (routes, mut ahead) = (BlendRoutes::from([(id, Ok(route.clone()))]), self.clone());
+        let scene = &SequenceScene { routes: &routes, dodge: Vec3::ZERO, ..*scene };
+        ahead.come_to(id, scene.sequence);
+        let (mut blend, mut sights) = (ahead.begin_blend(id, scene), Vec::new());
+        for time in BlendRoute::probe_times(route.seconds) {
+            ahead.mix(&mut blend, time, scene);
+            blend.flaw(scene).map_or(Ok(()), Err)?;
+            sights.extend(
+                blend.frames[1].map(|BlendFrame { view, ends: [from, to], .. }| (view, from.shared_subject(&to))),
+            );
+        }
+
+        let points = sights.iter().flat_map(|(view, subject)| [view.eye(), subject.unwrap_or(view.eye())]);
+        let walls = (level.walls_in)(bounding_box(points.map(Into::into)));
+        let is_lost = |(view, subject): &&(View, Option<Vec3>)| {
+            subject.is_some_and(|own| {
+                !scene.optics.shows(view, own) || walls.hide(own.into(), view.eye().into(), level.clearance)
+            })
+        };
+        let lost = sights.iter().filter(is_lost).count() as f64 / sights.len() as f64 * route.seconds;
+        let is_spoilt = !route.hidden.subjects && lost > UNSEEN_SECONDS.max(UNSEEN_SHARE * route.seconds);
+        if is_spoilt { Err(NoBlend::LosesSubject) } else { Ok(route) }
     }
 
     /// The blend that the last view was in.
@@ -289,7 +341,10 @@ impl Playhead {
         let of_from =
             outgoing.and_then(|shot| self.outgoing.center_at(sequence.shots[shot].path.duration + 0.5 * seconds, set));
         let of_to = incoming.and_then(|_| self.incoming.center_at(0.5 * seconds, set));
-        let subjects = Blend::subjects_of(&View { subject: of_from, ..from }, &View { subject: of_to, ..to });
+        let subjects = Blend::subjects_of(
+            &View { subject: of_from.or(from.subject), ..from },
+            &View { subject: of_to.or(to.subject), ..to },
+        );
         let (ends, is_for_camera) = ([self.start_of(id, scene), end], !scene.optics.is_orthographic);
         RouteRequest { up: to.up, subjects, is_for_camera, ..RouteRequest::new(ends, seconds) }
     }
@@ -321,7 +376,7 @@ impl Playhead {
         let turn = shortest_turn(first.pose.rotation.as_dquat(), next.pose.rotation.as_dquat());
         let (spin, last_rotation) = ((turn / SPIN_SECONDS).as_vec3(), incoming.map(|_| last.pose.rotation));
         blend.lead = Some(Lead { spin, last_rotation, clearance: scene.sequence.clearance });
-        ShotBlend { id, blend, goal: default(), is_given_up: known.is_some_and(Result::is_err) }
+        ShotBlend { id, blend, goal: default(), is_given_up: known.is_some_and(Result::is_err), frames: [None; 2] }
     }
 
     /// `None` if the blend has no way, and so is a cut.
@@ -345,7 +400,7 @@ impl Playhead {
 
     fn mix(
         &mut self,
-        ShotBlend { id, blend, goal, .. }: &mut ShotBlend,
+        ShotBlend { id, blend, goal, frames, .. }: &mut ShotBlend,
         time: f64,
         scene: &SequenceScene,
     ) -> CameraView {
@@ -358,6 +413,8 @@ impl Playhead {
             (blend.share(time), |picture: &Option<Picture>| picture.as_ref().map_or(Vec3::ZERO, Picture::slide));
         let eye = blend.way.position(time) + slide_of(&outgoing).lerp(slide_of(&incoming), share) + scene.dodge;
         let view = blend.mix(time, eye, &from, &to);
+        let earlier = frames[1].filter(|last| last.time != time).or(frames[0]);
+        *frames = [earlier, Some(BlendFrame { time, view, ends: [from, to] })];
 
         let effects_of = |picture: Option<Picture>, other: Option<CameraMotion>| match picture {
             Some(picture) => picture.effects_in(view.pose, scene.set()),

@@ -30,21 +30,24 @@ impl OfflineSequence {
         let cast = cast_on(stage, &sequence)?;
         let mut rehearsal = Self { sequence, routes: default(), cast, placements: default(), optics };
         let setting = RouteObstacles { surroundings: stage.surroundings.clone(), ..default() };
-        rehearsal.placements = rehearsal.place_shots(&setting);
+        let walls_in = |region: Aabb| setting.walls_in(region);
+        let level = WallFinder { walls_in: &walls_in, clearance: setting.surroundings.clearance };
+        rehearsal.placements = rehearsal.place_shots(level);
 
         let scene = rehearsal.scene();
         let blends = (1..scene.sequence.shots.len()).map(BlendId::Into).filter(|&blend| scene.can_blend(blend));
         let route_of = |blend: BlendId| {
             let (playhead, setting) = (Playhead::default(), scene.sequence.setting_of(blend, setting.clone()));
-            (blend, finish(solve_blend(playhead.order_for(blend, &scene), playhead.cast_of(blend, &scene), setting)))
+            let route =
+                finish(solve_blend(playhead.order_for(blend, &scene), playhead.cast_of(blend, &scene), setting));
+            (blend, route.and_then(|route| playhead.vetted(blend, route, &scene, level)))
         };
         rehearsal.routes = blends.map(route_of).collect();
         Ok(rehearsal)
     }
 
-    fn place_shots(&self, setting: &RouteObstacles) -> Placements {
-        let (walls_in, mut placements) = (|region: Aabb| setting.walls_in(region), Placements::default());
-        let level = WallFinder { walls_in: &walls_in, clearance: setting.surroundings.clearance };
+    fn place_shots(&self, level: WallFinder) -> Placements {
+        let mut placements = Placements::default();
         for (index, _) in self.sequence.shots.iter().enumerate().filter(|(_, shot)| shot.may_be_placed(&self.optics)) {
             let placement = self.scene().placer(index, level).place(0.0, &mut placements.sides);
             placements.shots.insert(index, placement);

@@ -65,7 +65,10 @@ impl ShotContext<'_> {
             return self.solved_setup(index, time);
         };
         let mut setup = self.drawn_setup(index, time);
-        setup.pose.translation += Vec3A::from(offset);
+        let eye = placement.and_then(|own| own.followed_at(time)).unwrap_or(setup.eye() + offset);
+        // With no framing to aim it, it keeps what carries it at the same place on the screen.
+        let subject = self.carrier_of(index, time).map(|carrier| carrier.translation.into());
+        setup.pose = View { up: setup.up, subject, ..View::new(setup.pose, 1.0) }.seen_from(eye).pose;
         setup.with_spread(take.spread.unwrap_or(setup.optics.spread))
     }
 
@@ -188,7 +191,8 @@ impl ShotPlayback {
 
         let mut setup = set.setup_of(self.shot, time);
         let locate = |target: &Target| set.cast.locate(set.sequence, target, shot.path.start + time);
-        let group = self.group.gather(&framing.subjects, locate);
+        let framed = if set.placements.is_solo(self.shot, time) { &framing.subjects[..1] } else { &framing.subjects };
+        let group = self.group.gather(framed, locate);
 
         let carrier = set.carrier_of(self.shot, time).unwrap_or_default();
         let on_rail = move |distance: f64| CameraSetup { pose: carrier * rail.pose_at_distance(distance), ..setup };

@@ -110,7 +110,7 @@ impl SolvedSequence {
         };
         let subject = shot.framing.subjects.first().and_then(|first| self.likely_place(&first.target, stage));
         let stays_near = drawn.is_some() && subject.is_some_and(|own| is_close_to(own, &described, self.clearance));
-        let near = stays_near.then(|| Surroundings { stays_near, ..surroundings.clone() });
+        let near = stays_near.then(|| Surroundings { longest_route: Some(0.0), ..surroundings.clone() });
         let solved =
             self.solve_camera(&described, index, near.as_ref().unwrap_or(surroundings)).await.map_err(at_fault)?;
         let gazes = if has_subjects { Vec::new() } else { gazes_along(&described, &solved, shot.duration) };

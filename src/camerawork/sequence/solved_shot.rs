@@ -58,7 +58,7 @@ pub(crate) struct SolvedShot {
     pub auto: Option<AutoShot>,
     /// Whom the first subject of a dialogue speaks to.
     pub(super) partner: Option<Subject>,
-    pub(super) relative_to: Option<Target>,
+    pub relative_to: Option<Target>,
     /// Whether its path is known to be clear of the world, and whether that has no obstacles or other limits of its own.
     pub is_proved: bool,
     pub(super) is_free: bool,

@@ -38,8 +38,8 @@ pub(crate) struct Surroundings {
     pub clearance: f64,
     pub planar: Option<DVec3>,
     pub keep_in_view: Option<DVec3>,
-    /// Whether it takes only the detours that are found without the map of free space.
-    pub stays_near: bool,
+    /// A route from the map of free space that is longer than this is of no use, and is not searched for.
+    pub longest_route: Option<f64>,
     /// Solves that share this differ only by what has moved in the world. `None` outside one.
     pub edition: Option<u64>,
 }

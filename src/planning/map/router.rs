@@ -61,6 +61,8 @@ pub(crate) struct RouteQuery<'a> {
     pub climb_cost: DVec3,
     /// The length of a way that is known already. Only a shorter one is looked for, and not for long.
     pub length_to_beat: Option<f64>,
+    /// The search gives up on a way that is longer than about this.
+    pub longest: f64,
 }
 
 /// A way through a level.
@@ -106,7 +108,8 @@ impl Router<'_> {
             return self.shortcut(length, ZIGZAG * length).await.ok_or(RouteFailure::GaveUp);
         }
 
-        match self.search_ever_closer(SearchBounds { max_cost: f64::INFINITY, max_work: MAX_WORK }).await {
+        match self.search_ever_closer(SearchBounds { max_cost: ZIGZAG * self.query.longest, max_work: MAX_WORK }).await
+        {
             SearchOutcome::Way { edges, cost, is_exact } => {
                 let route = self.route_along(&edges, None);
                 let shorter =

@@ -119,11 +119,12 @@ impl ShowingBrainItem<'_, '_> {
             let most = (HIDDEN_ZOOM_RATE * seconds * f64::from(is_final)).exp() as f32;
             view.spread = view.spread.max(last.spread / most).min(last.spread * most);
         }
-        state.view = Some(view);
+        let earlier = state.view.replace(view).filter(|_| phase == RigPhase::Late);
 
         let is_players = source.camera.own.is_some_and(|own| own.is_players) && !source.is_off_source();
         rig.take_own_source(OwnSource { up: view.up, subject: view.subject, is_players }, rules, source.carrier);
-        if view.spread != rig.zoom.optics.spread {
+        // What the early look has asked for may no longer hold.
+        if [Some(view), earlier].into_iter().flatten().any(|own| own.spread != rig.zoom.optics.spread) {
             rig.zoom.asked = Some(rig.zoom.optics.with_spread(view.spread).zoom());
         }
         if is_final && (source.this_frame.has_cut || state.confinement.has_jumped) && state.outgoing.is_none() {

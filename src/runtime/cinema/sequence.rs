@@ -15,6 +15,7 @@
 //! | [`entrances`] | Finds the actors their ways onto their paths |
 //! | [`placing`] | Places each shot for its subjects, and keeps it with them |
 //! | [`steering`] | Takes the camera through its rig's dodge and guard, and reroutes a blend that is blocked |
+//! | [`preparing`] | Gets those entrances, placements and routes ready for a frame |
 //! | [`direct`] | Works out the view, and announces shots, cuts and the end |
 //!
 //! The game's camera system keeps running throughout. The rig overlays the sequence's view on what that system writes,
@@ -33,6 +34,7 @@ mod entrances;
 mod placing;
 mod play;
 mod player;
+mod preparing;
 mod routes;
 mod solving;
 mod stage;

@@ -129,7 +129,8 @@ impl Rig {
         }
 
         let share = if has_jumped { PURPOSEFUL_SHARE } else { (seconds as f32 / LONG_FRAME).max(1.0) };
-        let least = self.zoom.least_jump().scaled(share);
+        // A cut leaves no measured rates, so a view that is under way after it would seem to jump again.
+        let least = self.zoom.least_jump().scaled(if self.has_just_cut && !has_jumped { 2.0 * share } else { share });
         let is_seen = jump.exceeds(least) && (self.was_needed || self.this_frame.is_needed);
         if has_jumped && (has_cut || is_seen) {
             *shown = ViewMotion::at_rest(view).with_velocities(linear, angular);

@@ -268,8 +268,10 @@ impl Transition {
 
     /// The look-at subjects at the two ends of a blend that starts from the view `from`.
     pub fn subjects_from(&self, from: &View) -> [Option<Vec3>; 2] {
-        let turns = self.order != Order::Rejoin;
-        self.goal.filter(|_| turns).map_or([None; 2], |goal| Blend::subjects_of(from, &goal.view))
+        if self.order == Order::Rejoin {
+            return [None; 2];
+        }
+        self.goal.map_or([from.subject, None], |goal| Blend::subjects_of(from, &goal.view))
     }
 
     /// Turns samples of the goal, taken at `times`, into the blend's positions, and a body's rotations.

@@ -5,6 +5,7 @@ use bevy::prelude::*;
 
 use super::navigator::{IMMINENT_SECONDS, Navigator, first_contact};
 use super::pace;
+use super::state::RigSource;
 use super::steer::RigSteering;
 use super::transition::{BRAKING_SECONDS, GUARDED_SECONDS, LONGEST_WAIT, Order, Transition};
 use crate::geometry::{AabbExt, bounding_box};
@@ -104,10 +105,12 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
     /// Whether the goal or its subjects have changed so much that the way must be planned again.
     fn is_way_outdated(&mut self) -> bool {
         let subjects = self.transition.subjects_from(&self.transition.from.view);
-        let has_news = self.transition.lacks_subjects && self.transition.goal.is_some();
+        let has_news =
+            self.transition.lacks_subjects && self.transition.goal.is_some() && self.navigator.search_age().is_none();
         self.transition.lacks_subjects &= !has_news;
-        let transition = &*self.transition;
-        if transition.has_goal_jumped || (has_news && transition.blend.way.route.brushes(subjects)) {
+        let (transition, route) = (&*self.transition, &self.transition.blend.way.route);
+        let new_subjects = [0, 1].map(|end| subjects[end].filter(|_| route.order.subjects[end].is_none()));
+        if transition.has_goal_jumped || (has_news && route.brushes(new_subjects)) {
             return true;
         }
 
@@ -221,7 +224,7 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
                 .then_some([self.from.view.pose.rotation, source.rotation.as_quat()].map(|own| own * Vec3::NEG_Z)),
             comfort: self.transition.comfort().map(|comfort| (comfort, pace::seconds_to_turn(comfort, turn))),
             up: (self.obstacle_view.rules_frame().rotation * self.obstacle_view.rules.up).as_vec3(),
-            subjects: self.transition.subjects_from(&self.from.view),
+            subjects: self.subjects(),
             is_for_camera: self.steering.rig.camera.is_perspective && self.obstacle_view.rules.body.is_none(),
             ..RouteRequest::new([start, self.forecast(seconds)?.end()], seconds)
         };
@@ -255,6 +258,13 @@ impl WayFinder<'_, '_, '_, '_, '_, '_> {
             }
         }
         None
+    }
+
+    /// The subjects at the two ends. That of a follow camera or a brain is known before the goal's view is.
+    fn subjects(&self) -> [Option<Vec3>; 2] {
+        let (rig, [first, last]) = (&self.steering.rig, self.transition.subjects_from(&self.from.view));
+        let of_source = rig.camera.own.filter(|_| rig.source == RigSource::Game).and_then(|own| own.subject);
+        [first, last.or(of_source.map(|subject| rig.frame.now.inverse().to_isometry() * subject))]
     }
 
     /// The mover's body, for a route of so many seconds.

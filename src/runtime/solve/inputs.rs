@@ -187,7 +187,7 @@ impl SolveInputs {
         });
 
         Surroundings {
-            stays_near: false,
+            longest_route: None,
             stretch: self.stretch,
             to_world: self.to_local.inverse(),
             obstacles: obstacles.collect(),

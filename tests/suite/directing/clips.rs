@@ -84,8 +84,11 @@ fn the_pose_follows_the_clock_through_play_a_pause_and_a_seek_and_the_games_own_
     );
     assert_eq!(own, [(nodes[0], 1.0)]);
 
-    studio.world_mut().entity_mut(camera).remove::<PlaySequence>();
-    studio.frame();
+    // An interrupted clip fades too.
+    studio.playing(camera).release(1.0, SkippedCues::Drop);
+    studio.run_for(0.5);
+    near_point(studio.at(bone), Vec3::Y * 0.5, 0.03);
+    studio.run_for(0.6);
     near_point(studio.at(bone), Vec3::ZERO, 0.0);
 }
 

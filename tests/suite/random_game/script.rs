@@ -39,7 +39,7 @@ pub enum Deed {
     Leave(f32),
     /// To a place or else the hero, in a time or else within the usual limits.
     Fly(Option<usize>, Option<f32>),
-    /// A moving shot and a still one, with blends of this time.
+    /// A moving shot and a framed one, which may place itself, with blends of this time.
     Play([usize; 3], f32),
     Release(f32),
     Seek(f32),

@@ -62,7 +62,8 @@ impl<'a> LevelRoutes<'a> {
         radius: f64,
         length_to_beat: Option<f64>,
     ) -> Result<Route, RouteFailure> {
-        if self.wanted_region().is_some() || self.context.surroundings.stays_near {
+        let is_too_far = self.context.surroundings.longest_route.is_some_and(|most| most < ends[0].distance(ends[1]));
+        if self.wanted_region().is_some() || is_too_far {
             return Err(RouteFailure::GaveUp);
         }
         let route = self.search(ends, radius, length_to_beat).await?;
@@ -87,6 +88,7 @@ impl<'a> LevelRoutes<'a> {
             plane_normal: self.plane_normal.map(|normal| to_map.transform_vector3(normal)),
             climb_cost: up / f64::from(self.context.path.max_climb.unwrap_or(USUAL_CLIMB).min(USUAL_CLIMB)).sin(),
             length_to_beat,
+            longest: self.context.surroundings.longest_route.unwrap_or(f64::INFINITY),
         };
 
         match query.find().await {

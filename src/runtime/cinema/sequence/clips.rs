@@ -8,7 +8,7 @@ use bevy::prelude::*;
 
 use super::clock::advance_sequences;
 use super::play::PlaySequence;
-use super::player::SequencePlayer;
+use super::player::{SequencePlayer, SequenceRun};
 use super::solving::{SequenceState, solve_sequences};
 use crate::camerawork::{ActorClip, CinemaError, ClipSource, SolvedSequence};
 use crate::math::smoothstep;
@@ -24,6 +24,22 @@ struct ClipBindings {
     bindings: Vec<ClipBinding>,
     /// The frames until the nodes that were last added can be played.
     until_threaded: u8,
+    /// What was laid in the last frame, and what is still fading from a run that has been interrupted.
+    laid: Vec<LaidClip>,
+    fading: Vec<LaidClip>,
+    /// Whether the last frame's run had been shown. A run that has not is then a new one.
+    was_shown: bool,
+}
+
+/// A clip as it is played in one frame.
+#[derive(Clone, Copy)]
+struct LaidClip {
+    player: Entity,
+    node: AnimationNodeIndex,
+    weight: f32,
+    time: f32,
+    /// The seconds of its fade.
+    fade: f32,
 }
 
 struct ClipBinding {
@@ -54,7 +70,7 @@ pub(crate) fn install_clips(app: &mut App) {
         bind_clips.after(solve_sequences).before(advance_sequences).run_if(resource_exists::<Assets<AnimationGraph>>),
         lay_clips.after(advance_sequences).after(advance_animations).before(animate_targets),
     );
-    app.add_systems(PostUpdate, steps.run_if(any_with_component::<PlaySequence>));
+    app.add_systems(PostUpdate, steps.run_if(any_with_component::<ClipBindings>));
     app.add_systems(PostUpdate, take_off_clips.after(lay_clips).after(animate_targets).in_set(AnimationSystems));
 }
 
@@ -68,7 +84,7 @@ fn bind_clips(
     for (camera, play, mut player, mut own) in &mut cameras {
         let prepared = sequences.get(play.sequence).ok().and_then(|state| state.prepared.as_ref());
         let clips = prepared.map_or(&[][..], |prepared| &prepared.solved.clips);
-        let ClipBindings { bindings, until_threaded } = &mut *own;
+        let ClipBindings { bindings, until_threaded, .. } = &mut *own;
         if !bindings.iter().map(|binding| &binding.clip).eq(clips) {
             *bindings = clips.iter().map(|clip| ClipBinding::new(clip, &animations.server)).collect();
         }
@@ -171,31 +187,50 @@ fn weight_and_time(clip: &ActorClip, seconds: f32, sequence: &SolvedSequence, ti
     let weight = share(time - clip.start, fade_in) * (1.0 - share(time - end.next_up(), clip.fade));
     let within =
         if clip.duration.is_some() && seconds > 0.0 { played.rem_euclid(seconds) } else { played.min(seconds) };
+    // The frame at the very end of a sequence that goes back is the game's.
+    let weight = if sequence.to_gameplay.is_some() && time >= sequence.duration() { 0.0 } else { weight };
     (weight as f32, within as f32)
 }
 
-fn lay_clips(
-    cameras: Query<(&PlaySequence, &SequencePlayer, &ClipBindings)>,
-    mut players: Query<&mut AnimationPlayer>,
-    mut of_game: ResMut<GamePlayers>,
-) {
-    let mut laid = Vec::<(Entity, AnimationNodeIndex, f32, f32)>::new();
-    for (play, player, ClipBindings { bindings, .. }) in cameras.iter().filter(|(play, ..)| !play.is_finished) {
-        let Some(run) = player.run.as_ref().filter(|run| !run.is_standing_by) else { continue };
-        for ClipBinding { clip, found, .. } in bindings {
-            let Some((entity, node, seconds)) = *found else { continue };
-            let (weight, time) = weight_and_time(clip, seconds, &run.stage.prepared.solved, play.time);
-            laid.extend((weight > 0.0).then_some((entity, node, weight, time)));
+impl ClipBindings {
+    /// Works out what the clips show in a frame of so many seconds.
+    fn update(&mut self, playing: Option<(&PlaySequence, &SequenceRun)>, seconds: f32) {
+        let was_shown = std::mem::replace(&mut self.was_shown, playing.is_some_and(|(_, run)| run.last.is_some()));
+        if playing.is_none() || (was_shown && !self.was_shown) {
+            self.fading.append(&mut self.laid);
         }
+        self.fading.retain_mut(|own| {
+            own.weight -= seconds / own.fade;
+            own.weight > 0.0
+        });
+        self.laid.clear();
+        let Some((play, run)) = playing else { return };
+        self.laid.extend(self.bindings.iter().filter_map(|ClipBinding { clip, found, .. }| {
+            let (player, node, seconds) = (*found)?;
+            let (weight, time) = weight_and_time(clip, seconds, &run.stage.prepared.solved, play.time);
+            (weight > 0.0).then_some(LaidClip { player, node, weight, time, fade: clip.fade as f32 })
+        }));
+    }
+}
+
+fn lay_clips(
+    mut cameras: Query<(Option<&PlaySequence>, &SequencePlayer, &mut ClipBindings)>,
+    mut players: Query<&mut AnimationPlayer>,
+    (mut of_game, clock): (ResMut<GamePlayers>, Res<Time<Real>>),
+) {
+    let mut all = Vec::<LaidClip>::new();
+    for (play, player, mut clips) in &mut cameras {
+        clips.update(play.zip(player.run.as_ref().filter(|run| !run.is_standing_by)), clock.delta_secs());
+        all.extend(clips.laid.iter().chain(&clips.fading));
     }
 
-    for &(entity, node, weight, time) in &laid {
+    for &LaidClip { player: entity, node, weight, time, .. } in &all {
         let Ok(mut player) = players.get_mut(entity) else { continue };
         let player = player.bypass_change_detection();
         if of_game.0.iter().all(|(own, _)| *own != entity) {
             of_game.0.push((entity, player.clone()));
-            let left = (1.0 - laid.iter().filter(|own| own.0 == entity).map(|own| own.2).sum::<f32>()).max(0.0);
-            player.playing_animations_mut().for_each(|(_, own)| _ = own.set_weight(own.weight() * left));
+            let left = 1.0 - all.iter().filter(|own| own.player == entity).map(|own| own.weight).sum::<f32>();
+            player.playing_animations_mut().for_each(|(_, own)| _ = own.set_weight(own.weight() * left.max(0.0)));
         }
         // A node has one time, so of two uses of it the heavier has its way.
         let other = player.animation(node).map_or(0.0, |own| own.weight());

@@ -5,13 +5,11 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::binding::Models;
-use super::placing::PlacingFrame;
 use super::play::PlaySequence;
-use super::player::{ActorsAre, SequencePlayer, SequenceRun, ShownMoment};
-use super::routes::Heading;
+use super::player::{SequencePlayer, SequenceRun, ShownMoment};
 use super::solving::{SequenceState, SequenceWorld};
 use super::steering::SequenceSteering;
-use crate::camerawork::{BlendCast, BlendId, CameraEffects, CameraMotion, NoBlend, SequenceView, solve_blend};
+use crate::camerawork::{BlendId, CameraEffects, CameraMotion, SequenceView};
 use crate::math::smoothstep;
 use crate::runtime::cinema::events::{SequenceFinished, ShotStarted};
 use crate::runtime::cinema::focus::FocusState;
@@ -21,10 +19,7 @@ use crate::runtime::orders::{FlyTo, JoinPath, LeavePath};
 use crate::runtime::playback::CutCounts;
 use crate::runtime::rig::{Rig, RigPhase, RigSource, Rigs, SteeringView, obstacle_view_of};
 use crate::runtime::shared::{PlayClock, ReferenceFrame};
-use crate::transition::{BlendRoute, Optics, View, ViewMotion};
-
-/// The opening blend first observes the camera for this many frames. Two steps tell a velocity from a jump.
-const LEAD_IN_FRAMES: u32 = 3;
+use crate::transition::{Optics, View, ViewMotion};
 
 /// At its end, a sequence waits this many seconds at most for a dodge's offset to return to zero, and then cuts.
 const MAX_OVERTIME: f64 = 1.0;
@@ -47,7 +42,7 @@ pub(crate) struct DirectedCamera {
 
 #[derive(SystemParam)]
 pub(crate) struct DirectingView<'w, 's> {
-    world: SequenceWorld<'w, 's>,
+    pub(super) world: SequenceWorld<'w, 's>,
     models: Models<'w, 's>,
     steering: SteeringView<'w, 's>,
     cuts: CutCounts<'w, 's>,
@@ -129,13 +124,13 @@ fn faded(effects: CameraEffects, seconds: f64, of_gameplay: CameraEffects) -> Ca
 }
 
 /// Computes one frame of one playing sequence.
-struct SequenceFrame<'a, 'w, 's> {
+pub(super) struct SequenceFrame<'a, 'w, 's> {
     camera: Entity,
-    play: &'a mut PlaySequence,
-    run: &'a mut SequenceRun,
+    pub play: &'a mut PlaySequence,
+    pub run: &'a mut SequenceRun,
     rig: &'a mut Rig,
-    view: &'a DirectingView<'w, 's>,
-    predictor: Predictor<'a, 'w, 's>,
+    pub view: &'a DirectingView<'w, 's>,
+    pub predictor: Predictor<'a, 'w, 's>,
 }
 
 impl SequenceFrame<'_, '_, '_> {
@@ -146,10 +141,14 @@ impl SequenceFrame<'_, '_, '_> {
         self.run.has_gameplay_jumped |= has_goal_jumped && self.run.last.is_some();
 
         let (rules, actors) = (self.run.stage.prepared.rules.clone(), Vec::from_iter(self.run.stage.binding.actors()));
+        // A camera does not avoid what carries it.
+        let solved = &self.run.stage.prepared.solved;
+        let carrier = solved.shots[solved.shot_at(self.play.time)].relative_to.as_ref();
+        let carrier = carrier.and_then(|target| self.run.stage.binding.entity_of(target));
         let obstacle_view = ObstacleView {
             body_rotation: None,
             actors: &actors,
-            ..obstacle_view_of(self.camera, (&rules, &frame), self.view.steering.scene.level(), None)
+            ..obstacle_view_of(self.camera, (&rules, &frame), self.view.steering.scene.level(), carrier)
         };
         if !self.is_ready(obstacle_view) {
             return Direction::Wait;
@@ -195,7 +194,7 @@ impl SequenceFrame<'_, '_, '_> {
         if view.is_finite() { Direction::Show(view, sequence_view.effects) } else { Direction::Wait }
     }
 
-    fn gameplay_optics(&self) -> Optics {
+    pub fn gameplay_optics(&self) -> Optics {
         self.rig.zoom.optics.with_spread(self.rig.zoom.spread_of_source())
     }
 
@@ -221,7 +220,9 @@ impl SequenceFrame<'_, '_, '_> {
         let (optics, seconds, to_local) =
             (self.gameplay_optics(), self.predictor.seconds(), frame.now.inverse().to_isometry());
         let (run, rig, hierarchy) = (&mut *self.run, &*self.rig, &self.view.world.hierarchy);
-        let own = rig.view_at(hierarchy.pose(self.camera).unwrap_or_default().to_isometry()).placed_by(to_local);
+        let subject = rig.camera.own.and_then(|own| own.subject).or(rig.camera.framed);
+        let own = rig.view_at(hierarchy.pose(self.camera).unwrap_or_default().to_isometry());
+        let own = View { subject, ..own }.placed_by(to_local);
         let shown = match rig.phase() {
             RigPhase::Late => rig.start().coasted(seconds).placed_by(to_local * rig.frame_in(hierarchy).to_isometry()),
             RigPhase::Early => View { spread: rig.zoom.shown_spread(), ..own },
@@ -250,111 +251,6 @@ impl SequenceFrame<'_, '_, '_> {
             run.lead_in = run.lead_in.saturating_add(1);
         }
         has_own_view && follow(&mut run.stage.gameplay, own, of_gameplay).distance > rig.zoom.least_jump().distance
-    }
-
-    /// Whether the run can be shown: it has measured the camera's velocity, and has the route of any blend it starts
-    /// in.
-    fn is_ready(&mut self, obstacle_view: ObstacleView) -> bool {
-        let blend = self.run.stage.prepared.solved.blend_at(self.play.time, self.run.stage.has_looped);
-        let knows_velocity = self.run.last.is_some() || self.run.lead_in >= LEAD_IN_FRAMES;
-        let is_opening = blend == Some(BlendId::Opening);
-        if self.run.actors == ActorsAre::Skipping || (is_opening && !knows_velocity) {
-            return false;
-        }
-        // The opening's route goes by where the actors will be.
-        if !self.find_entrances(obstacle_view) && is_opening && self.run.has_jumped {
-            return false;
-        }
-        self.search_routes(obstacle_view);
-        // With a cut in place of the opening blend, the actors start on their paths, and are put there in the next frame.
-        if self.run.has_jumped && self.run.stage.is_opening_cut() {
-            self.run.stage.binding.cast.entrances.clear();
-            if self.run.actors == ActorsAre::Waiting && self.run.stage.binding.actors().next().is_some() {
-                return false;
-            }
-        }
-        let blend = blend.filter(|&blend| blend != BlendId::Opening || self.run.stage.opening.is_some());
-        !(self.run.has_jumped && blend.is_some_and(|blend| self.run.searches.is_awaited(blend)))
-    }
-
-    /// Gives the actors their entrances, if there is a blend from gameplay. Returns whether that is done.
-    fn find_entrances(&mut self, obstacle_view: ObstacleView) -> bool {
-        let (optics, run) = (self.gameplay_optics(), &mut *self.run);
-        let has_opening = run.stage.prepared.solved.times_of(BlendId::Opening).1 > 0.0 && !run.stage.has_looped;
-        if !has_opening || run.stage.is_opening_cut() || (run.has_entrances && run.last.is_some()) {
-            return true;
-        }
-        run.has_entrances = run.wings.search(&run.stage, obstacle_view, &self.view.world.planner);
-        if run.has_entrances && run.wings.enter(&mut run.stage, obstacle_view, optics) {
-            run.searches.give_up(BlendId::Opening);
-            self.take_route(BlendId::Opening, Err(NoBlend::NoEntrance));
-        }
-        self.run.has_entrances
-    }
-
-    fn placing<'a, 'w, 's>(&'a mut self, obstacle_view: ObstacleView<'a, 'w, 's>) -> PlacingFrame<'a, 'w, 's> {
-        let optics = self.gameplay_optics();
-        PlacingFrame { placing: &mut self.run.placing, stage: &mut self.run.stage, obstacle_view, optics }
-    }
-
-    /// Places the shots that this frame shows.
-    fn keep_with_subjects(&mut self, obstacle_view: ObstacleView) {
-        let (prepared, time) = (self.run.stage.prepared.clone(), self.play.time);
-        let (shot, blend) = (prepared.solved.shot_at(time), prepared.solved.blend_at(time, self.run.stage.has_looped));
-        let (since, is_over) = (time - prepared.solved.shots[shot].path.start, time >= prepared.solved.end_of_shots());
-        let shown = self.run.last.filter(|_| self.run.playhead.blend().is_none()).map(|last| last.view);
-
-        let predictor = self.predictor.in_frame(obstacle_view.frame);
-        let mut placing = self.placing(obstacle_view);
-        blend.and_then(|blend| prepared.solved.outgoing(blend)).into_iter().for_each(|shot| placing.recall(shot));
-        if is_over { placing.recall(shot) } else { placing.keep_up((shot, since), shown, predictor) }
-    }
-
-    fn search_routes(&mut self, obstacle_view: ObstacleView) {
-        self.take_found_route();
-        let heading = Heading { time: self.play.time, rate: self.play.rate.into(), is_looping: self.play.looping };
-        let optics = self.gameplay_optics();
-        let scene = self.run.stage.scene(optics, Vec3::ZERO);
-        let Some(blend) = self.run.searches.next_due(heading, &scene) else { return };
-        let (outgoing, incoming) = (scene.sequence.outgoing(blend), scene.sequence.incoming(blend));
-        let mut placing = self.placing(obstacle_view);
-        outgoing.into_iter().for_each(|shot| placing.recall(shot));
-        incoming.into_iter().for_each(|shot| placing.prepare(shot, false));
-
-        let scene = self.run.stage.scene(optics, Vec3::ZERO);
-        let order = self.run.playhead.order_for(blend, &scene);
-
-        if optics.is_orthographic {
-            self.run.stage.routes.insert(blend, Ok(order.cubic()));
-            return;
-        }
-        let (playhead, is_unforeseen) = (&self.run.playhead, blend == BlendId::Closing && self.run.has_gameplay_jumped);
-        self.run.searches.ask(blend, (order, obstacle_view.obstacles.still_changes), || {
-            let cast = BlendCast { is_unforeseen, ..playhead.cast_of(blend, &scene) };
-            let setting = scene.sequence.setting_of(blend, obstacle_view.route_setting());
-            let may_be_slow = !setting.surroundings.obstacles.is_empty();
-            self.view.world.planner.start(may_be_slow, solve_blend(order, cast, setting))
-        });
-        self.take_found_route();
-    }
-
-    fn take_found_route(&mut self) {
-        if let Some((blend, route)) = self.run.searches.poll() {
-            self.take_route(blend, route);
-        }
-    }
-
-    fn take_route(&mut self, blend: BlendId, route: Result<BlendRoute, NoBlend>) {
-        let is_news = self.run.stage.routes.get(&blend).is_none_or(Result::is_ok);
-        if let Some(error) = route.as_ref().err().filter(|_| is_news) {
-            let solved = &self.run.stage.prepared.solved;
-            match error {
-                NoBlend::Route(error) => warn!("{}", solved.no_way_note(blend, self.view.world.describe(error))),
-                // Where the player stands decides these, and the cut is the right picture.
-                other => debug!("{}", solved.no_way_note(blend, other)),
-            }
-        }
-        self.run.stage.routes.insert(blend, route);
     }
 
     /// Whether the picture of this frame does not follow from the last.

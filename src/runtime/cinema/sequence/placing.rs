@@ -74,6 +74,7 @@ impl PlacingFrame<'_, '_, '_> {
 
     fn with_placer<T>(&self, shot: usize, work: impl FnOnce(ShotPlacer) -> T) -> T {
         let (view, subjects) = (self.obstacle_view, &self.stage.prepared.solved.shots[shot].framing.subjects);
+        let time = self.stage.binding.cast.times[1] - self.stage.prepared.solved.shots[shot].path.start;
         let is_subject = |holder: Entity| {
             let mut entities = subjects.iter().filter_map(|own| self.stage.binding.entity_of(&own.target));
             // A subject that is a whole building hides nothing of itself, nor does the collider of one that is a head.
@@ -81,7 +82,7 @@ impl PlacingFrame<'_, '_, '_> {
         };
         let walls_in = |region: Aabb| view.walls(region, |piece| piece.is_some_and(|own| !is_subject(own.holder)));
         let level = WallFinder { walls_in: &walls_in, clearance: view.rules.radius() };
-        work(self.stage.scene(self.optics, Vec3::ZERO).placer(shot, level))
+        work(self.stage.scene(self.optics, Vec3::ZERO).placer(shot, level).as_at(time))
     }
 
     /// Places a shot that is not on the screen, unless its placement still holds.
@@ -115,6 +116,7 @@ impl PlacingFrame<'_, '_, '_> {
     pub fn keep_up(&mut self, (shot, time): (usize, f64), shown: Option<View>, predictor: Predictor) {
         let described = &self.stage.prepared.solved.shots[shot];
         let (auto, blend, now) = (described.auto, described.blend, self.circumstances());
+        let is_carried = described.relative_to.is_some();
         if !described.may_be_placed(&self.optics) || self.optics.is_orthographic {
             self.placing.on_screen = None;
             return self.prepare(shot, false);
@@ -140,8 +142,8 @@ impl PlacingFrame<'_, '_, '_> {
             if has_teleported || (is_spoilt && time >= own.placed_at + SHORTEST_TAKE) {
                 self.place_again(&mut own, has_teleported);
             }
-            if let Some(kind) = auto {
-                self.follow(kind, &mut own, seconds, predictor);
+            if auto.is_some() || is_carried {
+                self.follow(auto, &mut own, seconds, predictor);
             }
         }
         self.placing.on_screen = Some(own);
@@ -161,12 +163,15 @@ impl PlacingFrame<'_, '_, '_> {
         }
     }
 
-    fn follow(&mut self, kind: AutoShot, own: &mut ShotOnScreen, seconds: f64, predictor: Predictor) {
+    fn follow(&mut self, kind: Option<AutoShot>, own: &mut ShotOnScreen, seconds: f64, predictor: Predictor) {
         let (shot, time, known) = (own.shot, own.time, self.stage.placements.of(own.shot));
-        let radii = FOLLOWED_RADII[usize::from(!kind.travels())];
+        let radii = FOLLOWED_RADII[usize::from(kind.is_some_and(|kind| !kind.travels()))];
         let Some((subject, radius)) = self.with_placer(shot, |placer| {
             if own.boom.is_none() && known.is_some_and(|known| placer.has_strayed(known, radii)) {
                 own.boom = placer.live_boom([time - seconds, time]);
+            }
+            if let Some((boom, arm)) = own.boom.as_mut().zip(placer.drawn_arm(time)) {
+                boom.wish = arm.into();
             }
             placer.subject_at(time)
         }) else {
@@ -175,7 +180,7 @@ impl PlacingFrame<'_, '_, '_> {
         let Some(boom) = &mut own.boom else { return };
 
         let first = self.stage.prepared.solved.shots[shot].framing.subjects.first();
-        let goal = first.and_then(|first| self.stage.binding.entity_of(&first.target));
+        let goal = first.and_then(|first| self.stage.binding.entity_of(&first.target)).or(self.obstacle_view.goal);
         let obstacle_view = ObstacleView { goal, ..self.obstacle_view };
         let input = ArmInput {
             subject: subject.into(),

@@ -37,7 +37,7 @@ pub(super) struct SequenceSteering<'a, 'w, 's> {
 
 impl SequenceSteering<'_, '_, '_> {
     /// Returns the view to show, and whether the camera cuts to it.
-    pub fn steer(&mut self, mut is_cut: bool) -> (SequenceView, bool) {
+    pub fn steer(&mut self, is_cut: bool) -> (SequenceView, bool) {
         if is_cut {
             self.start_afresh();
         }
@@ -47,14 +47,22 @@ impl SequenceSteering<'_, '_, '_> {
         }
 
         self.dodge(is_cut);
-        let mut sequence_view = self.sequence_view(DVec3::ZERO);
-        let mut offset = self.guard(&sequence_view);
-        if self.setback(&sequence_view, offset).is_some_and(|setback| Policy::KeepTime.remedy(setback) == Remedy::Cut) {
-            self.run.playhead.cut_blend_short();
-            self.start_afresh();
-            (sequence_view, offset, is_cut) = (self.sequence_view(DVec3::ZERO), DVec3::ZERO, true);
+        let undodged = self.sequence_view(DVec3::ZERO);
+        let offset = self.guard(&undodged);
+        let is_blocked = self.setback(&undodged, offset).is_some_and(|own| Policy::KeepTime.remedy(own) == Remedy::Cut);
+        let sequence_view = if offset == DVec3::ZERO { undodged } else { self.sequence_view(offset) };
+        if !is_blocked && (is_cut || !self.is_blend_flawed()) {
+            return (sequence_view, is_cut);
         }
-        (if offset == DVec3::ZERO { sequence_view } else { self.sequence_view(offset) }, is_cut)
+        self.run.playhead.cut_blend_short();
+        self.start_afresh();
+        (self.sequence_view(DVec3::ZERO), true)
+    }
+
+    /// Whether a subject or the goal has moved so that the blend's picture is now worse than a cut.
+    fn is_blend_flawed(&mut self) -> bool {
+        let scene = self.run.stage.scene(self.optics, Vec3::ZERO);
+        self.run.playhead.blend().is_some_and(|blend| blend.flaw(&scene).is_some())
     }
 
     /// Whether the view is that of a shot which follows its subject.

@@ -22,7 +22,7 @@ impl RandomGame<'_> {
             }
             Deed::Leave(_) => (),
             Deed::Fly(place, seconds) => self.fly(place.map(|place| places[place]), seconds),
-            Deed::Play(corners, blend) => self.play_sequence(corners.map(|corner| places[corner]), blend),
+            Deed::Play(corners, blend) => self.play_sequence(corners.map(|corner| places[corner]), blend, corners[0]),
             Deed::Release(seconds) => self.with(|play: &mut PlaySequence| play.release(seconds, SkippedCues::Drop)),
             Deed::Seek(share) => {
                 self.with(|play: &mut PlaySequence| play.seek(6.0 * f64::from(share), SkippedCues::Drop));
@@ -157,11 +157,21 @@ impl RandomGame<'_> {
         self.game.insert(self.camera, seconds.map_or(flight, |seconds| flight.over(seconds)).with_clearance(CLEARANCE));
     }
 
-    fn play_sequence(&mut self, [from, to, still]: [Vec3; 3], blend: f32) {
+    fn play_sequence(&mut self, [from, to, still]: [Vec3; 3], blend: f32, variant: usize) {
         self.tripod = Some(still);
-        let framed = Shot::new(still, 3.0).with_framing(Framing::on(self.hero)).with_lens(Lens::from_fov(0.5));
-        let shots = [Shot::new(MotionPath::through([from, to].map(keyed)), 3.0), framed]
-            .map(|shot| shot.with_blend(blend.into()));
+        let kinds = [AutoShot::CloseUp, AutoShot::Orbit, AutoShot::Tracking, AutoShot::TwoShot, AutoShot::OverShoulder];
+        let framing = Framing::on(self.hero);
+        let framed = match kinds.get(variant) {
+            Some(&kind) if variant < 3 => Shot::new(kind, 3.0).with_framing(framing),
+            Some(&kind) => Shot::new(kind, 3.0).with_framing(framing.and(Subject::new(self.hero).with_offset(Vec3::X))),
+            None => Shot::new(still, 3.0).with_framing(framing).with_lens(Lens::from_fov(0.5)),
+        };
+        let path = if variant.is_multiple_of(2) {
+            MotionPath::through([from, to].map(keyed))
+        } else {
+            MotionPath::through([from, to])
+        };
+        let shots = [Shot::new(path, 3.0), framed].map(|shot| shot.with_blend(blend.into()));
         let sequence =
             self.spawn(Vec3::ZERO, Sequence::of(shots).back_to_gameplay(blend.into()).with_clearance(CLEARANCE));
         self.game.insert(self.camera, PlaySequence::new(sequence));
