@@ -4,6 +4,7 @@ mod acting;
 #[cfg(feature = "animation")]
 mod clips;
 mod framed;
+mod keeping_off;
 mod keys;
 mod looking_ahead;
 mod placed;

@@ -7,7 +7,8 @@ use thiserror::Error;
 use crate::path::PathError;
 use crate::transition::View;
 
-/// A blend grazes a subject that it comes within this many strides of, or this share of the nearer end's distance if that is less.
+/// A blend grazes a subject that it comes within this many strides of, or this share of the nearer end's distance if
+/// that is less.
 const GRAZING_STRIDES: f32 = 1.3;
 const GRAZING_SHARE: f32 = 0.7;
 

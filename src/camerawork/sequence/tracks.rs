@@ -10,9 +10,10 @@ use crate::geometry::is_default;
 
 /// Moves an entity on a sequence's clock, by writing its `Transform`.
 ///
-/// An entity that is elsewhere gets onto its path during the blend from gameplay, round the walls. Before and after the actor's times the entity rests at the ends of its path, or goes round a closed path. It stays
-/// where it is when the sequence ends. Several actors may move one entity, and each takes over at its `start`. The
-/// entity's [`ForwardAxis`](crate::ForwardAxis) and [`Follow2d`](crate::Follow2d) apply, as on any follower.
+/// An entity that is elsewhere gets onto its path during the blend from gameplay, round the walls. Before and after the
+/// actor's times the entity rests at the ends of its path, or goes round a closed path. It stays where it is when the
+/// sequence ends. Several actors may move one entity, and each takes over at its `start`. The entity's
+/// [`ForwardAxis`](crate::ForwardAxis) and [`Follow2d`](crate::Follow2d) apply, as on any follower.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize, MapEntities)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]

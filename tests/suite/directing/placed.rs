@@ -128,6 +128,35 @@ fn a_shot_goes_through_doors_with_an_actor_and_with_a_hero_whom_the_game_moves()
 }
 
 #[test]
+fn a_shot_that_is_relative_to_a_hero_whom_the_game_moves_follows_him_through_doors() {
+    for (seed, hertz) in (0..).zip(FRAME_RATES) {
+        let (level, way) = walk(seed);
+        let ((mut studio, camera), seconds) = (level.studio(hertz, default()), way.length() / 2.0);
+        let feet = move |time: f32| Vec3::from(way.pose_at_distance(2.0 * f64::from(time)).translation).with_y(0.1);
+        let hero = studio.scripted(Name::new("Hero"), feet);
+        let shot = Shot::new(vec3(2.0, 1.8, 1.0), seconds).relative_to("Hero");
+        studio.start(camera, Sequence::of([shot.with_framing(Framing::on(head_of("Hero")))]));
+
+        let reel = Reel::record(&mut studio, camera, &[hero], seconds as f32 - 0.1);
+        assert!(reel.share(|own| own.shows(own.head(0), &level)) > 0.95 && reel.cuts() <= 3);
+        // One that is drawn beside a jamb makes do with that gap at first.
+        assert!(reel.least(|own| level.gap(own.eye)) > level.gap(reel.frames[0].eye).min(0.3) - 0.01);
+        assert!(reel.during(2.0, f32::MAX).least(|own| level.gap(own.eye)) > 0.29);
+    }
+}
+
+#[test]
+fn a_two_shot_of_speakers_in_different_rooms_shows_the_first() {
+    let level = Level::with_door_at(30.0);
+    let (mut studio, camera) = level.studio(60.0, default());
+    let speakers = spawn_speakers(&mut studio, [Vec3::X, Vec3::NEG_X]);
+    studio.start(camera, Sequence::of([dialogue().swap_remove(0)]));
+    let reel = Reel::record(&mut studio, camera, &speakers, 0.9);
+    assert_eq!(reel.share(|own| own.shows(own.head(0), &level)), 1.0);
+    near_place(reel.frames[0].place_of(Vec3::X + HEAD), Vec2::splat(0.5), 0.01);
+}
+
+#[test]
 fn a_shot_is_placed_again_when_its_speakers_are_teleported_or_a_wall_comes_between() {
     let (mut studio, camera) = Level::on_ground([]).studio(60.0, default());
     let speakers = spawn_speakers(&mut studio, [Vec3::ZERO, Vec3::X * 1.5]);
