@@ -1,4 +1,4 @@
-//! A drone finds its way through a building, past guards on their rounds. The README's animation is this.
+//! A drone finds its way through a building, past guards on their rounds. The README shows this.
 //!
 //! Given a folder, it renders the flight there as PNG frames and quits.
 
@@ -8,7 +8,6 @@ mod building;
 mod common;
 
 use bevy::prelude::*;
-use bevy_motion_paths::cinema::*;
 use bevy_motion_paths::prelude::*;
 use building::Building;
 use common::{STONE, Stage, hue};
@@ -19,7 +18,6 @@ const ROOMS: IVec3 = ivec3(3, 1, 2);
 const STRETCH: Vec3 = vec3(1.6, 0.7, 1.6);
 
 const SECONDS: f64 = 9.0;
-const FRAME_RATE: f64 = 20.0;
 
 #[derive(Component)]
 struct Drone;
@@ -30,7 +28,6 @@ fn main() -> AppExit {
         .insert_gizmo_config(DefaultGizmoConfigGroup, GizmoConfig { line, ..default() })
         .add_systems(Startup, (build_level, take_off, film))
         .add_systems(Update, draw_trail)
-        .add_observer(|_: On<FramesRendered>, mut exit: MessageWriter<AppExit>| _ = exit.write(AppExit::Success))
         .run()
 }
 
@@ -72,16 +69,10 @@ fn build_level(mut stage: Stage) {
     }
 }
 
-/// A sequence of one shot, which is what can be rendered to files.
 fn film(mut stage: Stage) {
     let center = building::ROOM * ROOMS.as_vec3() * STRETCH / 2.0;
-    let view = Transform::from_translation(center + vec3(0.0, 16.0, 8.0)).looking_at(center + Vec3::Z * 0.7, Vec3::Y);
-    let sequence = stage.spawn(Sequence::of([Shot::new(view, SECONDS)]).with_clearance(0.0)).id();
-
-    let mut camera = stage.spawn((Camera3d::default(), PlaySequence::new(sequence)));
-    if let Some(folder) = std::env::args().nth(1) {
-        camera.insert(RenderFrames::new(folder, FRAME_RATE));
-    }
+    stage.camera(center + vec3(0.0, 16.0, 8.0), center + Vec3::Z * 0.7);
+    stage.film(SECONDS);
 }
 
 /// Where the drone has really been, with its dodges.

@@ -1,4 +1,6 @@
 //! A table goes through a door that is narrower than it is high, and a ship docks through a slot. Each leaves solid ghosts.
+//!
+//! Given a folder, it renders one trip there as PNG frames and quits.
 
 mod common;
 
@@ -82,6 +84,7 @@ fn setup(mut stage: Stage) {
     stage.ground(0.0, 40.0);
     stage.spawn(Obstacle::from(InfinitePlane3d::new(Vec3::Y)));
     stage.camera(vec3(-5.6, 5.4, 8.6), vec3(-0.3, 0.2, 2.4));
+    stage.film(f64::from(SECONDS) + 0.5);
     let glass = STONE.lighter(0.25).with_alpha(0.3);
 
     // The table's own meshes are the path's body. The region stands for the rest of the house.

@@ -2,7 +2,7 @@
 //!
 //! Given an OBJ or glTF level and two points, it flies that instead. The clearance is optional:
 //!
-//! `cargo run --example tour --features demo -- level.obj 0,2,0 30,2,-40 0.3`
+//! `cargo run --release --features demo --example tour -- level.obj 0,2,0 30,2,-40 0.3`
 
 #[path = "common/building.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]

@@ -80,6 +80,8 @@ pub use dispatch::{read, read_mesh, write};
 pub(crate) use exchange::ObjectNames;
 #[cfg(feature = "animation")]
 pub use exchange::animation_clip;
+#[cfg(all(feature = "formats", feature = "mesh"))]
+pub(crate) use exchange::path_along_lines;
 #[cfg(feature = "formats")]
 pub use exchange::plot;
 #[cfg(all(feature = "asset", feature = "formats"))]

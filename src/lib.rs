@@ -34,19 +34,25 @@ pub use runtime::MotionPathHandle;
 pub use runtime::MotionPathLabel;
 #[cfg(feature = "gizmos")]
 pub use runtime::PathGizmo;
+#[cfg(all(feature = "formats", feature = "mesh"))]
+pub use runtime::SceneKnots;
 pub use runtime::{
-    AvoidObstacles, CameraCut, CutPassed, Dolly, Facing, FlightError, FlightFailed, FlightFinished, FlightGoal,
+    AvoidObstacles, ByName, CameraCut, CutPassed, Dolly, Facing, FlightError, FlightFailed, FlightFinished, FlightGoal,
     FlightPace, FlyTo, Follow2d, FollowPath, FollowerBlocked, Followers, ForwardAxis, JoinPath, KeepInView, KnotPassed,
-    LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NextPath, NotObstacle, Obstacle,
-    ObstacleFilter, ObstacleHit, ObstacleQuery, Pace, PathChannels, PathFailed, PathFinished, PathJoined, PathLeft,
-    PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, PlanningBudget, Playback,
-    Recorder, Repeat, SolveMode, SolveState, Teleported, not_following,
+    LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NameError, NextPath, NotObstacle,
+    Obstacle, ObstacleFilter, ObstacleHit, ObstacleQuery, Pace, PathChannels, PathFailed, PathFinished, PathJoined,
+    PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, PlanningBudget,
+    Playback, Recorder, Repeat, SolveMode, SolveState, Teleported, not_following,
 };
 pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rigid-motion.md")]
 mod rigid_motion {}
+
+#[cfg(all(doctest, feature = "demo"))]
+#[doc = include_str!("../docs/scenes.md")]
+mod scenes {}
 
 #[cfg(feature = "camera")]
 #[doc = include_str!("../docs/cutscenes.md")]
@@ -75,7 +81,7 @@ pub mod generate {
         Scatter,
     };
     pub use crate::runtime::GenerateFailed;
-    #[cfg(feature = "avian")]
+    #[cfg(any(feature = "avian", feature = "rapier"))]
     pub use crate::runtime::GeneratedCollider;
 }
 
@@ -89,14 +95,16 @@ pub mod prelude {
     pub use crate::MotionPathLabel;
     #[cfg(feature = "gizmos")]
     pub use crate::PathGizmo;
+    #[cfg(all(feature = "formats", feature = "mesh"))]
+    pub use crate::SceneKnots;
     #[cfg(feature = "editor")]
     pub use crate::editor::PathEditorPlugin;
     pub use crate::{
-        AvoidObstacles, Body, Comfort, CutPassed, Dolly, Energy, Facing, FlightFailed, FlightFinished, FlyTo, Follow2d,
-        FollowPath, FollowerBlocked, ForwardAxis, Frames, JoinPath, KeepInView, Knot, KnotPassed, LapCompleted,
-        LeavePath, Marker, MarkerPassed, MotionPath, MotionPathSystems, MotionPathsPlugin, NextPath, NotObstacle,
-        Obstacle, ObstacleShape, Pace, PathChannels, PathError, PathFailed, PathFinished, PathJoined, PathLeft,
-        PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, Place, Playback, Recorder,
-        Repeat, Shape, SolvedPath, Spacing, Spin, Surface, Teleported, Tolerance, not_following,
+        AvoidObstacles, Body, ByName, Comfort, CutPassed, Dolly, Energy, Facing, FlightFailed, FlightFinished, FlyTo,
+        Follow2d, FollowPath, FollowerBlocked, ForwardAxis, Frames, JoinPath, KeepInView, Knot, KnotPassed,
+        LapCompleted, LeavePath, Marker, MarkerPassed, MotionPath, MotionPathSystems, MotionPathsPlugin, NextPath,
+        NotObstacle, Obstacle, ObstacleShape, Pace, PathChannels, PathError, PathFailed, PathFinished, PathJoined,
+        PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, Place, Playback,
+        Recorder, Repeat, Shape, SolvedPath, Spacing, Spin, Surface, Teleported, Tolerance, not_following,
     };
 }

@@ -13,10 +13,11 @@
 //! | [`solve`] | Solving paths when they, their files or their obstacles change |
 //! | [`dodge`] | Plans local avoidance of moving obstacles |
 //! | [`rig`] | Takes whatever is off the fast path from its source to the screen: blend, dodge, guard, aim and show |
-//! | `physics` | avian3d's colliders as obstacles, and its kinematic bodies as followers, with the feature `avian` |
+//! | `physics` | A physics engine's colliders as obstacles, and its kinematic bodies as followers, with the feature `avian` or `rapier` |
 //! | [`report`] | What is read off afterwards: velocities, channels, recordings and gizmos |
 //! | `generate` | Keeps generated meshes and props up to date, with the feature `mesh` |
 //! | `cinema` | Framing, lenses, shake, sequences, and follow and virtual cameras, with the feature `camera` |
+//! | [`scene`] | References by name, templates, and paths from a scene's curves and empties |
 //! | [`plugin`] | The order in which all those systems run |
 //!
 //! Data passes from one part to the next in components:
@@ -38,13 +39,14 @@ mod follow;
 #[cfg(feature = "mesh")]
 mod generate;
 mod orders;
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 mod physics;
 mod playback;
 mod plugin;
 mod pose;
 mod report;
 mod rig;
+mod scene;
 mod shared;
 mod solve;
 
@@ -63,7 +65,7 @@ pub use cinema::{FramesRendered, RenderFrames};
 pub use dodge::FollowerBlocked;
 #[cfg(feature = "mesh")]
 pub use generate::GenerateFailed;
-#[cfg(all(feature = "mesh", feature = "avian"))]
+#[cfg(all(feature = "mesh", any(feature = "avian", feature = "rapier")))]
 pub use generate::GeneratedCollider;
 pub use playback::{
     CutPassed, FollowPath, Followers, KnotPassed, LapCompleted, MarkerPassed, NextPath, Pace, PathFinished,
@@ -79,6 +81,9 @@ pub use orders::{
     FlightError, FlightFailed, FlightFinished, FlightGoal, FlightPace, FlyTo, JoinPath, LeavePath, PathJoined,
     PathLeft, not_following,
 };
+#[cfg(all(feature = "formats", feature = "mesh"))]
+pub use scene::SceneKnots;
+pub use scene::{ByName, NameError};
 pub use shared::{CameraCut, MotionPathSystems, PathPlacement, PathVelocity, PlanningBudget, SolveMode, Teleported};
 #[cfg(feature = "editor")]
 pub(crate) use shared::{Job, rotation_of};

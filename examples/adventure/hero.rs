@@ -4,8 +4,8 @@ use bevy::animation::{AnimatedBy, AnimationTargetId};
 use bevy::prelude::*;
 use bevy_motion_paths::{ObstacleFilter, ObstacleQuery, cinema::*};
 
-use crate::PlayerCamera;
 use crate::common::{Stage, hue};
+use crate::game::PlayerCamera;
 
 pub const HEAD: Vec3 = vec3(0.0, 1.5, 0.0);
 

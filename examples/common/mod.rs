@@ -1,14 +1,16 @@
 //! The window, lights, props and labels that the examples share.
 #![allow(dead_code, reason = "each example uses a part")]
 
-use bevy::asset::UnapprovedPathMode;
+use bevy::asset::{AssetMetaCheck, UnapprovedPathMode};
 use bevy::ecs::system::SystemParam;
 use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor};
 use bevy::light::CascadeShadowConfigBuilder;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext, egui};
+use bevy_motion_paths::cinema::FollowCamera;
 use bevy_motion_paths::prelude::*;
+use bevy_motion_paths::{ObstacleFilter, ObstacleQuery};
 
 pub const SKY: Color = Color::srgb(0.09, 0.12, 0.19);
 pub const STONE: Color = Color::srgb(0.62, 0.6, 0.57);
@@ -32,8 +34,12 @@ pub struct Tag(pub String);
 pub fn bare_app() -> App {
     let mut app = App::new();
     // Files named on the command line lie outside the assets folder.
-    let assets = AssetPlugin { unapproved_path_mode: UnapprovedPathMode::Allow, ..default() };
-    app.add_plugins((DefaultPlugins.set(assets), MotionPathsPlugin::default()))
+    // No file has a `.meta`, and on the web each would be asked for.
+    let assets =
+        AssetPlugin { unapproved_path_mode: UnapprovedPathMode::Allow, meta_check: AssetMetaCheck::Never, ..default() };
+    // On the web, the picture fills the page.
+    let window = WindowPlugin { primary_window: Some(Window { fit_canvas_to_parent: true, ..default() }), ..default() };
+    app.add_plugins((DefaultPlugins.set(assets).set(window), MotionPathsPlugin::default()))
         .insert_resource(ClearColor(SKY))
         .insert_resource(GlobalAmbientLight { color: Color::srgb(0.7, 0.8, 1.0), brightness: 350.0, ..default() });
     app
@@ -50,7 +56,7 @@ pub fn app(caption: &str) -> App {
 fn write_labels(
     mut contexts: EguiContexts,
     caption: Res<Caption>,
-    camera: Single<(&Camera, &GlobalTransform)>,
+    camera: Single<(&Camera, &GlobalTransform), With<PrimaryEguiContext>>,
     tags: Query<(&Tag, &GlobalTransform)>,
 ) -> Result {
     let painter = contexts.ctx_mut()?.layer_painter(egui::LayerId::background());
@@ -149,6 +155,18 @@ impl Stage<'_, '_> {
         ring.evenly_spaced(count).enumerate().map(column).collect()
     }
 
+    /// If the example was given a folder, renders so many seconds of the window there as PNG frames, and quits.
+    #[cfg(not(target_family = "wasm"))]
+    pub fn film(&mut self, seconds: f64) {
+        use bevy_motion_paths::cinema::*;
+
+        let Some(folder) = std::env::args().nth(1) else { return };
+        // The sequence is only the clock. Its camera draws nothing.
+        let clock = self.spawn(Sequence::of([Shot::new(Vec3::ZERO, seconds)]).with_layers(0)).id();
+        self.spawn((Transform::IDENTITY, PlaySequence::new(clock), RenderFrames::new(folder, 20.0)))
+            .observe(|_: On<FramesRendered>, mut exit: MessageWriter<AppExit>| _ = exit.write(AppExit::Success));
+    }
+
     pub fn tag(&mut self, text: impl Into<String>, at: Vec3) {
         self.spawn((Tag(text.into()), Transform::from_translation(at)));
     }
@@ -161,4 +179,22 @@ pub fn haze(from: f32, to: f32) -> DistanceFog {
 
 pub fn pose(position: Vec3, turn: Vec3) -> Isometry3d {
     Isometry3d::new(position, Quat::from_scaled_axis(turn))
+}
+
+/// The usual camera of a third-person game, with a follow camera's settings. A sphere cast pulls its `length` in at once, and
+/// it eases out again.
+pub fn spring_arm(
+    length: &mut f32,
+    (head, asked): (Vec3, &FollowCamera),
+    obstacles: &ObstacleQuery,
+    seconds: f32,
+) -> Transform {
+    let rotation = Quat::from_euler(EulerRot::YXZ, asked.yaw, -asked.pitch, 0.0);
+    let ray = Ray3d::new(head, rotation * Dir3::Z);
+    let hit = obstacles.cast_sphere(ray, 0.2, asked.distance, ObstacleFilter::default());
+    let room = hit.map_or(asked.distance, |hit| hit.distance);
+
+    length.smooth_nudge(&room, 3.0, seconds);
+    *length = length.min(room);
+    Transform::from_translation(ray.get_point(*length)).with_rotation(rotation)
 }

@@ -71,7 +71,7 @@ impl From<Entity> for Target {
 /// [`Focus`](crate::cinema::Focus) too. While no entity has the name, the subject counts as gone, and when the hero is
 /// spawned again it is back. It needs the feature `camera`.
 #[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize, MapEntities)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::cinema"]
@@ -88,6 +88,13 @@ pub struct Subject {
     /// Its weight in the group's centre. The default is 1. As it falls from 1 to 0, the subject may leave the frame.
     #[serde(default = "default_weight")]
     pub weight: f32,
+}
+
+/// With an empty name, for a scene to fill in.
+impl Default for Subject {
+    fn default() -> Self {
+        Self::new("")
+    }
 }
 
 fn default_radius() -> f32 {

@@ -145,7 +145,7 @@ impl CameraBrain {
 /// The subject enters when its centre does, and leaves when its whole ball has. So one who dithers on the edge does not
 /// switch cameras.
 #[derive(Component, Clone, Debug, PartialEq, Reflect, MapEntities)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, Default)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::cinema"]
 pub struct CameraZone {
@@ -159,6 +159,13 @@ pub struct CameraZone {
     pub camera: Target,
     /// What it adds to that camera's priority. The default is 10. Of several zones, the greatest counts.
     pub boost: i32,
+}
+
+/// A cube from −1 to 1, as Blender draws an empty, with names for a scene to fill in.
+impl Default for CameraZone {
+    fn default() -> Self {
+        Self::new(Cuboid::from_length(2.0), Subject::default(), "")
+    }
 }
 
 impl CameraZone {

@@ -54,6 +54,8 @@ pub use mesh_file::write_mesh;
 pub(super) use recognise::recognise_text;
 use shared::facing::odd_facing;
 pub(crate) use shared::object_names::ObjectNames;
+#[cfg(feature = "mesh")]
+pub(crate) use shared::polyline::path_along_lines;
 pub use svg_plot::plot;
 
 /// Reads a path in Bevy's axes.

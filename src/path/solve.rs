@@ -128,7 +128,7 @@ impl MotionPath {
         let mut baked = Vec::with_capacity(shots.len());
         for (index, shot) in shots.iter().enumerate() {
             pause().await;
-            let unconstrained = Arc::new(UnconstrainedMotion::new(self, shot, &normals, surroundings.stretch)?);
+            let unconstrained = Arc::new(UnconstrainedMotion::new(self, shot, &normals, surroundings.stretch).await?);
             let context = SolveContext { path: self, surroundings, schedule: shot, unconstrained: &unconstrained };
 
             let mut outcome = constrain_and_bake(&context, &manifold, &mut warm_start.shots[index]).await;

@@ -5,9 +5,9 @@
 //! | [`source`] | Finds a generator's path, and tells when it must run again |
 //! | [`meshes`] | Extrusions and bent meshes |
 //! | [`props`] | Scattered entities |
-//! | `colliders` | Their colliders, with the feature `avian` |
+//! | `colliders` | Their colliders, with a physics engine |
 
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 mod colliders;
 mod meshes;
 mod props;
@@ -18,7 +18,7 @@ use bevy::prelude::*;
 
 use super::shared::{MotionPathSystems, SolveSteps};
 use crate::meshing::{Bend, Extrude, GenerateError, Scatter};
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 pub use colliders::GeneratedCollider;
 pub use source::GenerateFailed;
 
@@ -30,7 +30,7 @@ pub(super) fn install(app: &mut App, schedule: InternedScheduleLabel) {
         .register_required_components::<Extrude, meshes::MeshOutput>()
         .register_required_components::<Bend, meshes::MeshOutput>()
         .register_required_components::<Scatter, props::ScatterOutput>();
-    #[cfg(feature = "avian")]
+    #[cfg(any(feature = "avian", feature = "rapier"))]
     app.register_type::<GeneratedCollider>();
 
     let systems = (

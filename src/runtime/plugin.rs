@@ -116,6 +116,7 @@ impl Plugin for MotionPathsPlugin {
             run_steps(LateSteps).in_set(LateSteps).in_set(Report).after(Follow).before(TransformSystems::Propagate);
         app.add_systems(PostUpdate, (late, report::record_poses.after(TransformSystems::Propagate)));
 
+        super::scene::install(app, self.schedule);
         #[cfg(feature = "camera")]
         cinema::install(app, self.schedule);
         #[cfg(feature = "mesh")]
@@ -124,7 +125,7 @@ impl Plugin for MotionPathsPlugin {
             .add_systems(Last, solve::copy_meshes_before_rendering);
         #[cfg(feature = "mesh")]
         super::generate::install(app, self.schedule);
-        #[cfg(feature = "avian")]
+        #[cfg(any(feature = "avian", feature = "rapier"))]
         super::physics::install(app, self.schedule);
 
         self.finish(app);

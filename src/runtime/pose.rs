@@ -19,6 +19,7 @@ mod resolver;
 mod settings;
 
 pub(super) use aim::{Aim, AimSubject, LastAim, LevelAim, SharedAim};
+pub(super) use components::FacingTemplate;
 pub use components::{Facing, Follow2d, ForwardAxis, PathOffset};
 pub(super) use location::FollowerLocation;
 pub(super) use resolver::{MovedByPlugin, PoseResolver};

@@ -14,6 +14,7 @@
 //! | [`overlay`] | Overrides a transform for a while, and restores it |
 //! | [`jumps`] | [`CameraCut`] and [`Teleported`] |
 //! | [`names`] | An entity's `Name` in a message |
+//! | [`namesakes`] | Which entity a name means |
 //! | [`velocity`] | An entity's velocity and last pose. `report` writes them, and a blend starts from them |
 
 mod changes;
@@ -25,6 +26,7 @@ mod jumps;
 mod memo;
 mod motion_track;
 mod names;
+mod namesakes;
 mod overlay;
 mod placement;
 mod planner;
@@ -35,7 +37,7 @@ mod velocity;
 
 pub(super) use crate::slices::share_out;
 pub(super) use changes::{Changes, touch_when_enabled};
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 pub(super) use clocks::PhysicsSeconds;
 pub(super) use clocks::{Clocks, DeltaSeconds, FollowClock, OnPhysicsClock, PlayClock, tick_follow_clock};
 pub(super) use displacements::{Displacement, Displacements};
@@ -48,6 +50,7 @@ pub(super) use jumps::{PendingCuts, Teleports, count_teleport};
 pub(super) use memo::Memo;
 pub(super) use motion_track::{Moment, MotionTrack, Prediction};
 pub(crate) use names::{name_in_log, name_of, with_name};
+pub(super) use namesakes::{NameFault, Namesakes};
 pub(super) use overlay::TransformOverlay;
 pub use placement::PathPlacement;
 pub(super) use placement::{PathTransform, STALE_EPOCH, UNPLACED_EPOCH, next_epoch};

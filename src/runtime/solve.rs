@@ -64,19 +64,22 @@ pub use asset::MotionPathLabel;
 pub(super) use asset::added_or_modified;
 #[cfg(feature = "asset")]
 pub(super) use asset::install_assets;
+#[cfg(all(feature = "formats", feature = "mesh"))]
+pub(super) use asset::report_load_failure;
 #[cfg(all(feature = "asset", feature = "camera"))]
 pub(super) use asset::{LoadWatch, outside_rule, read_with_linked_files};
 pub use events::{PathFailed, PathSolved};
 #[cfg(feature = "mesh")]
 pub(super) use gather::GeneratedFrom;
 pub(super) use gather::gather_obstacles;
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 pub(super) use gather::{KnownVelocity, LoadOf, PhysicsShape};
 #[cfg(feature = "mesh")]
 pub(super) use gather_bodies::gather_mesh_bodies;
 pub use mesh_body::MeshBody;
 #[cfg(feature = "mesh")]
 pub(super) use meshes::{MeshShapes, copy_meshes_before_rendering};
+pub(super) use obstacles::KeepInViewTemplate;
 pub use obstacles::{AvoidObstacles, KeepInView, NotObstacle, Obstacle};
 pub(crate) use piece::ObstaclePiece;
 pub use query::{ObstacleFilter, ObstacleHit, ObstacleQuery};

@@ -161,6 +161,10 @@ fn nodes_and_clips_of_one_gltf_load_by_label_and_reload() {
     fs::write(folder.path().join("shots.gltf"), two_cameras(5.0)).unwrap();
     game.world().resource::<AssetServer>().reload("shots.gltf");
     game.wait_until(|game| all_reach(game, 5.0));
+
+    // As an inspector would mend it.
+    game.edit::<MotionPathLabel>(unknown).as_partial_reflect_mut().apply(&MotionPathLabel::new("shots.gltf#Fall"));
+    game.wait_until(|game| game.has::<SolvedPath>(unknown) && !game.has::<PathError>(unknown));
 }
 
 #[test]

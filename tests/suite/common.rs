@@ -212,6 +212,7 @@ impl Game {
         panic!("it never happened");
     }
 
+    #[track_caller]
     pub fn get<C: Component>(&self, entity: Entity) -> &C {
         self.world().get(entity).unwrap()
     }

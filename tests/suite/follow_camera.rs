@@ -106,7 +106,7 @@ fn the_pitch_is_put_back_within_its_limits() {
     let mut studio = small_theatre();
     let [_, camera] = studio.chase(|_| Vec3::ZERO, |own| own.with_angles(0.0, 9.0));
     assert_eq!(studio.player(camera).pitch, 1.4);
-    studio.player(camera).pitch_range = [-0.1, 0.3];
+    studio.player(camera).max_pitch = 0.3;
     studio.run_for(3.0);
     near_point(studio.at(camera), HEAD + boom(0.0, 0.3) * DISTANCE, 1e-3);
 }
@@ -274,7 +274,7 @@ fn bad_settings_are_named_once_and_leave_the_camera_where_it_is() {
         ("yaw", |own| own.yaw = f32::NAN),
         ("pitch", |own| own.pitch = f32::INFINITY),
         ("distance", |own| own.distance = -1.0),
-        ("pitch_range", |own| own.pitch_range = [1.0, 0.0]),
+        ("max_pitch", |own| own.max_pitch = -1.3),
         ("shoulder", |own| own.shoulder.x = f32::NAN),
         ("clearance", |own| own.clearance = f32::NAN),
         ("subject.radius", |own| own.subject.radius = -1.0),
@@ -306,7 +306,7 @@ fn extreme_settings_and_frames_give_no_nan() {
         let lengths = [0.0, 1e-9, 0.3, 3.0, 1e6];
         let mut settings =
             follow(hero).with_distance(pick(&lengths)).with_clearance(pick(&lengths)).with_recentering(0.0);
-        (settings.pitch_range, settings.pitch, settings.yaw) =
+        ([settings.min_pitch, settings.max_pitch], settings.pitch, settings.yaw) =
             ([-FRAC_PI_2, FRAC_PI_2], pick(&[-2.0, 0.0, 2.0]), pick(&[0.0, PI, 1e30]));
         (settings.subject.radius, settings.up) =
             (pick(&lengths), Dir3::new(vec3(0.0, pick(&[1.0, -1.0]), pick(&[0.0, 1.0]))).unwrap());

@@ -59,6 +59,8 @@ mod gltf_levels;
 mod gltf_meshes;
 #[cfg(feature = "camera")]
 mod hand_overs;
+#[cfg(feature = "demo")]
+mod inspecting;
 mod key_rules;
 mod keys;
 #[cfg(feature = "camera")]
@@ -68,7 +70,7 @@ mod living_scenes;
 mod measures;
 mod moving_obstacles;
 mod obstacles;
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 mod physics;
 mod playback;
 mod queries;
@@ -81,6 +83,7 @@ mod robustness;
 mod rotations;
 mod scattering;
 mod scene_changes;
+mod scenes;
 #[cfg(feature = "camera")]
 mod screen;
 #[cfg(feature = "camera")]

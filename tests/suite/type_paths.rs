@@ -11,7 +11,7 @@ use crate::common::*;
 const CRATE: &str = "bevy_motion_paths::";
 
 /// What the plugin registers in any build.
-const REGISTERED: [&str; 56] = [
+const REGISTERED: [&str; 60] = [
     "geometry::body::Body",
     "geometry::functions::ParametricSurface",
     "geometry::functions::ScalarField",
@@ -66,6 +66,10 @@ const REGISTERED: [&str; 56] = [
     "runtime::solving::SolveState",
     "runtime::values::PathChannels",
     "runtime::velocity::PathVelocity",
+    "scene::ByName",
+    "scene::LinkedName",
+    "scene::LinkedNames",
+    "scene::NameError",
     "spline::energy::Energy",
     "spline::shape::Shape",
 ];
@@ -122,15 +126,20 @@ fn path_of<T: TypePath>() -> &'static str {
 
 #[test]
 fn the_plugin_registers_exactly_the_listed_types() {
-    let game = Game::new();
+    // With the feature `demo`, Bevy fills the registry with every type that is linked in.
+    let mut game = App::new();
+    game.insert_resource(AppTypeRegistry::default()).add_plugins(MotionPathsPlugin::default());
     let registry = game.world().resource::<AppTypeRegistry>().read();
     let registered: BTreeSet<&str> =
         registry.iter().filter_map(|entry| entry.type_info().type_path().strip_prefix(CRATE)).collect();
 
     let with_camera = WITH_CAMERA.into_iter().filter(|_| cfg!(feature = "camera"));
     let with_mesh = WITH_MESH.into_iter().filter(|_| cfg!(feature = "mesh"));
-    let with_avian = cfg!(all(feature = "mesh", feature = "avian")).then_some("generate::GeneratedCollider");
-    assert_eq!(registered, REGISTERED.into_iter().chain(with_camera).chain(with_mesh).chain(with_avian).collect());
+    let with_physics = cfg!(all(feature = "mesh", any(feature = "avian", feature = "rapier")));
+    let with_formats = cfg!(all(feature = "mesh", feature = "formats"));
+    let others = [with_physics.then_some("generate::GeneratedCollider"), with_formats.then_some("scene::SceneKnots")];
+    let listed = REGISTERED.into_iter().chain(with_camera).chain(with_mesh).chain(others.into_iter().flatten());
+    assert_eq!(registered, listed.collect());
 }
 
 #[test]

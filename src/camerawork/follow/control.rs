@@ -48,7 +48,7 @@ impl OrbitControl {
         let basis = self.last.map_or(DQuat::IDENTITY, |orbit| orbit.basis);
         let basis =
             (DQuat::from_rotation_arc(basis * DVec3::Y, settings.up.as_dvec3().normalize()) * basis).normalize();
-        let pitch = settings.pitch.clamp(settings.pitch_range[0], settings.pitch_range[1]);
+        let pitch = settings.pitch.clamp(settings.min_pitch, settings.max_pitch);
         let arm = settings.shoulder.extend(settings.distance).as_dvec3();
         let mut orbit = Orbit { basis, angles: dvec2(settings.yaw.into(), pitch.into()), arm };
 

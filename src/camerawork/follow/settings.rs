@@ -40,7 +40,7 @@ const DEFAULT_CLEARANCE: f32 = 0.2;
 /// frame. It yields to a path, a flight or a sequence, and comes back by a blend. On an entity that is no camera, it makes a
 /// companion. [The manual](crate::cinema#the-follow-camera) has the rest.
 #[derive(Component, Clone, Debug, PartialEq, Reflect, MapEntities)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, Default)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::cinema"]
 pub struct FollowCamera {
@@ -50,12 +50,14 @@ pub struct FollowCamera {
     /// The angle about [`up`](Self::up), counter-clockwise, in radians. At 0, the default, the camera is on the subject's +Z
     /// side, however the subject is turned.
     pub yaw: f32,
-    /// The angle above the subject, in radians. The default is 0.2. It is put back within `pitch_range` in each frame.
+    /// The angle above the subject, in radians. The default is 0.2. It is put back within its limits in each frame.
     pub pitch: f32,
     /// How far from the subject it stands when there is room. The default is 4.
     pub distance: f32,
-    /// The least and the greatest pitch. The default is −1.2 to 1.4.
-    pub pitch_range: [f32; 2],
+    /// The least pitch. The default is −1.2.
+    pub min_pitch: f32,
+    /// The greatest pitch. The default is 1.4.
+    pub max_pitch: f32,
     /// How far it stands to the right of the subject and above it, when there is room. A change is eased.
     pub shoulder: Vec2,
     /// After this many seconds with no change of `yaw`, it swings behind a subject that is moving. The default is never.
@@ -72,6 +74,13 @@ pub struct FollowCamera {
     pub(crate) subject_opacity: f32,
 }
 
+/// With no subject yet, for a scene to fill in.
+impl Default for FollowCamera {
+    fn default() -> Self {
+        Self::new(Subject::default())
+    }
+}
+
 impl FollowCamera {
     /// Follows a `Name`, an `Entity` or a [`Subject`].
     pub fn new(subject: impl Into<Subject>) -> Self {
@@ -80,7 +89,8 @@ impl FollowCamera {
             yaw: 0.0,
             pitch: DEFAULT_PITCH,
             distance: DEFAULT_DISTANCE,
-            pitch_range: DEFAULT_PITCH_RANGE,
+            min_pitch: DEFAULT_PITCH_RANGE[0],
+            max_pitch: DEFAULT_PITCH_RANGE[1],
             shoulder: Vec2::ZERO,
             recenter_after: None,
             lock: None,
@@ -140,9 +150,9 @@ impl FollowCamera {
         require(self.pitch.is_finite(), "pitch", "is not finite")?;
         require_not_negative(self.distance, "distance")?;
 
-        let [least, greatest] = self.pitch_range;
-        let is_range = -FRAC_PI_2 <= least && least <= greatest && greatest <= FRAC_PI_2;
-        require(is_range, "pitch_range", "must be two rising angles within a right angle of level")?;
+        require(self.min_pitch.abs() <= FRAC_PI_2, "min_pitch", "must be within a right angle of level")?;
+        let is_range = (self.min_pitch..=FRAC_PI_2).contains(&self.max_pitch);
+        require(is_range, "max_pitch", "must be from `min_pitch` to a right angle")?;
         require_finite(self.shoulder.extend(0.0), "shoulder")?;
         require_not_negative(self.recenter_after.unwrap_or(0.0), "recenter_after")?;
         require(self.up.is_normalized(), "up", "is not of unit length")?;

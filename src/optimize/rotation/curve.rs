@@ -29,7 +29,7 @@ pub(crate) struct RotationCurve {
 
 impl RotationCurve {
     /// Takes a key for each node, and the body's second moments. `None` if no key has a rotation.
-    pub fn solve(
+    pub async fn solve(
         keys: &[RotationKey],
         durations: &[f64],
         closed: bool,
@@ -41,7 +41,7 @@ impl RotationCurve {
         let overlay = Overlay::take_from(&mut segments);
 
         let (through_keys, report) = match rules.style {
-            RotationStyle::Pure | RotationStyle::Limited => least_energy(&segments, moments),
+            RotationStyle::Pure | RotationStyle::Limited => least_energy(&segments, moments).await,
             RotationStyle::Monotone | RotationStyle::Linear => (closed_form(&segments), SolverReport::default()),
         };
 

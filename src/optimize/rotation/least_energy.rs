@@ -46,7 +46,7 @@ const MAX_ROUNDS: u32 = 12;
 const FADE_FROM_WEIGHT: f64 = 0.9;
 
 /// Solves the least-energy rotation for a body with these second `moments`.
-pub(super) fn least_energy(segments: &KeySegments, moments: DMat3) -> (SampledRotation, SolverReport) {
+pub(super) async fn least_energy(segments: &KeySegments, moments: DMat3) -> (SampledRotation, SolverReport) {
     let given: Vec<Option<DVec3>> = (0..segments.keys.len()).map(|key| segments.given_velocity(key)).collect();
     let spins = cubic_spins(segments);
 
@@ -66,9 +66,9 @@ pub(super) fn least_energy(segments: &KeySegments, moments: DMat3) -> (SampledRo
         report: SolverReport::default(),
     };
 
-    solver.solve(|_| true);
+    solver.solve(|_| true).await;
     if let Some(limits) = SpinLimits::new(segments).filter(|_| !has_corners) {
-        solver.limit(&limits);
+        solver.limit(&limits).await;
     }
     keep_upright(segments, &mut solver.rotation);
     (solver.rotation, solver.report)
@@ -94,7 +94,7 @@ struct RotationSolver<'a> {
 
 impl RotationSolver<'_> {
     /// Lays the segments that are `chosen` as cubics with the spins at their keys, and finishes those that are not slight.
-    fn solve(&mut self, chosen: impl Fn(usize) -> bool) {
+    async fn solve(&mut self, chosen: impl Fn(usize) -> bool) {
         let (segments, count, spins) = (self.segments, self.segments.count(), &self.spins);
         let SampledRotation { grid, samples, has_corners, .. } = &mut self.rotation;
         let is_wild = Vec::from_iter((0..count).map(|segment| steepest_slope(segments, spins, segment) > WILD_SLOPE));
@@ -122,7 +122,7 @@ impl RotationSolver<'_> {
             return;
         }
 
-        self.minimise(&tolerances);
+        self.minimise(&tolerances).await;
         for key in (0..self.spins.len()).filter(|&key| self.rotation.velocities[key].is_none()) {
             if segments.sides(key).into_iter().all(|(segment, _)| tolerances[segment].is_some()) {
                 let [(before, pull_before), (after, pull_after)] = segments.sides(key).map(|side| self.step_at(side));
@@ -133,7 +133,7 @@ impl RotationSolver<'_> {
     }
 
     /// Runs the solver on the segments that have a tolerance. A key between one of those and any other keeps its spin.
-    fn minimise(&mut self, tolerances: &[Option<f64>]) {
+    async fn minimise(&mut self, tolerances: &[Option<f64>]) {
         let (segments, rotations, spins) = (self.segments, &self.constraint, &self.spins);
         let SampledRotation { grid, samples, velocities, has_corners } = &mut self.rotation;
         let condition = |key: usize| {
@@ -157,11 +157,11 @@ impl RotationSolver<'_> {
                 LevelSample::new(rotation, segments.turns[segment].is_level())
             };
             let mut points: Vec<LevelSample> = grid.places().zip(&*samples).map(sample).collect();
-            let report = minimise_in_windows(problem, condition, &constraint, &mut points);
+            let report = minimise_in_windows(problem, condition, &constraint, &mut points).await;
             samples.iter_mut().zip(points).for_each(|(sample, point)| *sample = point.rotation);
             report
         } else {
-            minimise_in_windows(problem, condition, rotations, samples)
+            minimise_in_windows(problem, condition, rotations, samples).await
         };
         self.report = self.report.superseded_by(report);
     }
@@ -170,7 +170,7 @@ impl RotationSolver<'_> {
     ///
     /// A limited key starts from the spin that it would have if it alone were free. So the rotation does not jump when a
     /// limit sets in.
-    fn limit(&mut self, limits: &SpinLimits) {
+    async fn limit(&mut self, limits: &SpinLimits<'_>) {
         let segments = self.segments;
         // The curve of least jerk shows no kink where it is held.
         for _ in 0..if segments.energy == Energy::Jerk { 1 } else { MAX_ROUNDS } {
@@ -194,7 +194,7 @@ impl RotationSolver<'_> {
             if !is_changed.contains(&true) {
                 break;
             }
-            self.solve(|segment| is_changed[segment]);
+            self.solve(|segment| is_changed[segment]).await;
         }
         limits.limiter.iter().for_each(|limiter| self.fade_into_cubics(limiter));
     }

@@ -7,7 +7,7 @@ use super::minimise::{StoppingCriteria, minimise};
 use super::objective::{BoundaryCondition, Objective};
 use super::report::SolverReport;
 use crate::math::Grid;
-use crate::slices::finish;
+use crate::slices::pause;
 use crate::spline::Energy;
 
 /// The spans that one window settles. Its matrices then take about a megabyte, and the overlap adds under a tenth.
@@ -21,7 +21,7 @@ const OVERLAP_SPANS: usize = 12;
 const MAX_ITERATIONS: u32 = 60;
 
 /// Improves the `points` of the spans that have a tolerance, in place. Every node but an open end must be pinned.
-pub(in crate::optimize) fn minimise_in_windows<const N: usize, const K: usize, C: Constraint<N, K>>(
+pub(in crate::optimize) async fn minimise_in_windows<const N: usize, const K: usize, C: Constraint<N, K>>(
     (grid, energy, tolerances): (&Grid, Energy, &[Option<f64>]),
     condition: impl Fn(usize) -> BoundaryCondition<N>,
     constraint: &C,
@@ -34,7 +34,7 @@ pub(in crate::optimize) fn minimise_in_windows<const N: usize, const K: usize, C
     };
     if spans <= WINDOW_SPANS && first_left_out.is_none() {
         let objective = Objective::new(grid, energy, &Vec::from_iter((0..grid.nodes()).map(condition)));
-        return finish(minimise(&objective, constraint, None, points, criteria(0..spans))).1;
+        return minimise(&objective, constraint, None, points, criteria(0..spans)).await.1;
     }
 
     // Spans are counted from a lap on, so that a loop's windows can reach back across its seam.
@@ -43,6 +43,7 @@ pub(in crate::optimize) fn minimise_in_windows<const N: usize, const K: usize, C
         |span: &usize| tolerances[span % spans].is_some() && (grid.closed || (spans..2 * spans).contains(span));
     let (mut report, mut next) = (SolverReport::default(), start);
     while let Some(first) = (next..start + spans).find(counts) {
+        pause().await;
         // Cut out the window with its overlaps, as an open motion.
         next = first + (first..start + spans).take(WINDOW_SPANS).take_while(counts).count();
         let origin = first - (0..first).rev().take(OVERLAP_SPANS).take_while(counts).count();
@@ -54,7 +55,7 @@ pub(in crate::optimize) fn minimise_in_windows<const N: usize, const K: usize, C
         let mut own_points: Vec<_> = (0..window.samples()).map(|own| points[sample(own)]).collect();
 
         let objective = Objective::new(&window, energy, &Vec::from_iter((origin..=end).map(node).map(&condition)));
-        let (_, outcome) = finish(minimise(&objective, constraint, None, &mut own_points, criteria(origin..end)));
+        let (_, outcome) = minimise(&objective, constraint, None, &mut own_points, criteria(origin..end)).await;
         // The windows together make one pass, so the slowest stands for it.
         report.iterations = report.iterations.max(outcome.iterations);
         report.converged &= outcome.converged;

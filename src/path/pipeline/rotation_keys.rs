@@ -8,7 +8,7 @@ use crate::path::model::{Ends, Frames, Knot, MotionPath, Spin};
 use crate::spline::Shape;
 
 /// The rotation through the keys, if there are any.
-pub(super) fn solve_rotation(
+pub(super) async fn solve_rotation(
     path: &MotionPath,
     schedule: &Schedule,
     moments: DMat3,
@@ -18,7 +18,7 @@ pub(super) fn solve_rotation(
     }
     let keys: Vec<RotationKey> = (0..schedule.nodes.len()).map(|node| key_at(path, schedule, node)).collect();
     let durations: Vec<f64> = schedule.spans.iter().map(|span| span.duration).collect();
-    RotationCurve::solve(&keys, &durations, schedule.closed, path.energy, moments, rules_of(path))
+    RotationCurve::solve(&keys, &durations, schedule.closed, path.energy, moments, rules_of(path)).await
 }
 
 fn rules_of(path: &MotionPath) -> RotationRules {

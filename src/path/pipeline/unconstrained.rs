@@ -39,9 +39,14 @@ impl UnconstrainedMotion {
     /// Solves the rotation and then draws the curve, in that order because the rotation says where the pivot is.
     ///
     /// `normals` are a surface's at each knot, and `stretch` scales the path but not the body.
-    pub fn new(path: &MotionPath, schedule: &Schedule, normals: &[DVec3], stretch: DMat3) -> Result<Self, PathError> {
+    pub async fn new(
+        path: &MotionPath,
+        schedule: &Schedule,
+        normals: &[DVec3],
+        stretch: DMat3,
+    ) -> Result<Self, PathError> {
         let hull = Hull::new(path.body.as_ref(), &path.meshes).map_err(|fault| PathError::setting("body", fault))?;
-        let (keyed, rotation_report) = solve_rotation(path, schedule, hull.moments()).unzip();
+        let (keyed, rotation_report) = solve_rotation(path, schedule, hull.moments()).await.unzip();
         let swings_about_barycentre = keyed.is_some() && path.surface.is_none();
         let pivot = hull.mass.filter(|_| swings_about_barycentre).map_or(DVec3::ZERO, |mass| mass.barycentre);
 

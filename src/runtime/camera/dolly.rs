@@ -28,7 +28,7 @@ use crate::transition::RateMeter;
 /// does it cut there, and trigger [`CameraCut`](crate::CameraCut). Of its [`Playback`](crate::Playback), only `start`,
 /// `paused` and `real_time` count, and it takes no [`NextPath`](crate::NextPath).
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, FromWorld)]
 #[require(DollyTracking)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::runtime::dolly"]

@@ -13,7 +13,7 @@ use super::compose::FramingState;
 use super::following::{FollowState, enlist_follow_cameras};
 use super::sequence::{self, PlaySequence, SequenceState};
 use super::shaking::{self, ActiveImpulses, ShakeScale, ShakeState};
-use super::standby::{StandbyState, ZoneState, rank_virtual_cameras};
+use super::standby::{StandbyState, ZoneState, rank_virtual_cameras, switch_off_own_cameras};
 use super::subjects::{SubjectBinding, bind_subjects, forget_removed_subject};
 use super::zooms::{give_back_zooms, refresh_clip_matrices};
 use crate::camerawork::{
@@ -67,6 +67,7 @@ pub(crate) fn install(app: &mut App, schedule: InternedScheduleLabel) {
 /// The steps that say which follow cameras and virtual cameras are about to be shown. They come before any order is taken.
 pub(crate) fn choose_sources() -> ScheduleConfigs<ScheduleSystem> {
     let steps = (
+        switch_off_own_cameras.run_if(any_with_component::<StandbyState>),
         enlist_follow_cameras.run_if(any_with_component::<FollowState>),
         (rank_virtual_cameras, choose_live_cameras).chain().run_if(any_with_component::<BrainState>),
     );

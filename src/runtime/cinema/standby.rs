@@ -1,11 +1,12 @@
 //! Ranks the virtual cameras, by their priorities and by the zones that raise those.
 
+use bevy::camera::RenderTarget;
 use bevy::math::{DAffine3, DMat3};
 use bevy::prelude::*;
 
 use super::events::LatchedError;
 use super::targets::{SubjectWatch, TargetFinder};
-use crate::camerawork::{CameraZone, CinemaError, Subject, VirtualCamera, Volume};
+use crate::camerawork::{CameraBrain, CameraZone, CinemaError, Subject, VirtualCamera, Volume};
 use crate::math::RigidMotion;
 use crate::runtime::shared::{Hierarchy, SubjectProxy};
 
@@ -51,6 +52,15 @@ pub(crate) struct ZoneState {
     volume: Option<(DMat3, Result<Volume, CinemaError>)>,
     is_inside: bool,
     fault: LatchedError,
+}
+
+/// A camera from a glTF file comes with a `Camera`, which would draw over the brain's picture.
+pub(super) fn switch_off_own_cameras(
+    mut cameras: Query<(&mut Camera, &RenderTarget), (Added<VirtualCamera>, Without<CameraBrain>)>,
+) {
+    for (mut camera, _) in cameras.iter_mut().filter(|(_, target)| matches!(target, RenderTarget::Window(_))) {
+        camera.is_active = false;
+    }
 }
 
 pub(crate) fn rank_virtual_cameras(

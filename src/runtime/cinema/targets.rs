@@ -7,18 +7,11 @@ use bevy::prelude::*;
 use super::events::report;
 use crate::camerawork::{CinemaError, Subject, Target};
 use crate::runtime::playback::CutCounts;
-use crate::runtime::shared::{Hierarchy, MAX_HIERARCHY_DEPTH, SubjectProxy};
+use crate::runtime::shared::{Hierarchy, NameFault, Namesakes, SubjectProxy};
 use crate::transition::{Optics, RateMeter};
 
-/// Why a target has no entity. The name is left out, so that a frame which waits for the entity allocates nothing.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum TargetFault {
-    Missing,
-    Ambiguous,
-}
-
-impl TargetFault {
-    pub fn of(self, target: &Target) -> CinemaError {
+impl NameFault {
+    pub(super) fn of(self, target: &Target) -> CinemaError {
         match (target, self) {
             (Target::Name(name), Self::Missing) => CinemaError::MissingName { name: name.clone() },
             (Target::Name(name), Self::Ambiguous) => CinemaError::AmbiguousName { name: name.clone() },
@@ -35,32 +28,27 @@ pub(crate) struct TargetFinder<'w, 's> {
 }
 
 impl TargetFinder<'_, '_> {
-    /// Descendants of `scope` take priority, so that each copy of a scene can hold a sequence for its own entities.
-    pub(super) fn find(&self, target: &Target, scope: Entity) -> Result<Entity, TargetFault> {
+    /// Of several entities with a name, the nearest to `scope` in the hierarchy is taken.
+    pub(super) fn find(&self, target: &Target, scope: Entity) -> Result<Entity, NameFault> {
         match target {
             Target::Name(name) => {
-                let named = || self.named.iter().filter(|(_, own)| own.as_str() == name).map(|(entity, _)| entity);
-                let has_own = named().any(|entity| self.is_within(entity, scope));
-                let candidates = || named().filter(|&entity| !has_own || self.is_within(entity, scope));
-
-                // A glTF node and its mesh often share a name.
-                let top = candidates().reduce(|top, other| if self.is_within(top, other) { other } else { top });
-                let top = top.ok_or(TargetFault::Missing)?;
-                candidates().all(|other| self.is_within(other, top)).then_some(top).ok_or(TargetFault::Ambiguous)
+                let named = self.named.iter().filter(|(_, own)| own.as_str() == name).map(|(entity, _)| entity);
+                Namesakes::among(named, |child| self.parent_of(child)).nearest(scope, |child| self.parent_of(child))
             }
             &Target::Entity(entity) if self.placed.contains(entity) => Ok(entity),
-            _ => Err(TargetFault::Missing),
+            _ => Err(NameFault::Missing),
         }
     }
 
     /// An entity and then its ancestors.
+    #[cfg(feature = "post_process")]
     pub(super) fn ancestry(&self, entity: Entity) -> impl Iterator<Item = Entity> + '_ {
-        std::iter::successors(Some(entity), |&child| Some(self.placed.get(child).ok()??.parent()))
-            .take(MAX_HIERARCHY_DEPTH)
+        std::iter::successors(Some(entity), |&child| self.parent_of(child))
+            .take(crate::runtime::shared::MAX_HIERARCHY_DEPTH)
     }
 
-    fn is_within(&self, entity: Entity, ancestor: Entity) -> bool {
-        self.ancestry(entity).any(|above| above == ancestor)
+    fn parent_of(&self, child: Entity) -> Option<Entity> {
+        Some(self.placed.get(child).ok()??.parent())
     }
 }
 
@@ -70,7 +58,7 @@ pub(super) struct TargetWatch {
     pub entity: Option<Entity>,
     /// The transforms in the last frame and in this one. They keep their last value if the entity despawns.
     pub places: Option<[Affine3A; 2]>,
-    pub fault: Option<TargetFault>,
+    pub fault: Option<NameFault>,
     meter: RateMeter,
     /// Its count of cuts and teleports.
     cuts: Option<u16>,
@@ -82,7 +70,7 @@ impl TargetWatch {
     }
 
     /// Looks for the target's entity, unless the known one still exists. Returns a fault only when the fault is new.
-    pub fn bind(&mut self, finder: &TargetFinder, scope: Entity) -> Option<TargetFault> {
+    pub fn bind(&mut self, finder: &TargetFinder, scope: Entity) -> Option<NameFault> {
         if self.entity.is_some_and(|entity| finder.placed.contains(entity)) {
             return None;
         }

@@ -107,7 +107,7 @@ impl MeshGeneratorItem<'_, '_> {
     fn publish(&mut self, mesh: GeneratedMesh, path: Entity, assets: &mut MeshAssets, commands: &mut Commands) {
         let mut entity = commands.entity(self.entity);
         entity.try_insert(GeneratedFrom { path, includes_children: false });
-        #[cfg(feature = "avian")]
+        #[cfg(any(feature = "avian", feature = "rapier"))]
         super::colliders::update_collider(&mesh, &mut entity);
 
         let Some(meshes) = &mut assets.meshes else { return };
@@ -128,7 +128,7 @@ fn remove_output(mut entity: EntityWorldMut) {
     if entity.take::<MeshOutput>().is_some_and(|output| output.handle.is_some()) {
         entity.remove::<(Mesh3d, Mesh2d)>();
     }
-    #[cfg(feature = "avian")]
+    #[cfg(any(feature = "avian", feature = "rapier"))]
     super::colliders::remove_collider(&mut entity);
     entity.remove::<(GeneratedFrom, GenerateError)>();
 }

@@ -41,7 +41,7 @@ const DEFAULT_ACCELERATION: f32 = 4.0;
 ///
 /// This component is removed when the flight ends, and [`FlightFinished`] or [`FlightFailed`] is triggered.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, FromWorld)]
 #[require(PathVelocity)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::runtime::flight"]

@@ -32,7 +32,7 @@ use crate::runtime::shared::PathVelocity;
 /// When the glide is over, this component is removed and [`PathJoined`](crate::PathJoined) is triggered. If the entity
 /// loses its path first, this component is removed with no event.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, Default)]
 #[require(PathVelocity)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::runtime::glide"]
@@ -41,6 +41,13 @@ pub struct JoinPath {
     pub seconds: f32,
     /// The velocity to start with, in place of the measured one.
     pub velocity: Option<PathVelocity>,
+}
+
+/// Over one second.
+impl Default for JoinPath {
+    fn default() -> Self {
+        Self::over(LeavePath::USUAL_SECONDS)
+    }
 }
 
 impl JoinPath {
@@ -77,7 +84,7 @@ impl JoinPath {
 /// When the glide is over, this component is removed and [`PathLeft`](crate::PathLeft) is triggered. If a new
 /// [`FollowPath`] comes first, it is removed with no event.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, FromWorld)]
 #[require(PathVelocity)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::runtime::glide"]
@@ -90,6 +97,9 @@ pub struct LeavePath {
 }
 
 impl LeavePath {
+    /// The length of a glide for which a scene gives none.
+    pub(crate) const USUAL_SECONDS: f32 = 1.0;
+
     /// A glide of this many seconds.
     pub fn over(seconds: f32) -> Self {
         Self { seconds, goal: None }

@@ -2,7 +2,7 @@
 //!
 //! No friction could hold a load on a platform that went on at full speed through slow motion or a pause.
 
-use avian3d::prelude::{Physics, PhysicsTime};
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use crate::runtime::playback::{PathProgress, PlaybackState};
@@ -11,12 +11,12 @@ use crate::runtime::shared::{OnPhysicsClock, PhysicsSeconds};
 /// How far the physics has been simulated, and how far kinematic followers have played.
 #[derive(Resource, Default)]
 pub(super) struct BodyClock {
-    /// The seconds of all steps so far. avian's own count omits the step that it makes as it is paused.
-    simulated: f64,
+    /// The seconds of all steps so far.
+    pub simulated: f64,
     /// How far followers have played.
     played: f64,
     /// Whether the physics steps with the frames, and not on the fixed clock.
-    steps_each_frame: bool,
+    pub steps_each_frame: bool,
 }
 
 impl BodyClock {
@@ -27,23 +27,25 @@ impl BodyClock {
     }
 }
 
-pub(super) fn count_step(mut clock: ResMut<BodyClock>, step: Res<Time<Physics>>, fixed: Res<Time<Fixed>>) {
-    clock.simulated += step.delta_secs_f64();
-    if !step.is_paused() {
-        clock.steps_each_frame = step.delta() != fixed.delta().mul_f64(step.relative_speed_f64());
-    }
+/// Works out the seconds that kinematic followers play in a frame.
+#[derive(SystemParam)]
+pub(super) struct FrameCounter<'w> {
+    clock: ResMut<'w, BodyClock>,
+    seconds: ResMut<'w, PhysicsSeconds>,
+    fixed: Res<'w, Time<Fixed>>,
+    time: Res<'w, Time>,
 }
 
-pub(super) fn count_frame(
-    (mut clock, mut seconds): (ResMut<BodyClock>, ResMut<PhysicsSeconds>),
-    (physics, fixed, time): (Option<Res<Time<Physics>>>, Res<Time<Fixed>>, Res<Time>),
-) {
-    let Some(physics) = physics else { return };
-    let speed = if physics.is_paused() || clock.steps_each_frame { 0.0 } else { physics.relative_speed_f64() };
-    let now = clock.simulated + speed * time.elapsed().saturating_sub(fixed.elapsed()).as_secs_f64();
+impl FrameCounter<'_> {
+    /// `speed` is the seconds of physics in one of the fixed clock. The engine draws its bodies `delay` seconds before the
+    /// end of its last step.
+    pub fn count(&mut self, speed: f64, delay: f64) {
+        let overstep = self.time.elapsed().saturating_sub(self.fixed.elapsed()).as_secs_f64();
+        let now = self.clock.simulated - delay + if self.clock.steps_each_frame { 0.0 } else { speed * overstep };
 
-    seconds.0 = Some((now - clock.played).max(0.0));
-    clock.played = clock.played.max(now);
+        self.seconds.0 = Some((now - self.clock.played).max(0.0));
+        self.clock.played = self.clock.played.max(now);
+    }
 }
 
 /// Tells followers that they have gained or lost [`OnPhysicsClock`].

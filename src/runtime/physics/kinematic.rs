@@ -1,17 +1,14 @@
 //! Drives a kinematic follower by velocity, so that it carries and pushes what it touches.
 //!
 //! The follower's transform is still written in every frame, so it is drawn smoothly whatever the physics time step.
-//! avian would teleport the body there, which carries nothing along. So each step puts the body back where the last
+//! An engine would teleport the body there, which carries nothing along. So each step puts the body back where the last
 //! step left it, and gives it the velocity that takes it to where the follower will be when this step ends.
 
-use avian3d::prelude::{
-    AngularVelocity, ComputedCenterOfMass, LinearVelocity, Position, RigidBody, Rotation, SleepTimer, Sleeping,
-    WakeBody,
-};
+use bevy::ecs::query::QueryData;
 use bevy::math::{DQuat, DVec2, DVec3};
 use bevy::prelude::*;
 
-use super::clock::BodyClock;
+use super::engine::{BodyState, Engine};
 use super::futures::{CarrierBody, FollowerFutures};
 use crate::math::{RigidMotion, shortest_turn};
 use crate::runtime::orders::FlyTo;
@@ -35,50 +32,50 @@ pub(super) struct DrivenBody {
 type MovedByPath = Or<(With<FollowPath>, With<FlyTo>)>;
 
 /// Adds and removes `DrivenBody`. A body that is no longer driven stops, like any entity that leaves its path.
-pub(super) fn choose_driven_bodies(
+pub(super) fn choose_driven_bodies<E: Engine>(
     mut commands: Commands,
-    undriven: Query<(Entity, &RigidBody), (MovedByPath, Without<DrivenBody>)>,
-    mut driven: Query<
-        (Entity, Option<&RigidBody>, Option<(&mut LinearVelocity, &mut AngularVelocity)>),
-        With<DrivenBody>,
-    >,
+    undriven: Query<(Entity, &E::Body), (MovedByPath, Without<DrivenBody>)>,
+    driven: Query<(Entity, Option<&E::Body>), With<DrivenBody>>,
     moved: Query<(), MovedByPath>,
 ) {
-    for (entity, _) in undriven.iter().filter(|(_, body)| body.is_kinematic()) {
+    for (entity, _) in undriven.iter().filter(|(_, body)| E::is_kinematic(body)) {
         commands.entity(entity).try_insert(DrivenBody::default());
     }
 
-    for (entity, body, velocities) in &mut driven {
-        let is_kinematic = body.is_some_and(RigidBody::is_kinematic);
+    for (entity, body) in &driven {
+        let is_kinematic = body.is_some_and(E::is_kinematic);
         if is_kinematic && moved.contains(entity) {
             continue;
         }
         commands.entity(entity).try_remove::<(DrivenBody, OnPhysicsClock, CarrierBody)>();
-        if let Some((mut linear, mut angular)) = velocities.filter(|_| is_kinematic) {
-            (linear.0, angular.0) = (Vec3::ZERO, Vec3::ZERO);
+        if is_kinematic {
+            commands.entity(entity).queue_silenced(E::release);
         }
     }
 }
 
-pub(super) fn drive_bodies(
-    mut commands: Commands,
-    mut bodies: Query<(
-        (Entity, &mut DrivenBody, &PreviousPose, &PathVelocity, &CarrierBody),
-        (&mut Position, &mut Rotation, &mut LinearVelocity, &mut AngularVelocity, &ComputedCenterOfMass),
-        (Option<&mut SleepTimer>, Has<Sleeping>),
-    )>,
-    futures: FollowerFutures,
-    (step, clock): (Res<Time>, Res<BodyClock>),
-) {
-    let (seconds, lead) = (step.delta_secs_f64(), clock.lead());
-    for (
-        (entity, mut driven, shown, velocity, carrier),
-        (mut position, mut rotation, mut linear, mut angular, center_of_mass),
-        (sleep_timer, is_asleep),
-    ) in &mut bodies
-    {
-        let Some(shown) = shown.pose.map(RigidMotion::from).filter(|_| seconds > 0.0) else { continue };
-        let step = futures.move_to_end_of_step(entity, carrier, [lead, seconds]);
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(super) struct KinematicFollower {
+    pub entity: Entity,
+    driven: &'static mut DrivenBody,
+    shown: &'static PreviousPose,
+    velocity: &'static PathVelocity,
+    carrier: &'static CarrierBody,
+}
+
+impl KinematicFollowerItem<'_, '_> {
+    /// The state in which its body is to start a step of so many `seconds`, which ends `lead` seconds after it was last placed.
+    /// `None` leaves the body alone. `state_of` gives the state of a body that carries it.
+    pub fn start_of_step(
+        &mut self,
+        body: BodyState,
+        (futures, state_of): (&FollowerFutures, impl Fn(Entity) -> Option<BodyState>),
+        [lead, seconds]: [f64; 2],
+    ) -> Option<BodyState> {
+        let (driven, velocity) = (&mut *self.driven, self.velocity);
+        let shown = self.shown.pose.map(RigidMotion::from).filter(|_| seconds > 0.0)?;
+        let step = futures.move_to_end_of_step(self.entity, (self.carrier, state_of), [lead, seconds]);
         let goal = step.map_or_else(|| coasted(shown, velocity, lead), |step| step * shown);
 
         let rates_from = |from: &RigidMotion| {
@@ -93,21 +90,20 @@ pub(super) fn drive_bodies(
         let is_reachable = |reached: &RigidMotion| rates_from(reached).cmple(limits).all();
         let start = driven.reached.filter(is_reachable).unwrap_or_else(|| coasted(goal, velocity, -seconds));
         // Any write would wake a parked body, and what stands on it.
-        let is_parked = driven.reached == Some(goal) && (linear.0, angular.0) == (Vec3::ZERO, Vec3::ZERO);
+        let is_parked = driven.reached == Some(goal) && body.is_at_rest();
         if is_parked || !(start.is_finite() && goal.is_finite()) {
-            continue;
+            return None;
         }
-        // avian would put a slow body to sleep, and would wake a body that sets off only after this step.
-        if is_asleep {
-            commands.queue(WakeBody(entity));
-        }
-        sleep_timer.into_iter().for_each(|mut timer| timer.0 = 0.0);
 
-        let center = center_of_mass.0.as_dvec3();
-        (position.0, rotation.0) = (start.translation.as_vec3(), start.rotation.as_quat().normalize());
-        linear.0 = ((goal.apply(center) - start.apply(center)) / seconds).as_vec3();
-        angular.0 = (shortest_turn(start.rotation, goal.rotation) / seconds).as_vec3();
         *driven = DrivenBody { reached: Some(goal), rates: rates_from(&start) };
+        let center = body.center.as_dvec3();
+        Some(BodyState {
+            position: start.translation.as_vec3(),
+            rotation: start.rotation.as_quat().normalize(),
+            linear: ((goal.apply(center) - start.apply(center)) / seconds).as_vec3(),
+            angular: (shortest_turn(start.rotation, goal.rotation) / seconds).as_vec3(),
+            ..body
+        })
     }
 }
 

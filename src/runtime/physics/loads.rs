@@ -2,46 +2,56 @@
 //!
 //! Contacts cannot be used for this: there are none before the first step, or while a rider jumps.
 
-use avian3d::prelude::{ColliderAabb, ColliderOf, Gravity, RigidBody, RigidBodyColliders};
 use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::system::SystemParam;
+use bevy::math::bounding::{Aabb3d, BoundingVolume, IntersectsVolume};
 use bevy::prelude::*;
 
-use crate::runtime::shared::OnPhysicsClock;
 use crate::runtime::solve::LoadOf;
 
 /// Marks each *load*: a dynamic body that is above a platform or another load, by no more than the platform's size.
-pub(super) fn mark_loads(
-    mut commands: Commands,
-    platforms: Query<(Entity, &RigidBodyColliders), With<OnPhysicsClock>>,
-    (colliders, bodies): (Query<(Entity, &ColliderAabb, &ColliderOf)>, Query<&RigidBody>),
-    marked: Query<(Entity, &LoadOf)>,
-    gravity: Option<Res<Gravity>>,
-    mut found: Local<EntityHashMap<Entity>>,
-) {
-    let up = -gravity.map_or(Vec3::NEG_Y, |gravity| gravity.0.normalize_or_zero());
-    for (platform, parts) in &platforms {
-        let parts = colliders.iter_many(parts.iter()).map(|(_, bounds, _)| *bounds);
-        let Some(deck) = parts.reduce(ColliderAabb::merged) else { continue };
-        let rise = up * deck.size().max_element();
+#[derive(SystemParam)]
+pub(super) struct LoadMarker<'w, 's> {
+    commands: Commands<'w, 's>,
+    marked: Query<'w, 's, (Entity, &'static LoadOf)>,
+    found: Local<'s, EntityHashMap<Entity>>,
+}
+
+impl LoadMarker<'_, '_> {
+    /// Finds the loads of a platform, given the bounds of its `parts` and those of all `dynamic` colliders.
+    pub fn search<Colliders: Iterator<Item = (Entity, Aabb3d)>>(
+        &mut self,
+        (platform, parts): (Entity, impl Iterator<Item = Aabb3d>),
+        dynamic: impl Fn() -> Colliders,
+        gravity: Vec3,
+    ) {
+        let Some(deck) = parts.reduce(|deck, part| Aabb3d { min: deck.min.min(part.min), max: deck.max.max(part.max) })
+        else {
+            return;
+        };
+        let up = Vec3A::from(-gravity.normalize_or_zero());
+        let rise = up * (deck.max - deck.min).max_element();
 
         let mut bases = vec![deck];
         while let Some(base) = bases.pop() {
-            let over = base.merged(ColliderAabb::from_min_max(base.min + rise, base.max + rise));
-            for (collider, bounds, of) in colliders.iter().filter(|(_, bounds, _)| bounds.intersects(&over)) {
-                if bodies.get(of.body).is_ok_and(RigidBody::is_dynamic) && found.try_insert(collider, platform).is_ok()
-                {
-                    let is_stacked = bounds.center().dot(up) > base.center().dot(up);
-                    bases.extend(is_stacked.then_some(*bounds));
-                }
+            let over = Aabb3d { min: base.min.min(base.min + rise), max: base.max.max(base.max + rise) };
+            for (collider, bounds) in dynamic().filter(|(_, bounds)| bounds.intersects(&over)) {
+                let is_stacked = bounds.center().dot(up) > base.center().dot(up);
+                bases.extend((self.found.try_insert(collider, platform).is_ok() && is_stacked).then_some(bounds));
             }
         }
     }
 
-    // A load that has changed platforms is marked again in the next frame.
-    for (collider, &LoadOf(old)) in &marked {
-        if found.remove(&collider) != Some(old) {
-            commands.entity(collider).try_remove::<LoadOf>();
+    /// Marks what this frame's searches have found, and nothing else.
+    pub fn finish(&mut self) {
+        // A load that has changed platforms is marked again in the next frame.
+        for (collider, &LoadOf(old)) in &self.marked {
+            if self.found.remove(&collider) != Some(old) {
+                self.commands.entity(collider).try_remove::<LoadOf>();
+            }
+        }
+        for (collider, platform) in self.found.drain() {
+            self.commands.entity(collider).try_insert(LoadOf(platform));
         }
     }
-    found.drain().for_each(|(collider, platform)| _ = commands.entity(collider).try_insert(LoadOf(platform)));
 }

@@ -1,19 +1,20 @@
-//! Where avian puts a collider.
+//! Where an engine puts a collider.
 //!
-//! This applies avian's own rule to the current transforms. `Position` and `Rotation` would lag behind those by up to a
-//! physics step, and behind a parent that carries a whole level. A sheared or mirrored body has no such rule, since
-//! avian may rewrite its rotation in every step, so its last `Position` and `Rotation` are used.
+//! This applies the engine's own rule to the current transforms. The engine's poses would lag behind those by up to a
+//! physics step, and behind a parent that carries a whole level. A sheared or mirrored body has no such rule, since the
+//! engine may rewrite its rotation in every step, so its last pose in the engine is used.
 
 use bevy::math::{DAffine3, DMat3, DQuat, DVec3};
 use bevy::prelude::*;
 
+use super::engine::Engine;
 use crate::runtime::shared::Hierarchy;
 
 /// Two axes are sheared if the cosine between them exceeds this. Less is the rounding of `f32` rotations.
 const LEAST_SHEAR: f64 = 1e-4;
 
 /// A collider, and the rigid body that it belongs to or else its own entity.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct ColliderPlace {
     pub collider: Entity,
     pub body: Entity,
@@ -22,13 +23,13 @@ pub(super) struct ColliderPlace {
 }
 
 impl ColliderPlace {
-    pub fn into_pose(self) -> Box<dyn Fn(&Hierarchy) -> Option<DAffine3> + Send + Sync> {
-        Box::new(move |hierarchy| collider_pose(hierarchy, self))
+    pub fn into_pose<E: Engine>(self) -> Box<dyn Fn(&Hierarchy) -> Option<DAffine3> + Send + Sync> {
+        Box::new(move |hierarchy| collider_pose::<E>(hierarchy, self))
     }
 }
 
 /// The pose in the world, with no scale. `None` if the collider is scaled to nothing.
-fn collider_pose(
+fn collider_pose<E: Engine>(
     hierarchy: &Hierarchy,
     ColliderPlace { collider, body, body_pose }: ColliderPlace,
 ) -> Option<DAffine3> {
@@ -40,14 +41,8 @@ fn collider_pose(
         return None;
     }
 
-    // Below a body, scales multiply axis by axis, whatever turns lie between them.
-    let mut scale: DVec3 = hierarchy.self_and_ancestors(body).map(|(_, own)| own.scale.as_dvec3()).product();
-    let (mut offset, mut turn) = (DVec3::ZERO, DQuat::IDENTITY);
-    for own in below.iter().rev() {
-        offset += turn * (scale * own.translation.as_dvec3());
-        turn *= own.rotation.as_dquat().normalize();
-        scale *= own.scale.as_dvec3();
-    }
+    let offset = E::offset_in_body(hierarchy.self_and_ancestors(body).map(|(_, own)| own.scale.as_dvec3()), &below);
+    let turn: DQuat = below.iter().rev().map(|own| own.rotation.as_dquat().normalize()).product();
 
     let is_mirrored = hierarchy.self_and_ancestors(body).any(|(_, own)| own.scale.min_element() < 0.0);
     let (_, rotation, origin) = world.to_scale_rotation_translation();

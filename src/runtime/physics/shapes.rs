@@ -1,8 +1,10 @@
 //! A collider's shape as an obstacle's. It is never smaller than the collider.
+//!
+//! The engines have different versions of parry, so each makes this file a module of its own.
 
-use avian3d::parry::shape::{Shape, TypedShape};
 use bevy::prelude::*;
 
+use super::parry::shape::{Capsule, Shape, TypedShape};
 use crate::geometry::{ObstacleShape, TriangleMesh};
 
 /// The facets round a curved shape, and the factor by which it is grown so that they enclose it: 1/cos² 7.5°.
@@ -21,12 +23,12 @@ pub(super) fn obstacle_shape(shape: &dyn Shape) -> Option<ObstacleShape> {
 
     Some(match shape.as_typed_shape() {
         TypedShape::Ball(ball) => Sphere::new(ball.radius).into(),
-        TypedShape::Cuboid(cuboid) => Cuboid::from_size(2.0 * cuboid.half_extents).into(),
+        TypedShape::Cuboid(cuboid) => Cuboid::from_size(2.0 * cuboid.half_extents.abs()).into(),
         TypedShape::Cylinder(cylinder) => Cylinder::new(cylinder.radius, 2.0 * cylinder.half_height).into(),
         TypedShape::Capsule(own) => capsule(own.segment.a, own.segment.b, own.radius),
         TypedShape::Segment(segment) => capsule(segment.a, segment.b, 0.0),
         TypedShape::HalfSpace(half_space) => ObstacleShape::HalfSpace { point: Vec3::ZERO, normal: half_space.normal },
-        // avian treats these shapes as hollow too, so a closed one can be a room.
+        // The engines treat these shapes as hollow too, so a closed one can be a room.
         TypedShape::TriMesh(_) | TypedShape::HeightField(_) => mesh()?.into_shell().into(),
         _ => mesh()?.into(),
     })
@@ -41,8 +43,7 @@ fn triangles_of(shape: &dyn Shape) -> Option<Triangles> {
         TypedShape::Cylinder(cylinder) => grown(cylinder.to_trimesh(SEGMENTS)),
         TypedShape::Cone(cone) => grown(cone.to_trimesh(SEGMENTS)),
         TypedShape::Capsule(capsule) => {
-            avian3d::parry::shape::Capsule { radius: capsule.radius * ENCLOSING_SCALE, ..*capsule }
-                .to_trimesh(SEGMENTS, SEGMENTS / 2)
+            Capsule { radius: capsule.radius * ENCLOSING_SCALE, ..*capsule }.to_trimesh(SEGMENTS, SEGMENTS / 2)
         }
         TypedShape::ConvexPolyhedron(hull) => hull.to_trimesh(),
         TypedShape::Triangle(triangle) => (triangle.vertices().to_vec(), vec![[0, 1, 2]]),
@@ -58,6 +59,10 @@ fn triangles_of(shape: &dyn Shape) -> Option<Triangles> {
                 vertices.extend(own_vertices.iter().map(|&vertex| pose.transform_point(vertex)));
             }
             (vertices, triangles)
+        }
+        // rapier mirrors a box by a negative size, which its own bounds get wrong.
+        TypedShape::RoundCuboid(own) => {
+            super::parry::shape::Cuboid::new(own.inner_shape.half_extents.abs() + own.border_radius).to_trimesh()
         }
         TypedShape::Polyline(_) | TypedShape::HalfSpace(_) => return None,
         // A box, or the box round a shape with rounded edges or one of the game's own.

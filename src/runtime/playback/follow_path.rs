@@ -25,7 +25,7 @@ use crate::path::Place;
 /// of entities can follow one path, and each waits until that path is solved.
 ///
 /// Inserting it again starts over. Removing it, or despawning the path, leaves the entity where it is.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[relationship(relationship_target = Followers)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(Playback, PathProgress, Transform)]
@@ -58,7 +58,7 @@ pub struct Followers(Vec<Entity>);
 /// and [`PathSwitched`](crate::PathSwitched) is triggered. Set it before the follower gets there, or in an observer of
 /// [`PathFinished`](crate::PathFinished).
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, FromWorld)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::runtime::playback"]
 pub struct NextPath {

@@ -25,7 +25,7 @@ use super::aim::LastAim;
 /// A follower that faces a target, a point or look keys is always aimed exactly, with a level horizon. Where the target
 /// passes nearly straight above or below, that would whip it half a turn round. It then twists at 240° a second at
 /// most, and is level again within about a second.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(LastAim)]
 #[non_exhaustive]
@@ -124,9 +124,16 @@ impl PathOffset {
 ///
 /// A glTF model faces +Z, so give it `ForwardAxis(Dir3::Z)`.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, Default)]
 #[type_path = "bevy_motion_paths::runtime::facing"]
 pub struct ForwardAxis(pub Dir3);
+
+/// Bevy's own forward, −Z.
+impl Default for ForwardAxis {
+    fn default() -> Self {
+        Self(Dir3::NEG_Z)
+    }
+}
 
 /// Makes a follower move as a sprite does: it turns about Z only, and keeps its own depth.
 ///

@@ -22,6 +22,8 @@ use crate::runtime::shared::{MotionPathSystems, SolveSteps};
 #[cfg(feature = "camera")]
 pub(crate) use handle::KeepEdits;
 pub use handle::MotionPathHandle;
+#[cfg(all(feature = "formats", feature = "mesh"))]
+pub(crate) use handle::report_load_failure;
 use handle::{Loader, copy_assets};
 #[cfg(feature = "formats")]
 pub use labeled::MotionPathLabel;

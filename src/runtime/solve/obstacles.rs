@@ -24,7 +24,7 @@ const FIRST_LAYER: u32 = 1;
 /// Anything that converts into an [`ObstacleShape`] converts into this. One that is scaled to nothing is ignored, and
 /// a path never bends round its own followers or what they carry, though they avoid each other.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, Default)]
 #[require(Transform)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::runtime::obstacles"]
@@ -38,6 +38,13 @@ pub struct Obstacle {
     pub shell: bool,
 }
 
+/// The meshes of the entity and its descendants.
+impl Default for Obstacle {
+    fn default() -> Self {
+        Self { shape: None, layers: FIRST_LAYER, shell: false }
+    }
+}
+
 impl Obstacle {
     /// Every `Mesh3d` on the entity and its descendants, such as a whole glTF scene.
     ///
@@ -48,7 +55,7 @@ impl Obstacle {
     /// then. Otherwise only its bounding box is left to avoid, and a warning says so.
     #[cfg(feature = "mesh")]
     pub fn meshes() -> Self {
-        Self { shape: None, layers: FIRST_LAYER, shell: false }
+        Self::default()
     }
 
     /// Lets paths be inside its meshes, such as a box that stands for a room or the sky. Primitives stay solid.
@@ -170,13 +177,14 @@ impl AvoidObstacles {
 ///
 /// While the subject keeps moving, each follower looks three seconds ahead and rises, sidesteps or closes in before it
 /// is hidden. A view that would take a collision or a wild move is given up for as long as it must be.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(AvoidObstacles)]
 #[non_exhaustive]
 #[type_path = "bevy_motion_paths::runtime::obstacles"]
 pub enum KeepInView {
     /// A point in the world.
+    #[default]
     Point(Vec3),
     /// An entity's origin. The entity's own obstacles do not hide it.
     Entity(#[entities] Entity),

@@ -1,7 +1,5 @@
 //! Triangles and loose edges, placed in the scene.
 
-use std::collections::HashMap;
-
 use bevy::math::{DAffine3, DVec3};
 use gltf::json::Node;
 use gltf::json::mesh::Mode;
@@ -14,7 +12,7 @@ use super::primitive::DecodedPrimitive;
 use crate::formats::common::error::FormatError;
 use crate::formats::exchange::shared::lookup::missing;
 use crate::formats::exchange::shared::object_names::ObjectNames;
-use crate::formats::exchange::shared::polyline::path_along_edges;
+use crate::formats::exchange::shared::polyline::path_along_lines;
 use crate::geometry::TriangleMesh;
 use crate::path::MotionPath;
 
@@ -64,8 +62,7 @@ pub(super) fn read_loose_edges(
         ));
     }
 
-    weld_vertices(&geometry.vertices, &mut edges);
-    path_along_edges(&geometry.vertices, &edges, &names, |_| DVec3::ZERO, notes)
+    path_along_lines(&geometry.vertices, edges, &names, notes)
 }
 
 pub(super) fn has_loose_edges(document: &GltfDocument, mesh: usize) -> bool {
@@ -91,16 +88,6 @@ fn name_of<'a>(document: &'a GltfDocument, node: usize) -> &'a str {
     let node = &document.root.nodes[node];
     let of_mesh = || document.root.meshes.get(node.mesh?.value())?.name.as_deref();
     node.name.as_deref().or_else(of_mesh).unwrap_or_default()
-}
-
-/// Makes edges that meet share a vertex. In a file, each may have its own copy.
-fn weld_vertices(vertices: &[DVec3], edges: &mut [[usize; 2]]) {
-    let mut first_at_position = HashMap::new();
-
-    for vertex in edges.iter_mut().flatten() {
-        let position = vertices[*vertex].to_array().map(f64::to_bits);
-        *vertex = *first_at_position.entry(position).or_insert(*vertex);
-    }
 }
 
 impl SceneGeometry {

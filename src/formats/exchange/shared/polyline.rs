@@ -1,6 +1,6 @@
 //! Joins loose edges into a path. Modelling programs export a curve as edges, in no promised order.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use bevy::math::DVec3;
 
@@ -50,6 +50,21 @@ pub(crate) fn path_along_edges(
     let mut path = path_about(choose_origin(&positions), &positions);
     path.closed = closed;
     Ok(path)
+}
+
+/// The same for the lines of a mesh, in which each edge may have its own copy of a vertex.
+pub(crate) fn path_along_lines(
+    vertices: &[DVec3],
+    mut edges: Vec<[usize; 2]>,
+    edge_names: &ObjectNames,
+    notes: &mut Vec<String>,
+) -> Result<MotionPath, FormatError> {
+    let mut first_at_position = HashMap::new();
+    for vertex in edges.iter_mut().flatten() {
+        let position = vertices[*vertex].to_array().map(f64::to_bits);
+        *vertex = *first_at_position.entry(position).or_insert(*vertex);
+    }
+    path_along_edges(vertices, &edges, edge_names, |_| DVec3::ZERO, notes)
 }
 
 fn chain_length(vertices: &[DVec3], chain: &[usize]) -> f64 {

@@ -25,7 +25,7 @@ use crate::runtime::solve::{KeepEdits, LoadWatch, outside_rule, read_with_linked
 ///
 /// A camera waits until the file has loaded, and keeps its time across a reload. If the file cannot be loaded, the
 /// entity gets a [`CinemaError`].
-#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, SequenceState)]
 #[type_path = "bevy_motion_paths::cinema"]

@@ -5,9 +5,10 @@ use bevy::prelude::*;
 
 use crate::camerawork::{CinemaError, SolvedSequence, Target, TargetPlace, TargetPlaces};
 use crate::math::model_rotation;
-use crate::runtime::cinema::targets::{TargetFault, TargetFinder, TargetWatch};
+use crate::runtime::cinema::targets::{TargetFinder, TargetWatch};
 use crate::runtime::playback::CutCounts;
 use crate::runtime::pose::{Follow2d, ForwardAxis, ParentSpace};
+use crate::runtime::shared::NameFault;
 use crate::runtime::shared::{Hierarchy, rotation_of};
 use crate::transition::Optics;
 
@@ -51,7 +52,7 @@ impl Binding {
         let has_stand_in =
             |target: &Target| matches!(target, Target::Name(name) if sequence.stand_ins.contains_key(name));
         let faults = self.actors.iter().chain(&self.targets).filter_map(|watch| Some((watch.fault?, &watch.target)));
-        let mut faults = faults.filter(|&(fault, target)| !(fault == TargetFault::Missing && has_stand_in(target)));
+        let mut faults = faults.filter(|&(fault, target)| !(fault == NameFault::Missing && has_stand_in(target)));
         faults.next().map_or(Ok(()), |(fault, target)| Err(fault.of(target)))
     }
 

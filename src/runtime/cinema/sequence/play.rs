@@ -32,7 +32,7 @@ use crate::camerawork::SolvedSequence;
 /// a [`FlyTo`](crate::FlyTo), a [`JoinPath`](crate::JoinPath) or a [`LeavePath`](crate::LeavePath) takes over from what
 /// is on the screen.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, PartialEq, FromWorld)]
 #[require(SequencePlayer)]
 #[component(on_discard = drop_run)]
 #[non_exhaustive]

@@ -26,7 +26,7 @@ use crate::runtime::solve::solve_paths::publish_result;
 /// Followers wait until the file has loaded. If it cannot be, the entity gets a [`PathError`].
 /// Any [format](Format) loads, with [`ReadOptions`] as the loader's settings. Bevy loads a file only once, whatever the
 /// settings, so for several paths from one glTF file use [`MotionPathLabel`](crate::MotionPathLabel).
-#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform)]
 #[type_path = "bevy_motion_paths::runtime::asset"]
@@ -95,6 +95,6 @@ pub(super) fn copy_assets(
     }
 }
 
-pub(super) fn report_load_failure(commands: &mut Commands, entity: Entity, reason: String) {
+pub(crate) fn report_load_failure(commands: &mut Commands, entity: Entity, reason: String) {
     commands.queue(move |world: &mut World| publish_result(world, entity, Err(PathError::Load { reason })));
 }
