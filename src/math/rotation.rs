@@ -47,6 +47,8 @@ pub(crate) fn look_rotation_or(forward: Vec3, up: Vec3, otherwise: Quat) -> Quat
 
 /// Turns a model's `front` to −Z, or a sprite's to +X.
 pub(crate) fn model_rotation(front: Vec3, is_2d: bool) -> Quat {
+    // An inspector sets a `Dir3` one coordinate at a time.
+    let Some(front) = front.try_normalize() else { return Quat::IDENTITY };
     if is_2d {
         turn_about_z(front).unwrap_or_default().inverse()
     } else if front.z > BACKWARDS_COSINE {

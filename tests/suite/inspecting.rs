@@ -1,7 +1,8 @@
 //! Values that are changed through reflection, as an inspector or Bevy's remote protocol changes them.
 //!
 //! Each value within each component is changed in two games: in one before the first frame, and in the other once that has
-//! solved and cached all that it can. The two must then show the same, and have the same errors.
+//! solved and cached all that it can. The two must then show the same, and have the same errors. Where the past
+//! counts, as for a playback that is reversed once it has begun, the first game inserts the changed component at that later time.
 
 mod exhibits;
 
@@ -33,6 +34,9 @@ const OTHERS: [&str; 7] =
 
 /// Fields that hold the plugin's own state.
 const STATE: [&str; 5] = [".subject_opacity", ".elapsed", ".poses", ".is_finished", ".jump"];
+
+/// The components for which the past counts.
+const WITH_A_PAST: [&str; 5] = ["Body", "FlyTo", "PlaySequence", "Playback", "Recorder"];
 
 #[derive(Clone, Copy, Debug)]
 enum Edit {
@@ -145,11 +149,15 @@ fn open(exhibit: &Exhibit) -> (Game, Props, Entity) {
     (game, props, own)
 }
 
-/// Changes a component in place. A relationship cannot be, so that is inserted again.
-fn inspect(game: &mut Game, (own, name): (Entity, &str), visit: &mut impl FnMut(&str, &mut dyn PartialReflect)) {
+/// Changes a component in place, or a copy that is then inserted. A relationship cannot be changed in place.
+fn inspect(
+    game: &mut Game,
+    (own, name, in_place): (Entity, &str, bool),
+    visit: &mut impl FnMut(&str, &mut dyn PartialReflect),
+) {
     let (registration, registry) = (registration_of(game, name), game.world().resource::<AppTypeRegistry>().clone());
     let (reflected, mut entity) = (registration.data::<ReflectComponent>().unwrap(), game.world_mut().entity_mut(own));
-    if name == "FollowPath" {
+    if name == "FollowPath" || !in_place {
         let mut copy = reflected.reflect(&entity).unwrap().reflect_clone().unwrap();
         visit_values(copy.as_partial_reflect_mut(), String::new(), visit);
         reflected.insert(&mut entity, copy.as_partial_reflect(), &registry.read());
@@ -159,12 +167,13 @@ fn inspect(game: &mut Game, (own, name): (Entity, &str), visit: &mut impl FnMut(
 }
 
 /// `None` if the edit does not apply to that value.
-fn play(exhibit: &Exhibit, (path, edit): (&str, Edit), is_late: bool) -> Option<Outcome> {
+fn play(exhibit: &Exhibit, (path, edit): (&str, Edit), is_tested: bool) -> Option<Outcome> {
     let (mut game, props, own) = open(exhibit);
     let mut applies = false;
-    for is_now in [!is_late, is_late] {
+    let is_early = !is_tested && !WITH_A_PAST.contains(&exhibit.name);
+    for is_now in [is_early, !is_early] {
         if is_now {
-            inspect(&mut game, (own, exhibit.name), &mut |at, value| {
+            inspect(&mut game, (own, exhibit.name, is_tested || is_early), &mut |at, value| {
                 applies |= at == path && change(value, edit, &props)
             });
             applies.then_some(())?;
@@ -178,7 +187,7 @@ fn play(exhibit: &Exhibit, (path, edit): (&str, Edit), is_late: bool) -> Option<
 fn faults_of(exhibit: &Exhibit) -> Vec<String> {
     let (mut game, _, own) = open(exhibit);
     let mut paths = Vec::new();
-    inspect(&mut game, (own, exhibit.name), &mut |path, _| paths.push(path.to_string()));
+    inspect(&mut game, (own, exhibit.name, true), &mut |path, _| paths.push(path.to_string()));
     paths.retain(|path| {
         !STATE.iter().any(|own| path.starts_with(own)) && !path.ends_with(".y") && !path.ends_with(".z")
     });
@@ -240,5 +249,23 @@ fn a_followers_place_can_be_dragged_and_set_to_anything() {
         assert!((0.0..=10.0).contains(&drag_to(place)), "{place}");
         // One that has finished stays where it is put.
         near(drag_to(5.0), 5.05, 0.051);
+    }
+}
+
+#[test]
+fn a_body_that_is_changed_in_flight_is_flown_by_or_refused() {
+    for radius in [1.5, f32::NAN] {
+        let mut studio = crate::film::Studio::new();
+        studio.ball(vec3(9.0, 0.1, 0.0), 0.5);
+        let ship = studio.spawn((Body::Sphere { radius: 0.2, center: Vec3::ZERO }, FlyTo::pose(Vec3::X * 18.0)));
+        studio.film(ship, 0.5);
+        *studio.edit::<Body>(ship).path_mut::<f32>("radius").unwrap() = radius;
+
+        let film = studio.film(ship, 12.0);
+        assert_eq!(
+            (film.has_finished, studio.tally().failures.len()),
+            (!radius.is_nan(), usize::from(radius.is_nan()))
+        );
+        assert!(film.least(|still| still.position.distance(vec3(9.0, 0.1, 0.0))) > 0.5 + 1.5 + 0.299);
     }
 }

@@ -36,7 +36,7 @@ pub(crate) struct AvoidanceRules {
 impl AvoidanceRules {
     /// The rules of a flight or a sequence.
     pub fn of(avoid: AvoidObstacles) -> Self {
-        let plane_normal = avoid.planar.map(|normal| normal.as_dvec3());
+        let plane_normal = avoid.plane_normal();
         Self { layers: avoid.layers, clearance: avoid.clearance.into(), plane_normal, ..Self::none() }
     }
 
@@ -91,7 +91,7 @@ impl AvoidanceRules {
             clearance,
             body: path.body.clone().filter(|_| !hull.is_ball() && path.surface.is_none()).map(Arc::new),
             hull,
-            plane_normal: avoid.and_then(|avoid| avoid.planar).map(|normal| normal.as_dvec3()).or(own_plane),
+            plane_normal: avoid.and_then(|avoid| avoid.plane_normal()).or(own_plane),
             is_on_surface: path.surface.is_some(),
             up: path.up.as_dvec3().normalize(),
             point_in_view: path.keep_in_view.map(|point| stretch * point.as_dvec3()),

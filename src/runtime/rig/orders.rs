@@ -174,13 +174,16 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         [flight, leave, join].into_iter().flatten().min_by_key(age)
     }
 
-    /// Whether a changed `FlyTo` restarts the flight now. An identical one does not, and one that comes too soon after
+    /// Whether a changed `FlyTo` or `Body` restarts the flight now. An identical one does not, and one that comes too soon after
     /// the last has to wait.
     fn is_new_flight(&mut self, flight: FlyTo, own: FlyTo, tick: Tick) -> bool {
         let (least_jump, rig) = (self.rig.zoom.least_jump(), &mut *self.rig);
-        let Some(transition) = rig.transition.as_mut().filter(|transition| transition.tick != tick) else {
+        let Some(transition) = rig.transition.as_mut() else { return false };
+        // A flight that has failed ends as it is, and a body with a NaN differs even from itself.
+        let is_reshaped = transition.ending.is_none() && transition.body.as_ref() != self.mover.body;
+        if transition.tick == tick && !is_reshaped {
             return false;
-        };
+        }
         let is_same_goal = match (flight.goal, transition.goal_pose) {
             (FlightGoal::Pose(pose), Some(known)) => {
                 let known = rig.frame.now.to_isometry() * known;
@@ -189,7 +192,7 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
             }
             _ => false,
         };
-        if flight == own || (is_same_goal && FlyTo { goal: own.goal, ..flight } == own) {
+        if !is_reshaped && (flight == own || (is_same_goal && FlyTo { goal: own.goal, ..flight } == own)) {
             (transition.order, transition.tick) = (Order::Fly(flight), tick);
             return false;
         }
@@ -272,6 +275,7 @@ impl OrderTaker<'_, '_, '_, '_, '_> {
         self.settle_source(Some(order), path);
         let mut transition = Transition::new(order, tick, self.rig.start());
         if let Order::Fly(flight) = order {
+            transition.body = self.mover.body.cloned();
             let hull = self.mover.body.map(|body| body.check().and_then(|()| Hull::new(Some(body), &default())));
             if let Some(Err(fault)) = &hull {
                 transition.ending = Some(Ending::Failure(FlightError::Route(PathError::setting("body", fault)), 0.0));

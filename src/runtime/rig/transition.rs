@@ -12,6 +12,7 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::pace;
+use crate::geometry::Body;
 use crate::math::smoothstep;
 use crate::optimize::ReferenceSample;
 use crate::path::Comfort;
@@ -71,6 +72,8 @@ pub(super) struct Transition {
     pub is_hand_back: bool,
     /// A flight's goal in the reference frame, if that is a pose.
     pub goal_pose: Option<Isometry3d>,
+    /// The `Body` that a flight was planned for.
+    pub body: Option<Body>,
     /// The seconds since the order was given, and the same less any wait for a goal, a search or a loading level.
     pub age: f64,
     pub spent: f64,
@@ -136,6 +139,7 @@ impl Transition {
             tick,
             is_hand_back: false,
             goal_pose: None,
+            body: None,
             age: 0.0,
             spent: 0.0,
             travelled: 0.0,

@@ -192,7 +192,7 @@ impl SolveInputs {
             to_world: self.to_local.inverse(),
             obstacles: obstacles.collect(),
             clearance: self.avoid.map_or(0.0, |avoid| avoid.clearance.into()),
-            planar: self.avoid.and_then(|avoid| avoid.planar).map(|normal| normal.as_dvec3()),
+            planar: self.avoid.and_then(|avoid| avoid.plane_normal()),
             keep_in_view: self.view_target,
             edition: Some(self.edition),
         }

@@ -155,6 +155,11 @@ impl AvoidObstacles {
     pub fn planar(self, normal: Dir3) -> Self {
         Self { planar: Some(normal), ..self }
     }
+
+    /// Of unit length, even if an inspector has set one of its coordinates.
+    pub(crate) fn plane_normal(&self) -> Option<bevy::math::DVec3> {
+        self.planar?.as_dvec3().try_normalize()
+    }
 }
 
 /// Bends the path on this entity so that no obstacle hides something from it.

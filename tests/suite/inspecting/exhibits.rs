@@ -74,7 +74,7 @@ impl Props {
 
     /// Puts a ball beside the first rail, which then avoids it.
     fn in_the_way(&self, game: &mut Game) -> Entity {
-        game.insert(self.rails[0], AvoidObstacles::by(0.3));
+        game.insert(self.rails[0], AvoidObstacles::by(0.3).planar(Dir3::Y));
         game.spawn((Obstacle::from(Sphere::new(0.4)), Transform::from_xyz(-2.0, 1.0, 0.3)))
     }
 
@@ -115,7 +115,9 @@ pub const EXHIBITS: &[Exhibit] = &[
         props
             .on_rail(game, (Playback::at_speed(5.0), NextPath::at_end(props.rails[0]).with_entry(Place::Distance(1.0))))
     }),
-    exhibit("Comfort", |game, props| props.on_rail(game, Comfort::new(1.0).with_acceleration(1.0).with_turn_rate(1.0))),
+    exhibit("Comfort", |game, props| {
+        props.on_rail(game, (Playback::default(), Comfort::new(1.0).with_acceleration(1.0).with_turn_rate(1.0)))
+    }),
     exhibit("Facing", |game, props| props.on_rail(game, Facing::Target(props.heroes[0]))),
     exhibit("Facing", |game, props| props.on_rail(game, Facing::Point(Vec3::X))),
     exhibit("Facing", |game, props| props.on_rail(game, Facing::Banked { gravity: 0.2, limit: 0.5 })),
@@ -135,7 +137,7 @@ pub const EXHIBITS: &[Exhibit] = &[
     }),
     exhibit("Body", |game, _| {
         game.spawn((Obstacle::from(Sphere::new(0.4)), Transform::from_xyz(3.0, 0.1, 0.0)));
-        game.spawn((Body::Sphere { radius: 0.4, center: Vec3::ZERO }, FlyTo::pose(Vec3::X * 6.0).over(5.0)))
+        game.spawn((Body::Sphere { radius: 0.4, center: Vec3::ZERO }, FlyTo::pose(Vec3::X * 6.0).over(4.0)))
     }),
     exhibit("Extrude", |game, props| props.add_to_rail(game, Extrude::road(2.0))),
     exhibit("Bend", |game, props| props.add_to_rail(game, Bend::repeated(props.meshes[0].clone()))),
