@@ -1,6 +1,6 @@
 //! A table goes through a door that is narrower than it is high, and a ship docks through a slot. Each leaves solid ghosts.
 //!
-//! Given a folder, it renders one trip there as PNG frames and quits.
+//! Given a folder, it renders the table's trip there as PNG frames and quits.
 
 mod common;
 
@@ -65,7 +65,6 @@ fn main() -> AppExit {
     common::app("Only the two ends of each motion are given.")
         .add_systems(Startup, setup)
         .add_systems(Update, trail_ships)
-        .add_observer(leave_ghosts_of_table)
         .add_observer(turn_ship_round)
         .run()
 }
@@ -83,7 +82,6 @@ fn setup(mut stage: Stage) {
     stage.sun(25.0);
     stage.ground(0.0, 40.0);
     stage.spawn(Obstacle::from(InfinitePlane3d::new(Vec3::Y)));
-    stage.camera(vec3(-5.6, 5.4, 8.6), vec3(-0.3, 0.2, 2.4));
     stage.film(f64::from(SECONDS) + 0.5);
     let glass = STONE.lighter(0.25).with_alpha(0.3);
 
@@ -97,6 +95,14 @@ fn setup(mut stage: Stage) {
         .at_rest();
     let path = stage.spawn((path, MeshBody::of(table), AvoidObstacles::by(0.01))).id();
     stage.entity(table).insert((FollowPath(path), Playback::default().ping_pong()));
+
+    if common::film_folder().is_some() {
+        stage.remove_resource::<common::Caption>();
+        stage.camera(vec3(-4.6, 2.9, 4.4), vec3(-0.7, 0.7, 0.0));
+        return;
+    }
+    stage.camera(vec3(-5.6, 5.4, 8.6), vec3(-0.3, 0.2, 2.4));
+    stage.entity(path).observe(leave_ghosts_of_table);
 
     // The ship's meshes are the body of its flights. It stands on the floor at both ends.
     build(&mut stage, HANGAR, glass, (Transform::from_translation(HANGAR_PLACE), Obstacle::meshes()));

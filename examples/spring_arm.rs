@@ -21,7 +21,7 @@ const WAIST: f32 = 1.0;
 const HEAD: Vec3 = vec3(0.0, 0.55, 0.0);
 
 /// The player turns the camera after the hero. The gap shrinks by a factor of e this many times a second.
-const TURN_RATE: f32 = 1.2;
+const TURN_RATE: f32 = 0.6;
 
 #[derive(Component)]
 struct Hero;
@@ -39,7 +39,11 @@ fn main() -> AppExit {
 }
 
 fn setup(mut stage: Stage) {
-    stage.sun(30.0);
+    // Shadows would fill rooms this small. Two lights tell the walls apart.
+    for (from, illuminance) in [(vec3(1.0, 3.0, 2.5), 5000.0), (vec3(-2.5, 2.0, -1.0), 3500.0)] {
+        let light = DirectionalLight { illuminance, ..default() };
+        stage.spawn((light, Transform::from_translation(from).looking_at(Vec3::ZERO, Vec3::Y)));
+    }
     stage.film(SECONDS);
     let mut building = Building::new(3, ROOMS, 1.3);
     building.has_roof = false;

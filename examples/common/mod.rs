@@ -160,7 +160,7 @@ impl Stage<'_, '_> {
     pub fn film(&mut self, seconds: f64) {
         use bevy_motion_paths::cinema::*;
 
-        let Some(folder) = std::env::args().nth(1) else { return };
+        let Some(folder) = film_folder() else { return };
         // The sequence is only the clock. Its camera draws nothing.
         let clock = self.spawn(Sequence::of([Shot::new(Vec3::ZERO, seconds)]).with_layers(0)).id();
         self.spawn((Transform::IDENTITY, PlaySequence::new(clock), RenderFrames::new(folder, 20.0)))
@@ -170,6 +170,11 @@ impl Stage<'_, '_> {
     pub fn tag(&mut self, text: impl Into<String>, at: Vec3) {
         self.spawn((Tag(text.into()), Transform::from_translation(at)));
     }
+}
+
+/// The folder that the example was given, to render its frames into.
+pub fn film_folder() -> Option<String> {
+    std::env::args().nth(1)
 }
 
 /// Haze that hides the ground's edge.

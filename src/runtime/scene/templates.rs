@@ -32,7 +32,7 @@ macro_rules! template {
 
         impl $template {
             pub fn $new($entity: EntityTemplate) -> Self {
-                Self { $entity, ..default() }
+                Self { $entity, $($field: Self::default().$field,)* }
             }
         }
 
