@@ -38,11 +38,11 @@ pub use runtime::PathGizmo;
 pub use runtime::SceneKnots;
 pub use runtime::{
     AvoidObstacles, ByName, CameraCut, CutPassed, Dolly, Facing, FlightError, FlightFailed, FlightFinished, FlightGoal,
-    FlightPace, FlyTo, Follow2d, FollowPath, FollowerBlocked, Followers, ForwardAxis, JoinPath, KeepInView, KnotPassed,
-    LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NameError, NextPath, NotObstacle,
-    Obstacle, ObstacleFilter, ObstacleHit, ObstacleQuery, Pace, PathChannels, PathFailed, PathFinished, PathJoined,
-    PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched, PathVelocity, PlanningBudget,
-    Playback, Recorder, Repeat, SolveMode, SolveState, Teleported, not_following,
+    FlightPace, FlyTo, Follow2d, FollowPath, FollowerBlocked, FollowerError, Followers, ForwardAxis, JoinPath,
+    KeepInView, KnotPassed, LapCompleted, LeavePath, MarkerPassed, MotionPathSystems, MotionPathsPlugin, NameError,
+    NextPath, NotObstacle, Obstacle, ObstacleFilter, ObstacleHit, ObstacleQuery, Pace, PathChannels, PathFailed,
+    PathFinished, PathJoined, PathLeft, PathOffset, PathPlacement, PathProgress, PathSolved, PathSwitched,
+    PathVelocity, PlanningBudget, Playback, Recorder, Repeat, SolveMode, SolveState, Teleported, not_following,
 };
 pub use spline::{Energy, Fairness, MinimumEnergyQuadratic, Shape, elastica};
 

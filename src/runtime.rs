@@ -63,6 +63,7 @@ pub use cinema::{
 pub use cinema::{FramesRendered, RenderFrames};
 
 pub use dodge::FollowerBlocked;
+pub use follow::FollowerError;
 #[cfg(feature = "mesh")]
 pub use generate::GenerateFailed;
 #[cfg(all(feature = "mesh", any(feature = "avian", feature = "rapier")))]

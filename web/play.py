@@ -151,10 +151,11 @@ def main():
         for name, play in [("flights", play_flights), ("adventure", play_adventure)]:
             browser.call("/url", {"url": f"http://127.0.0.1:{server.server_port}/?{name}"})
             play(browser)
-            # The first frames compile shaders and code, whatever the game does.
-            times = sorted(browser.value("played.milliseconds.slice(3)"))
-            median, worst = times[len(times) // 2], times[-1]
-            print(f"{name}: from solving to the frame's end takes {median:.1f} ms, and {worst:.1f} ms at worst")
+            # In the first frames, the browser is still compiling shaders and optimising the code.
+            times = browser.value("played.milliseconds")
+            first, later = max(times[:20]), sorted(times[20:])
+            print(f"{name}: from the plugin's first system to the frame's end takes {later[len(later) // 2]:.1f} ms,", end=" ")
+            print(f"{later[-1]:.1f} ms at worst, and up to {first:.1f} ms in the first 20 frames")
             frames += browser.value("played.frames")
 
     print(f"The screenshots are in {screenshots}")

@@ -9,6 +9,7 @@
 //! | [`facings`], [`steps`] | The steps that build them |
 //! | [`fast_path`] | Moves and places a chunk of followers |
 //! | [`advance`] | Notices changed settings, runs the fast path for all, and then a walk for those that need one |
+//! | [`faults`] | Tells of a setting that is out of range |
 //! | [`place`] | Places those that are left |
 //!
 //! The *fast path* serves every usual follower in one pass, whatever its pace, facing, offset or parent. It passes over
@@ -29,9 +30,12 @@ mod batch;
 mod columns;
 mod facings;
 mod fast_path;
+mod faults;
 mod place;
 mod steps;
 
 pub(super) use advance::{advance_followers, notice_changed_settings, notice_displaced, walk_followers};
 pub(super) use backlog::Backlog;
+pub use faults::FollowerError;
+pub(super) use faults::check_settings;
 pub(super) use place::place_followers;

@@ -166,7 +166,7 @@ fn follow_steps() -> Schedule {
         rig::notice_world_shift,
         #[cfg(feature = "camera")]
         cinema::ride_rails,
-        follow::notice_changed_settings,
+        (follow::check_settings, follow::notice_changed_settings).chain(),
         rig::watch_followers,
         #[cfg(feature = "camera")]
         cinema::choose_sources(),
@@ -262,6 +262,7 @@ fn register_types(app: &mut App) {
         .register_type::<PlanningBudget>()
         .register_type::<FollowPath>()
         .register_type::<Followers>()
+        .register_type::<follow::FollowerError>()
         .register_type::<Playback>()
         .register_type::<PathProgress>()
         .register_type::<NextPath>()

@@ -16,9 +16,10 @@ use exhibits::{EXHIBITS, Exhibit, Props};
 use crate::common::*;
 
 /// The components that the plugin writes and the game only reads.
-const OUTPUTS: [&str; 8] = [
+const OUTPUTS: [&str; 9] = [
     "Bottleneck",
     "CinemaError",
+    "FollowerError",
     "GenerateError",
     "LinkedNames",
     "NameError",
@@ -34,6 +35,20 @@ const OTHERS: [&str; 7] =
 
 /// Fields that hold the plugin's own state.
 const STATE: [&str; 5] = [".subject_opacity", ".elapsed", ".poses", ".is_finished", ".jump"];
+
+/// The values for which a NaN gives no typed error. An obstacle is ignored with a warning, and the others take a harmless value
+/// in its place.
+const UNREPORTED: [&str; 9] = [
+    "AvoidObstacles.planar",
+    "Bend.forward",
+    "JoinPath.seconds",
+    "LeavePath.seconds",
+    "NextPath.entry",
+    "Obstacle.shape",
+    "PlaySequence.rate",
+    "PlaySequence.time",
+    "Recorder.interval",
+];
 
 /// The components for which the past counts.
 const WITH_A_PAST: [&str; 5] = ["Body", "FlyTo", "PlaySequence", "Playback", "Recorder"];
@@ -121,7 +136,7 @@ impl Outcome {
         let points = vertices.iter().map(|&own| Vec3::from(own)).chain(props.map(|own| own.transform_point(Vec3::ONE)));
         figures.push(points.map(|point| (point - 1.0).length()).sum());
 
-        let mut failed = world.query::<AnyOf<(&PathError, &CinemaError, &GenerateError, &NameError)>>();
+        let mut failed = world.query::<AnyOf<(&PathError, &CinemaError, &GenerateError, &NameError, &FollowerError)>>();
         let errors = failed.iter(world).map(|errors| format!("{errors:?}"));
         Self { errors: errors.chain(world.resource::<Failures>().0.iter().cloned()).collect(), figures }
     }
@@ -206,7 +221,10 @@ fn faults_of(exhibit: &Exhibit) -> Vec<String> {
         // With an error, the last good result plays on. The other game has never had one.
         let is_bad = !early.errors.is_empty() || matches!(edit, Edit::Number(own) if own.is_nan());
         let is_finite = early.figures.iter().chain(&late.figures).all(|own| own.is_finite());
-        if !is_finite || early.errors != late.errors || !(is_bad || early.shows_the_same(&late)) {
+        let is_unreported = is_bad
+            && late.errors.is_empty()
+            && !UNREPORTED.iter().any(|own| format!("{}{path}", exhibit.name).starts_with(own));
+        if is_unreported || !is_finite || early.errors != late.errors || !(is_bad || early.shows_the_same(&late)) {
             faults.push(format!("{}{path} with {edit:?}:\n  {early:?}\n  {late:?}", exhibit.name));
         }
     }
@@ -268,4 +286,15 @@ fn a_body_that_is_changed_in_flight_is_flown_by_or_refused() {
         );
         assert!(film.least(|still| still.position.distance(vec3(9.0, 0.1, 0.0))) > 0.5 + 1.5 + 0.299);
     }
+}
+
+#[test]
+fn a_followers_error_names_its_setting_and_goes_when_that_is_mended() {
+    let mut game = Game::new();
+    let (_, cart) = game.follow(along_x([0.0, 10.0]), Playback::default().with_rate(f32::NAN));
+    game.step(0.1);
+    assert_eq!(game.get::<FollowerError>(cart).setting, "Playback::rate");
+    game.edit::<Playback>(cart).rate = 1.0;
+    game.step(0.1);
+    assert!(!game.has::<FollowerError>(cart) && game.at(cart).x > 0.0);
 }

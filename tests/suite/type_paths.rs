@@ -11,7 +11,7 @@ use crate::common::*;
 const CRATE: &str = "bevy_motion_paths::";
 
 /// What the plugin registers in any build.
-const REGISTERED: [&str; 60] = [
+const REGISTERED: [&str; 61] = [
     "geometry::body::Body",
     "geometry::functions::ParametricSurface",
     "geometry::functions::ScalarField",
@@ -52,6 +52,7 @@ const REGISTERED: [&str; 60] = [
     "runtime::obstacles::Obstacle",
     "runtime::placement::PathPlacement",
     "runtime::playback::FollowPath",
+    "runtime::playback::FollowerError",
     "runtime::playback::Followers",
     "runtime::playback::NextPath",
     "runtime::playback::Pace",

@@ -12,9 +12,10 @@ use bevy::math::bounding::Aabb3d;
 use bevy::prelude::*;
 use bevy_rapier3d::parry;
 use bevy_rapier3d::prelude::{
-    Collider, ColliderDisabled, CollisionGroups, PhysicsSet, RapierColliderHandle, RapierConfiguration,
-    RapierContextColliders, RapierContextEntityLink, RapierContextSimulation, RapierRigidBodyHandle,
-    RapierRigidBodySet, RigidBody, RigidBodyDisabled, Sensor, SimulationToRenderTime, TimestepMode, Velocity,
+    Collider, ColliderDisabled, CollisionGroups, KinematicCharacterController, PhysicsSet, RapierColliderHandle,
+    RapierConfiguration, RapierContextColliders, RapierContextEntityLink, RapierContextSimulation,
+    RapierRigidBodyHandle, RapierRigidBodySet, RigidBody, RigidBodyDisabled, Sensor, SimulationToRenderTime,
+    TimestepMode, Velocity,
 };
 use bevy_rapier3d::rapier::prelude as raw;
 
@@ -209,6 +210,7 @@ fn mirror_motion(
 fn mark_loads(
     platforms: Query<(Entity, BodyLink), With<DrivenBody>>,
     (contexts, settings): (RapierSets, Query<&RapierConfiguration>),
+    characters: Query<(&RapierColliderHandle, &RapierContextEntityLink), With<KinematicCharacterController>>,
     mut marker: LoadMarker,
 ) {
     let bounds_of = |collider: &raw::Collider| {
@@ -220,7 +222,9 @@ fn mark_loads(
         let dynamic = || {
             let handles =
                 set.bodies.iter().filter(|(_, body)| body.is_dynamic()).flat_map(|(_, body)| body.colliders());
-            let colliders = handles.filter_map(|&own| all.colliders.get(own));
+            // A character controller rides on what it stands on, as a dynamic body does.
+            let riders = characters.iter().filter(|(_, own)| own.0 == link.1.0).map(|(handle, _)| &handle.0);
+            let colliders = handles.chain(riders).filter_map(|&own| all.colliders.get(own));
             colliders.map(|own| (RapierContextColliders::entity_from_collider(own), bounds_of(own)))
         };
         marker.search((platform, colliders_of(&contexts, link).map(bounds_of)), dynamic, settings.gravity);

@@ -162,3 +162,19 @@ fn the_colliders_of_a_disabled_body_are_no_obstacles_and_one_with_no_groups_is_o
     studio.frame();
     assert!(studio.has::<Obstacle>(part));
 }
+
+#[test]
+fn a_lift_that_avoids_obstacles_carries_a_character_controller() {
+    let mut studio = studio(60.0);
+    let route = timed([(0.0, Vec3::ZERO), (4.0, Vec3::Y * 4.0)]).at_rest();
+    let (route, lift) = studio.follow(route, (KINEMATIC, cuboid(3.0, 0.2, 3.0), Facing::Unchanged));
+    studio.insert(route, AvoidObstacles::by(0.1));
+    let hero =
+        studio.spawn((sphere(0.4), KinematicCharacterController::default(), Transform::from_xyz(0.5, 0.52, 0.0)));
+
+    let film = studio.film_with(lift, 4.5, |studio| {
+        studio.edit::<KinematicCharacterController>(hero).translation = Some(Vec3::NEG_Y * 0.01)
+    });
+    assert!(film.most(|still| still.position.xz().length()) < 1e-3 && studio.tally().blocked_by.is_empty());
+    near_point(studio.at(hero), vec3(0.5, 4.5, 0.0), 0.1);
+}
