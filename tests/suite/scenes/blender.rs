@@ -36,9 +36,8 @@ fn a_rail_its_camera_a_zone_and_a_round_of_empties_all_come_from_the_file() {
     assert_ne!(studio.get::<CameraBrain>(brain).live(), Some(camera));
 
     assert!((0.39..0.6).contains(&inside.least(|own| plinth.gap(own.eye))));
-    assert!((0.39..0.6).contains(&before.during(-1.0, 0.0).least(|own| pillar.gap(own.figures[1].translation))));
+    assert!((0.39..0.6).contains(&before.least(|own| pillar.gap(own.figures[1].translation))));
     for reel in [before, inside, after] {
-        println!("{} {}", reel.top_speed(), reel.top_acceleration());
         assert!(reel.cuts() == 0 && reel.share(|own| own.has_on_screen(own.head(0))) == 1.0 && reel.top_speed() < 9.0);
     }
 

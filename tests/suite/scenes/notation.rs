@@ -51,3 +51,24 @@ fn each_reference_takes_a_name_and_each_setting_keeps_its_default() {
     game.wait_until(|game| game.has::<SolvedPath>(loaded));
     assert_eq!(game.get::<KeepInView>(loaded), &KeepInView::Entity(hero));
 }
+
+#[test]
+fn constructors_take_a_name_too_and_any_value_can_be_a_template() {
+    let mut game = game();
+    let scene = bsn! {
+        #Own
+        Dolly::new(#Own)
+        FlyTo::entity(#Own)
+        LeavePath::with_goal(#Own)
+        PlaySequence::new(#Own)
+        MeshBody::of(#Own)
+        NextPath { path: #Own, marker: {Some("points".to_string())} }
+        template(|_| Ok(generate::Extrude::road(4.0).without_caps()))
+    };
+    let own = game.world_mut().spawn_scene(scene).unwrap().id();
+
+    assert_eq!((game.get(own), game.get(own)), (&Dolly::new(own), &FlyTo::entity(own)));
+    assert_eq!((game.get(own), game.get(own)), (&LeavePath::over(1.0).with_goal(own), &PlaySequence::new(own)));
+    assert_eq!((game.get(own), game.get(own)), (&MeshBody::of(own), &NextPath::at_marker("points", own)));
+    assert!(!game.get::<generate::Extrude>(own).caps);
+}
