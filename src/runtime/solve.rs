@@ -54,6 +54,7 @@ mod update_placements;
 mod watch;
 mod world_obstacles;
 
+// Paths as assets.
 #[cfg(all(feature = "asset", feature = "camera"))]
 pub(crate) use asset::KeepEdits;
 #[cfg(feature = "asset")]
@@ -68,6 +69,8 @@ pub(super) use asset::install_assets;
 pub(super) use asset::report_load_failure;
 #[cfg(all(feature = "asset", feature = "camera"))]
 pub(super) use asset::{LoadWatch, outside_rule, read_with_linked_files};
+
+// Solving paths among the obstacles of the world.
 pub use events::{PathFailed, PathSolved};
 #[cfg(feature = "mesh")]
 pub(super) use gather::GeneratedFrom;

@@ -17,6 +17,9 @@ const SPEAKING_RADII: f32 = 16.0;
 /// The side of a dialogue is chosen for at most this many of its set-ups.
 const JUDGED_SHOTS: usize = 5;
 
+/// Sides whose costs differ by less than this are tied. In the open they mirror each other, and rounding must not choose.
+const TIED_COST: f32 = 1e-3;
+
 impl ShotPlacer<'_> {
     /// The takes of a shot that places itself.
     pub(super) fn automatic(&self, kind: AutoShot, times: [f64; 2], side: Option<f32>) -> Option<Vec<Take>> {
@@ -123,7 +126,7 @@ impl ShotPlacer<'_> {
             };
             set_ups.iter().filter_map(cost_of).sum::<f32>()
         };
-        let side = if cost_on(first_sign) <= cost_on(-first_sign) + 1e-3 { first_sign } else { -first_sign };
+        let side = if cost_on(first_sign) <= cost_on(-first_sign) + TIED_COST { first_sign } else { -first_sign };
         sides.push((pair.map(Target::clone), side));
         Some(side)
     }

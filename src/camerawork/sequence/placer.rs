@@ -14,6 +14,9 @@ use crate::camerawork::target::{Subject, Target};
 use crate::math::{Series, sort_by_number};
 use crate::transition::Optics;
 
+/// The seconds by which a time is kept inside its stretch: far above the rounding of a clock, and far below a frame.
+const STRETCH_MARGIN: f64 = 1e-5;
+
 /// Places one shot. Times are seconds since the shot's start.
 #[derive(Clone, Copy)]
 pub(crate) struct ShotPlacer<'a> {
@@ -192,7 +195,7 @@ impl<'a> ShotPlacer<'a> {
 
 /// A time, kept far enough inside a stretch that no rounding takes it across a jump at either end.
 pub(super) fn within_stretch(time: f64, [start, end]: [f64; 2]) -> f64 {
-    let margin = (0.5 * (end - start)).min(1e-5);
+    let margin = (0.5 * (end - start)).min(STRETCH_MARGIN);
     time.max(start + margin).min(end - margin)
 }
 
